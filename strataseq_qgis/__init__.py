@@ -1,0 +1,42 @@
+"""StrataSeq: models of layered ground from borehole logs, as a QGIS plugin and a Python package.
+
+The names in ``__all__`` are the public API. Each is imported on first use, so that importing the
+package loads neither Qt nor GDAL, and QGIS can load the plugin to say that scipy is missing.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "Boreholes": "core.boreholes",
+    "InputError": "core.errors",
+    "Interval": "core.boreholes",
+    "Model": "core.model",
+    "Outcrops": "core.boreholes",
+    "fit": "core.fitting",
+    "load": "formats.model_file",
+    "read_boreholes": "formats.reading",
+    "save": "formats.model_file",
+    "write_report": "figures.report",
+    "write_surfaces": "formats.surfaces",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})
+
+
+def classFactory(iface: Any) -> Any:  # noqa: N802
+    """The entry point that QGIS calls. ``iface`` is None under qgis_process."""
+    from .plugin import StrataSeqPlugin
+
+    return StrataSeqPlugin(iface)

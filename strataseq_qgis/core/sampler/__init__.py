@@ -1,0 +1,1 @@
+"""The Markov chain that weighs every reading of every log."""

@@ -1,0 +1,1 @@
+"""The section dock and its map tools."""
