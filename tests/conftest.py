@@ -1,0 +1,72 @@
+"""Fixtures for all tests. QGIS starts only for those that ask, so tests/core runs without it."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ["QT_QPA_PLATFORM"] = os.environ.get("STRATASEQ_TEST_QT_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+# Qt crashes at exit if Python collects the application before the objects that belong to it.
+_applications = []
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of real borehole logs, which belong to others and are not in the repository."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the real borehole logs are not in ../shared/data")
+    return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def qgis_app(tmp_path_factory):
+    """A real QgsApplication in an empty profile, with Processing ready."""
+    import sys
+
+    profile = str(tmp_path_factory.mktemp("qgis-profile"))
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile
+    from qgis.core import QgsApplication, QgsProject
+    from qgis.PyQt.QtCore import QSettings
+
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, profile)
+    application = QgsApplication([], True)
+    _applications.append(application)
+    application.initQgis()
+    sys.path.insert(0, str(Path(application.pkgDataPath()) / "python" / "plugins"))
+    from processing.core.Processing import Processing
+
+    Processing.initialize()
+    yield application
+    QgsProject.instance().clear()
+    application.exitQgis()
+
+
+@pytest.fixture(scope="session")
+def qapp(qgis_app):
+    """Makes pytest-qt's ``qtbot`` use the QgsApplication."""
+    return qgis_app
+
+
+@pytest.fixture
+def project(qgis_app):
+    """The current QgsProject, emptied after the test."""
+    from qgis.core import QgsProject
+
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture
+def provider(qgis_app):
+    """The Processing provider, registered by the plugin the way qgis_process has it done."""
+    import strataseq_qgis
+
+    plugin = strataseq_qgis.classFactory(None)
+    plugin.initProcessing()
+    yield qgis_app.processingRegistry().providerById("strataseq")
+    plugin.unload()
