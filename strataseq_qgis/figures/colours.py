@@ -1,0 +1,159 @@
+"""The colours of facies and layers, the same on maps, in sections and in the report."""
+
+from __future__ import annotations
+
+import json
+import re
+import unicodedata
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..paths import resource
+
+#: Ground that the model says nothing about.
+BELOW_MODEL = "#d4d4d4"
+
+_APART = 32.0  # the least distance in RGB between the colours of two facies
+_SHADE = 0.24  # how far the layers of one facies go towards white and towards black
+_WHITE, _BLACK = np.full(3, 255.0), np.zeros(3)
+
+
+def facies_colours(
+    facies: Iterable[str], overrides: Mapping[str, str] | None = None
+) -> dict[str, str]:
+    """A distinct ``#rrggbb`` for each facies, whatever the order in which they are given.
+
+    Lithologies get their customary colour, and other names one that follows from their letters.
+    Changing one facies through ``overrides`` leaves the others as they were.
+    """
+    names = list(dict.fromkeys(facies))
+    customary = {name: _customary(name) for name in names}
+    taken = [_rgb(BELOW_MODEL)]
+    colours = {}
+    for name in sorted(
+        names, key=lambda name: (customary[name] is None, len(name), name)
+    ):
+        taken.append(_first_free(_candidates(name, customary[name]), taken))
+        colours[name] = _hex(taken[-1])
+    chosen = overrides or {}
+    return {name: _hex(_rgb(chosen.get(name, colours[name]))) for name in names}
+
+
+def layer_colours(
+    parent: Sequence[str], overrides: Mapping[str, str] | None = None
+) -> list[str]:
+    """A colour for each layer: the layers of one facies are its shades, darker with depth."""
+    colours = facies_colours(parent, overrides)
+    shades = []
+    for layer, name in enumerate(parent):
+        count = list(parent).count(name)
+        reach = _SHADE * min(1.0, (count - 1) / 2)
+        amount = np.linspace(-reach, reach, count)[list(parent[:layer]).count(name)]
+        shades.append(_hex(_shade(_rgb(colours[name]), amount)))
+    return shades
+
+
+def ornament(facies: str) -> str:
+    """The kind of pattern customary for a facies, such as ``sand``; empty if there is none."""
+    found = _main_lithologies(facies)
+    return found[0]["ornament"] if found else ""
+
+
+@lru_cache(maxsize=1)
+def _table() -> dict[str, Any]:
+    return json.loads(resource("facies_colours.json").read_text(encoding="utf-8"))
+
+
+def _words(name: str) -> list[str]:
+    """The words of a name without their accents: ``Made_Ground`` and ``MadeGround`` give two."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", plain)
+
+
+def _lithologies(words: Sequence[str]) -> list[dict[str, Any]]:
+    """The lithologies that these words name, in their order."""
+    nouns = {
+        noun: entry for entry in _table()["lithologies"] for noun in entry["names"]
+    }
+    found, rest = [], [word.lower() for word in words]
+    while rest:
+        word = rest.pop(0)
+        if rest and f"{word} {rest[0]}" in nouns:
+            word = f"{word} {rest.pop(0)}"
+        # A German or Dutch compound ends in its noun: Feinsand, potklei.
+        endings = [word[start:] for start in range(3, len(word) - 3)]
+        noun = next(
+            (n for n in (word, word.removesuffix("s"), *endings) if n in nouns), None
+        )
+        if noun is not None:
+            found.append(nouns[noun])
+    return found
+
+
+def _main_lithologies(name: str) -> list[dict[str, Any]]:
+    """Loggers write the main lithology in capitals; failing that, every noun counts."""
+    words = _words(name)
+    return _lithologies([word for word in words if word.isupper()]) or _lithologies(
+        words
+    )
+
+
+def _customary(name: str) -> np.ndarray | None:
+    """The colour of the main lithology, tinted by qualifiers such as ``sandy``."""
+    words = [word.lower() for word in _words(name)]
+    main = _main_lithologies(name)
+    if not main:
+        plain = _table()["plain_colours"]
+        return next((_rgb(plain[word]) for word in words if word in plain), None)
+    colour = np.mean([_rgb(entry["colour"]) for entry in main], axis=0)
+    for entry in _table()["lithologies"]:
+        if any(word.startswith(tuple(entry.get("adjectives", ()))) for word in words):
+            colour = _towards(colour, _rgb(entry["colour"]), 0.22)
+    return colour
+
+
+def _candidates(name: str, customary: np.ndarray | None) -> list[np.ndarray]:
+    """Colours for a facies, the most fitting first."""
+    others = [_rgb(colour) for colour in _table()["others"]]
+    start = zlib.crc32(name.casefold().encode("utf-8", "replace")) % len(others)
+    others = others[start:] + others[:start]
+    if customary is None:
+        return [
+            _shade(colour, amount) for amount in (0, -0.4, 0.35) for colour in others
+        ]
+    shades = [_shade(customary, amount) for amount in (0, 0.18, -0.3, 0.36, -0.55)]
+    return shades + [_towards(customary, colour, 0.5) for colour in others]
+
+
+def _first_free(candidates: list[np.ndarray], taken: list[np.ndarray]) -> np.ndarray:
+    """The first candidate that can be told from all those taken, else the most unlike them."""
+    gaps = np.linalg.norm(np.array(candidates)[:, None] - np.array(taken), axis=2).min(
+        axis=1
+    )
+    return candidates[int(np.argmax(np.minimum(gaps, _APART)))]
+
+
+def _shade(colour: np.ndarray, amount: float) -> np.ndarray:
+    """Darker for a positive amount, lighter for a negative one."""
+    return _towards(colour, _BLACK if amount > 0 else _WHITE, abs(amount))
+
+
+def _towards(colour: np.ndarray, other: np.ndarray, share: float) -> np.ndarray:
+    return colour + (other - colour) * share
+
+
+def _rgb(colour: str) -> np.ndarray:
+    if not re.fullmatch(r"#[0-9a-fA-F]{6}", colour):
+        raise InputError(
+            f"{colour!r} is not a colour. Write it as #rrggbb, such as #f3dc7d."
+        )
+    return np.array(list(bytes.fromhex(colour[1:])), dtype=float)
+
+
+def _hex(colour: np.ndarray) -> str:
+    return "#" + bytes(int(round(channel)) for channel in colour).hex()
