@@ -1,0 +1,56 @@
+"""All that differs between QGIS 3.22 and 4, in spellings that work on each of them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsField,
+    QgsProcessing,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QVariant
+
+ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+DOUBLE = QgsProcessingParameterNumber.Type.Double
+INTEGER = QgsProcessingParameterNumber.Type.Integer
+
+# Kinds of input or output map layer. TABLE takes one with or without geometry.
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+TABLE = QgsProcessing.SourceType.TypeVector
+
+# Geometries of a sink.
+POINT = QgsWkbTypes.Type.Point
+NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
+
+_FIELD_TYPES = {
+    str: QVariant.String,
+    int: QVariant.Int,
+    float: QVariant.Double,
+    bool: QVariant.Bool,
+}
+
+
+def make_field(name: str, kind: type) -> QgsField:
+    """A field for values of ``kind``: str, int, float or bool."""
+    return QgsField(name, _FIELD_TYPES[kind])
+
+
+def plain(value: Any) -> Any:
+    """An attribute or parameter value, with Qt5's NULL as None."""
+    return None if isinstance(value, QVariant) and value.isNull() else value
+
+
+def flag_as_elevation(map_layer: Any, band: int, colour: Any) -> None:
+    """Make a raster band show in QGIS's own elevation profile, which came with 3.26."""
+    properties = map_layer.elevationProperties()
+    if not hasattr(properties, "setBandNumber"):
+        return
+    properties.setEnabled(True)
+    properties.setBandNumber(band)
+    line = properties.profileLineSymbol().clone()
+    line.setColor(colour)
+    properties.setProfileLineSymbol(line)
