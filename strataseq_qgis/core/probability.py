@@ -1,0 +1,129 @@
+"""The probability of each facies at points, from each point's own kriging distribution.
+
+Given a posterior draw, the W of the layers at one point are independent normals. So no field need
+be simulated: every point takes the same stratified normal scores, which also keeps maps smooth.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.special import ndtri
+
+from .covariance import factor
+from .model import Model
+from .patches import Patch
+from .progress import Progress, silent
+from .realisations import Draws, Sites, checked_seed, lay, spread_draws
+
+#: Columns of ground drawn at each point. The standard error of a probability is 0.011 at most.
+SAMPLES = 2048
+_SAMPLES_PER_DRAW = 4
+_KRIGED_AT_ONCE = 8_000_000  # fields x points
+_STACKED_AT_ONCE = 65_536  # samples x points
+
+
+class Probabilities:
+    """Facies probabilities of a model, for any points."""
+
+    def __init__(
+        self, model: Model, seed: int | None, samples: int, site_ground: np.ndarray | None = None
+    ) -> None:
+        seed = checked_seed(model, seed)
+        count = max(
+            1, min(model.latent.shape[0] * model.latent.shape[1], samples // _SAMPLES_PER_DRAW)
+        )
+        self._draws = Draws.of(model, spread_draws(model, np.arange(count), seed), site_ground)
+        self._sites = Sites.of(model)
+        self._patches = self._sites.patches()
+        self._level, self._max_depth = model.level, model.max_depth
+        self._facies_of = np.array([model.facies.index(name) for name in model.parent])
+        self._scores = _latin_hypercube(seed, len(model.parent), -(-samples // count), count)
+
+    def at(
+        self, xy: np.ndarray, ground: np.ndarray, depths: np.ndarray, progress: Progress = silent
+    ) -> np.ndarray:
+        """Probability (point, depth, facies) at ``depths`` (point, depth)."""
+        probability = np.empty((*depths.shape, self._facies_of.max() + 1))
+        kriged = max(1, _KRIGED_AT_ONCE // len(self._draws.covariances.alpha))
+        stacked = max(1, _STACKED_AT_ONCE // self._scores[0].size)
+        for start in range(0, len(xy), kriged):
+            rows = np.arange(start, min(start + kriged, len(xy)))
+            mean, sd = self._moments(xy[rows], lambda _, s, f=start / len(xy): progress(f, s))
+            for first in range(0, len(rows), stacked):
+                progress(rows[first] / len(xy), "Counting facies")
+                block = slice(first, first + stacked)
+                bases = self._bases(mean[:, block], sd[:, block], ground[rows[block]])
+                probability[rows[block]] = self._shares(bases, depths[rows[block]])
+        rows, sites = self._sites.coincident(xy)
+        for row, site in zip(rows, sites):
+            bases = self._draws.thickness[:, site].cumsum(axis=1).T[:, None]
+            probability[row] = self._shares(bases, depths[row, None])[0]
+        probability[(depths < 0) | (depths > self._max_depth)] = 0
+        return probability
+
+    def _moments(self, xy: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and standard deviation of W, each (layer, point, draw)."""
+        moments = np.zeros((2, len(self._draws.covariances.alpha), len(xy)), np.float32)
+        for patch in self._patches:
+            rows, blend = patch.covers(xy)
+            if len(rows) == len(xy):
+                moments += blend.astype(np.float32) * self._krige(patch, xy, progress)
+            elif len(rows):
+                moments[..., rows] += blend * self._krige(patch, xy[rows], progress)
+        mean, sd = moments.reshape(2, *self._draws.latent.shape[:2], -1).transpose(0, 2, 3, 1)
+        return mean, sd
+
+    def _krige(self, patch: Patch, xy: np.ndarray, progress: Progress) -> np.ndarray:
+        """Simple kriging's mean and standard deviation (2, field, point) from one patch."""
+        count = len(patch.sites)
+        known = self._draws.latent.reshape(-1, len(self._sites.xy))
+        moments = np.empty((2, len(known), len(xy)), np.float32)
+        distance = self._sites.distance(patch.sites, np.vstack([self._sites.xy[patch.sites], xy]))
+        for fields, matrix in self._draws.covariances.matrices(np.ascontiguousarray(distance.T)):
+            progress(0.0, "Kriging")
+            sides = np.vstack([known[np.ix_(fields, patch.sites)], matrix[count:]]).T
+            white = solve_triangular(
+                factor(matrix[:count]), sides, lower=True, overwrite_b=True, check_finite=False
+            )
+            data, towards = white[:, : len(fields)], white[:, len(fields) :]
+            moments[0, fields] = data.T @ towards
+            moments[1, fields] = np.sqrt(np.maximum(1 - np.einsum("sp,sp->p", towards, towards), 0))
+        return moments
+
+    def _bases(self, mean: np.ndarray, sd: np.ndarray, ground: np.ndarray) -> np.ndarray:
+        """The depth of each layer's base (layer, point, sample)."""
+        layers, repeats, draws = self._scores.shape
+        bases = np.empty((layers, len(ground), repeats, draws), np.float32)
+        depth = np.zeros(bases.shape[1:], np.float32)
+        for layer in range(layers):
+            latent = np.ascontiguousarray(sd[layer])[:, None] * self._scores[layer]
+            latent += np.ascontiguousarray(mean[layer])[:, None]
+            parameters = {n: v[:, layer] for n, v in self._draws.parameters.items()}
+            height = (ground - self._level[layer])[:, None, None]
+            depth = np.add(depth, lay(latent, depth, height, parameters), out=bases[layer])
+        return bases.reshape(layers, len(ground), -1)
+
+    def _shares(self, bases: np.ndarray, depths: np.ndarray) -> np.ndarray:
+        """The share (point, depth, facies) of samples. A contact belongs to the layer below it."""
+        passed = np.empty((len(bases), *depths.shape))  # samples whose layer ends at or above
+        if depths.shape[1] <= 24:
+            for column, depth in enumerate(depths.astype(bases.dtype).T):
+                passed[..., column] = (
+                    (bases <= depth[:, None]).view(np.uint8).sum(2, dtype=np.uint32)
+                )
+        else:
+            ordered, wanted = np.sort(bases), depths.astype(bases.dtype)
+            for layer, point in np.ndindex(bases.shape[:2]):
+                passed[layer, point] = ordered[layer, point].searchsorted(wanted[point], "right")
+        inside = -np.diff(passed, axis=0, prepend=bases.shape[2]) / bases.shape[2]
+        return np.tensordot(inside, np.eye(self._facies_of.max() + 1)[self._facies_of], (0, 0))
+
+
+def _latin_hypercube(seed: int, layers: int, repeats: int, draws: int) -> np.ndarray:
+    """Normal scores (layer, repeat, draw), stratified over all samples and within each draw."""
+    random = np.random.default_rng([seed, 2])
+    within = random.random((layers, repeats, draws)).argsort(axis=2)
+    strata = np.arange(repeats)[:, None] * draws + within
+    shuffled = np.take_along_axis(strata, random.random(strata.shape).argsort(axis=1), axis=1)
+    return ndtri((shuffled + 0.5) / (repeats * draws)).astype(np.float32)

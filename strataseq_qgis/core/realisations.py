@@ -1,0 +1,231 @@
+"""Conditional realisations as functions of place: waves, plus their kriged misfit at the sites.
+
+Realisation k depends on the model, the seed, k and the ground, and on nothing else. So a section,
+a virtual borehole and any tile of any raster show the same ground.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
+
+from .correlation import isotropic
+from .covariance import Covariances
+from .errors import InputError
+from .model import Model
+from .patches import Patch, patches_of
+from .progress import Progress, silent
+from .transform import stack
+from .waves import Waves, draw_waves
+
+#: A point this close to a site, in metres, is that site.
+AT_SITE = 1e-3
+
+
+class Sites:
+    """A model's conditioning points, and the distances that its correlation sees."""
+
+    def __init__(self, xy: np.ndarray, azimuth: float, ratio: float) -> None:
+        self.xy = xy
+        self.origin = xy.mean(axis=0)
+        self.metric = isotropic(np.eye(2), azimuth, ratio)
+        self.span = float(np.hypot(*np.ptp(xy, axis=0)))
+
+    @classmethod
+    def of(cls, model: Model) -> Sites:
+        return cls(model.sites, model.settings.azimuth, model.settings.anisotropy)
+
+    def patches(self) -> list[Patch]:
+        return patches_of(self.xy, self.metric)
+
+    def distance(self, rows: np.ndarray, xy: np.ndarray | None = None) -> np.ndarray:
+        """Distances (site, point) from these sites to ``xy``, or among themselves."""
+        places = (self.xy[rows] - self.origin) @ self.metric
+        return cdist(places, places if xy is None else (xy - self.origin) @ self.metric)
+
+    def coincident(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of ``xy`` that are sites, and which sites they are."""
+        distance, site = cKDTree(self.xy).query(xy, distance_upper_bound=AT_SITE)
+        rows = np.flatnonzero(np.isfinite(distance))
+        return rows, site[rows]
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Some of a model's posterior draws."""
+
+    parameters: dict[str, np.ndarray]  # each (draw, layer)
+    latent: np.ndarray  # (draw, layer, site)
+    thickness: np.ndarray  # (draw, site, layer), uncut
+    covariances: Covariances  # of the fields, layer by layer within draw
+
+    @classmethod
+    def of(
+        cls, model: Model, index: tuple[np.ndarray, np.ndarray], ground: np.ndarray | None = None
+    ) -> Draws:
+        """The draws at (chain, draw), for ground that lies at ``ground`` (site,) at the sites."""
+        parameters = {name: value[index].astype(float) for name, value in model.parameters.items()}
+        latent = model.latent[index].astype(float)
+        logged = len(model.boreholes)
+        at_outcrops = stack(latent[:, logged:], model.ground[logged:], parameters, model.level)
+        if ground is not None:
+            # A log fixes U, so W takes up the levelling of a ground that the fit did not know.
+            latent -= parameters["gamma"][:, None] * (ground - model.ground)[:, None]
+        return cls(
+            parameters,
+            np.ascontiguousarray(latent.transpose(0, 2, 1)),
+            np.concatenate([model.thickness[index], at_outcrops], axis=1),
+            Covariances.of(parameters, model.micro_range),
+        )
+
+
+def checked_seed(model: Model, seed: int | None) -> int:
+    """The seed given, or else the fit's."""
+    if seed is None:
+        return model.run.seed
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
+    return int(seed)
+
+
+def spread_draws(model: Model, numbers: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """The chain and draw of each realisation, evenly spread for any count.
+
+    Chains take turns. Within one, steps of the golden section visit every draw before any twice.
+    """
+    chains, draws = model.latent.shape[:2]
+    stride = round(draws * (5**0.5 - 1) / 2)
+    while math.gcd(stride, draws) != 1:
+        stride += 1
+    first, *starts = np.random.default_rng([seed, 0]).integers([chains] + [draws] * chains)
+    chain = (first + numbers) % chains
+    return chain, (np.array(starts)[chain] + numbers // chains * stride) % draws
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """All that the unconditional part of some realisations depends on. It is small to send."""
+
+    seed: int
+    numbers: np.ndarray  # (realisation,) counted from 0
+    parameters: dict[str, np.ndarray]  # each (realisation, layer)
+    micro_range: float
+    span: float
+    azimuth: float
+    anisotropy: float
+
+    def waves(self, row: int) -> Waves:
+        """The waves of the realisation at this position, about the sites' origin."""
+        layers = Covariances.of({n: v[row] for n, v in self.parameters.items()}, self.micro_range)
+        random = np.random.default_rng([self.seed, 1, self.numbers[row]])
+        return draw_waves(random, layers, self.span, self.azimuth, self.anisotropy)
+
+
+class Realisations:
+    """Realisations of a model, by their numbers counted from 0.
+
+    ``site_ground`` (site,) is the ground at the sites, where that is not the fit's own.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        numbers: Iterable[int],
+        seed: int | None = None,
+        most_likely: bool = False,
+        site_ground: np.ndarray | None = None,
+    ) -> None:
+        seed, counted = checked_seed(model, seed), np.fromiter(numbers, dtype=np.int64)
+        if most_likely:
+            from .likelihood import most_likely_draw
+
+            chain, draw = most_likely_draw(model)
+            index = np.full(len(counted), chain), np.full(len(counted), draw)
+        else:
+            index = spread_draws(model, counted, seed)
+        self.model = model
+        self.sites = Sites.of(model)
+        self.draws = Draws.of(model, index, site_ground)
+        anisotropy = model.settings.azimuth, model.settings.anisotropy
+        self.recipe = Recipe(
+            seed, counted, self.draws.parameters, model.micro_range, self.sites.span, *anisotropy
+        )
+
+    def unconditional(self, xy: np.ndarray, progress: Progress = silent) -> np.ndarray:
+        """The waves alone (field, point)."""
+        count, layers = self.draws.latent.shape[:2]
+        fields = np.empty((count, layers, len(xy)))
+        for row in range(count):
+            progress(row / count, "Drawing realisations")
+            fields[row] = self.recipe.waves(row).at(xy - self.sites.origin)
+        return fields.reshape(count * layers, len(xy))
+
+    def latent(self, xy: np.ndarray, progress: Progress = silent) -> np.ndarray:
+        """W (realisation, point, layer)."""
+        count, layers, sites = self.draws.latent.shape
+        covering = [(patch, *patch.covers(xy)) for patch in self.sites.patches()]
+        covering = [(patch, rows, blend) for patch, rows, blend in covering if len(rows)]
+        used = np.unique(np.concatenate([patch.sites for patch, _, _ in covering]))
+        waves = self.unconditional(np.vstack([self.sites.xy[used], xy]), progress)
+        misfit = self.draws.latent.reshape(-1, sites)[:, used] - waves[:, : len(used)]
+        fields, covariances = waves[:, len(used) :], self.draws.covariances
+        for patch, rows, blend in covering:
+            between = self.sites.distance(patch.sites)
+            weights = covariances.weights(between, misfit[:, np.searchsorted(used, patch.sites)])
+            for start in range(0, len(rows), 1024):
+                progress(1.0, "Kriging")
+                block = slice(start, start + 1024)
+                distance = self.sites.distance(patch.sites, xy[rows[block]])
+                fields[:, rows[block]] += blend[block] * covariances.krige(weights, distance)
+        return fields.reshape(count, layers, len(xy)).transpose(0, 2, 1)
+
+    def thickness(
+        self, xy: np.ndarray, ground: np.ndarray, progress: Progress = silent
+    ) -> np.ndarray:
+        """Thickness (realisation, point, layer), cut at the model's depth."""
+        if not len(xy):
+            return np.empty((len(self.draws.latent), 0, len(self.model.parent)))
+        thickness = stack(
+            self.latent(xy, progress), ground, self.draws.parameters, self.model.level
+        )
+        # Rounding in W is centimetres of thickness under a small beta, so sites take their own.
+        rows, sites = self.sites.coincident(xy)
+        thickness[:, rows] = self.draws.thickness[:, sites]
+        return cut(thickness, self.model.max_depth)
+
+
+def cut(thickness: np.ndarray, max_depth: float) -> np.ndarray:
+    """The part of each layer (..., layer) above ``max_depth``. Slivers keep their thickness."""
+    top = np.zeros(thickness.shape)
+    np.cumsum(thickness[..., :-1], axis=-1, out=top[..., 1:])
+    return np.minimum(thickness, np.maximum(max_depth - top, 0))
+
+
+def lay(
+    latent: np.ndarray, depth: np.ndarray, height: np.ndarray, parameters: Mapping[str, np.ndarray]
+) -> np.ndarray:
+    """Turn one layer's W into its thickness, in place: a step of ``stack`` for bulk float32 work.
+
+    ``depth`` is that of the layer's top, and ``height`` that of the ground above the layer's level.
+    """
+    tau, gamma, mu, beta = (np.float32(parameters[n]) for n in ("tau", "gamma", "mu", "beta"))
+    latent -= tau
+    if gamma.any():
+        raised = np.float32(height) - depth
+        raised *= gamma
+        latent += raised
+    present = latent > 0
+    # The logarithm and exponential of ordinary numbers are vectorised on more processors than the
+    # power is, and far faster than the power of zero.
+    np.log(np.maximum(latent, np.float32(1e-9), out=latent), out=latent)
+    latent *= beta
+    np.exp(latent, out=latent)
+    latent *= mu
+    latent *= present
+    return latent
