@@ -20,6 +20,7 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..paths import resource
 from . import compat
+from .requirements import missing_packages_advice
 
 Parameters = dict[str, Any]
 
@@ -93,6 +94,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def createInstance(self) -> Algorithm:
         return type(self)()
+
+    def canExecute(self) -> tuple[bool, str]:
+        advice = missing_packages_advice()
+        return not advice, advice
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.declare()

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import re
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -139,8 +136,8 @@ _NUMBERS = (
 )
 
 
-def add_fit_parameters(algorithm: Algorithm) -> None:
-    """Declare PARENT, MAX_DEPTH and the outcrops and, under Advanced, the statistical settings."""
+def add_parent_parameters(algorithm: Algorithm) -> None:
+    """Declare PARENT and MAX_DEPTH."""
     algorithm.add(
         QgsProcessingParameterString("PARENT", "Order of the layers, top down", optional=True),
         "The parent sequence: facies parted by commas, like 'fill, clay, peat, clay, gravel'. A "
@@ -151,6 +148,11 @@ def add_fit_parameters(algorithm: Algorithm) -> None:
         "Logs are cut at this depth below ground. Left empty, it is a depth that several "
         "boreholes reach.",
     )
+
+
+def add_fit_parameters(algorithm: Algorithm) -> None:
+    """Declare PARENT, MAX_DEPTH and the outcrops and, under Advanced, the statistical settings."""
+    add_parent_parameters(algorithm)
     algorithm.add(
         QgsProcessingParameterFeatureSource("OUTCROPS", "Outcrops", [compat.POINTS], optional=True),
         "Points where the facies at the surface is known, from the field or a geological map.",
@@ -177,9 +179,11 @@ def read_fit_parameters(
     boreholes: Boreholes,
 ) -> dict[str, Any]:
     """The keywords for ``fit`` that the user set. The seed and the executor are not among them."""
+    from ..core.parent import parse_parent
+
     typed = algorithm.parameterAsString(parameters, "PARENT", context)
     keywords: dict[str, Any] = {
-        "parent": parse_parent(typed, boreholes.facies),
+        "parent": parse_parent(typed, boreholes.facies) or None,
         "outcrops": _outcrops(algorithm, parameters, context, boreholes),
     }
     for choice in _CHOICES:
@@ -188,21 +192,6 @@ def read_fit_parameters(
     for name in ("MAX_DEPTH", *(entry.name for entry in _NUMBERS)):
         keywords[name.lower()] = read_number(algorithm, parameters, name, context)
     return {keyword: value for keyword, value in keywords.items() if value is not None}
-
-
-def parse_parent(text: str, facies: Sequence[str]) -> tuple[str, ...] | None:
-    """The names in a typed parent sequence, spelt as in ``facies``; None if there are none.
-
-    Commas, semicolons or new lines part them, or else spaces. A name with a comma goes in quotes.
-    """
-    spelling = {name.casefold(): name for name in facies}
-    text = " ".join(re.sub(r"[\r\n]+", ";" if ";" in text else ",", text).split())
-    if text.casefold() in spelling:
-        return (spelling[text.casefold()],)
-    delimiter = next((mark for mark in ";," if mark in text), " ")
-    cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
-    names = [cell.strip() for cell in cells if cell.strip()]
-    return tuple(spelling.get(name.casefold(), name) for name in names) or None
 
 
 def _outcrops(
