@@ -1,0 +1,134 @@
+"""Running a stream of tasks on any ``concurrent.futures`` executor, or in this process."""
+
+from __future__ import annotations
+
+import secrets
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+from .blas import one_blas_thread
+from .cluster import cluster_failure, cluster_threads
+from .pool import POLL_SECONDS, WorkerError, available_cores, start_pool
+
+Result = TypeVar("Result")
+
+
+def _nothing() -> None:
+    """The ``waiting`` of a caller who never cancels."""
+
+
+@contextmanager
+def workers(
+    executor: Executor | None,
+    tasks: int,
+    worthwhile: bool = True,
+    waiting: Callable[[], object] = _nothing,
+) -> Iterator[Executor | None]:
+    """The executor for ``tasks`` tasks at a time: the given one, else local worker processes.
+
+    None means this process: where the work is not ``worthwhile`` (workers take about half a second
+    to start), there is one core or one task, or no worker will start. ``waiting`` is called while
+    they start. They end with the block, even in mid-task.
+    """
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError("executor must be a concurrent.futures.Executor, or None")
+    count = min(tasks, available_cores()) if executor is None and worthwhile else 0
+    pool = start_pool(count, waiting) if count > 1 else None
+    try:
+        yield pool or executor
+    finally:
+        if pool is not None:
+            pool.close()
+
+
+def run_tasks(
+    function: Callable[..., Result],
+    arguments: Iterable[tuple[Any, ...]],
+    executor: Executor | None,
+    waiting: Callable[[], object] = _nothing,
+) -> Iterator[Result]:
+    """Yield ``function(*a)`` for each ``a`` of ``arguments``, in order.
+
+    ``function`` is a module-level function of the core that leaves its arguments unchanged, since
+    a cluster may run a task twice. ``arguments`` is read only a little ahead, which bounds memory.
+    ``waiting`` may raise to cancel. It is called several times a second or, with no executor,
+    between tasks.
+    """
+    tasks = (_Task(function, each) for each in arguments)
+    if executor is None:
+        for task in tasks:
+            waiting()
+            yield _perform(task)
+        return
+    ahead = 2 * _capacity(executor)
+    pending: deque[Future[Any]] = deque()
+    try:
+        while True:
+            for task in islice(tasks, ahead - len(pending)):
+                pending.append(_submit(executor, task))
+            if not pending:
+                return
+            yield _next_result(pending, waiting)
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+class _Task:
+    """A call in one opaque piece: Dask would take apart, rebuild and hash bare arguments."""
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        self.function, self.arguments = function, arguments
+        self._token = secrets.token_hex(16)
+
+    def __dask_tokenize__(self) -> str:
+        return self._token
+
+
+def _perform(task: _Task) -> Any:
+    with one_blas_thread():
+        return task.function(*task.arguments)
+
+
+def _capacity(executor: Executor) -> int:
+    """How many tasks an executor runs at once, which the interface has no way to ask."""
+    return getattr(executor, "_max_workers", 0) or cluster_threads(executor) or available_cores()
+
+
+def _submit(executor: Executor, task: _Task) -> Future[Any]:
+    with _plain_words():
+        return executor.submit(_perform, task)
+
+
+def _next_result(pending: deque[Future[Any]], waiting: Callable[[], object]) -> Any:
+    """Await the first task, but give up as soon as any of them has failed."""
+    while True:
+        waiting()
+        with _plain_words():
+            for future in pending:
+                if future.done() and future.exception() is not None:
+                    future.result()
+            if pending[0].done():
+                return pending.popleft().result()
+        wait([pending[0]], POLL_SECONDS)
+
+
+@contextmanager
+def _plain_words() -> Iterator[None]:
+    """Turn an executor's own failures into a WorkerError. A task's exception passes as it is."""
+    try:
+        yield
+    except (BrokenExecutor, CancelledError) as error:
+        raise WorkerError(
+            "The workers stopped before they had finished: one ran out of memory or was ended, or "
+            "the connection to them was lost. Start them again and repeat the run."
+        ) from error
+    except Exception as error:
+        message = cluster_failure(error)
+        if message is None:
+            raise
+        raise WorkerError(message) from error
