@@ -6,8 +6,9 @@ few covariances between them, and each is evaluated and factored once.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky
@@ -33,25 +34,34 @@ class Covariances:
         alpha, nu, micro = (np.ravel(parameters[n]).astype(float) for n in ("alpha", "nu", "micro"))
         return cls(alpha, nu, micro, micro_range)
 
+    @cached_property
+    def kind(self) -> np.ndarray:
+        """Which of ``materns`` each field has."""
+        return np.unique(self.alpha + 1j * self.nu, return_inverse=True)[1]
+
+    @cached_property
     def materns(self) -> list[tuple[float, float, np.ndarray]]:
         """Each distinct range and smoothness, with the fields that have it."""
-        kinds, kind = np.unique(self.alpha + 1j * self.nu, return_inverse=True)
-        members = np.split(np.argsort(kind, kind="stable"), np.cumsum(np.bincount(kind))[:-1])
-        return [(float(k.real), float(k.imag), fields) for k, fields in zip(kinds, members)]
+        ends = np.cumsum(np.bincount(self.kind))
+        members = np.split(np.argsort(self.kind, kind="stable"), ends[:-1])
+        return [(self.alpha[fields[0]], self.nu[fields[0]], fields) for fields in members]
 
     def matrices(self, distance: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Each distinct correlation at ``distance``, after the fields that have it."""
         fine = np.exp(-distance / self.micro_range) if self.micro.any() else 0.0
-        for alpha, nu, fields in self.materns():
+        for alpha, nu, fields in self.materns:
             broad = matern(distance / alpha, nu)
             for share in np.unique(self.micro[fields]):
                 mixed = broad + share * (fine - broad) if share else broad
                 yield fields[self.micro[fields] == share], mixed
 
-    def weights(self, between: np.ndarray, values: np.ndarray) -> np.ndarray:
-        """Dual kriging weights (field, site) for ``values`` (field, site) at distances ``between``."""
+    def weights(
+        self, between: np.ndarray, values: np.ndarray, tick: Callable[[], object]
+    ) -> np.ndarray:
+        """Dual kriging weights (field, site) for ``values`` (field, site) at sites this far apart."""
         weights = np.empty(values.shape)
         for fields, matrix in self.matrices(between):
+            tick()
             weights[fields] = cho_solve(
                 (factor(matrix), True), values[fields].T, check_finite=False
             ).T
@@ -61,7 +71,7 @@ class Covariances:
         """Values (field, point) from dual ``weights``, at ``distance`` (site, point)."""
         broad = weights * (1 - self.micro[:, None])
         values = np.empty((len(weights), distance.shape[1]))
-        for alpha, nu, fields in self.materns():
+        for alpha, nu, fields in self.materns:
             values[fields] = broad[fields] @ matern(distance / alpha, nu)
         if self.micro.any():
             values += (weights * self.micro[:, None]) @ np.exp(-distance / self.micro_range)

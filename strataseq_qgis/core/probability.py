@@ -13,8 +13,9 @@ from scipy.special import ndtri
 from .covariance import factor
 from .model import Model
 from .patches import Patch
-from .progress import Progress, silent
-from .realisations import Draws, Sites, checked_seed, lay, spread_draws
+from .progress import Progress, part, silent
+from .realisations import Draws, checked_seed, lay, spread_draws
+from .sites import Sites
 
 #: Columns of ground drawn at each point. The standard error of a probability is 0.011 at most.
 SAMPLES = 2048
@@ -49,7 +50,7 @@ class Probabilities:
         stacked = max(1, _STACKED_AT_ONCE // self._scores[0].size)
         for start in range(0, len(xy), kriged):
             rows = np.arange(start, min(start + kriged, len(xy)))
-            mean, sd = self._moments(xy[rows], lambda _, s, f=start / len(xy): progress(f, s))
+            mean, sd = self._moments(xy[rows], part(progress, start / len(xy), 1))
             for first in range(0, len(rows), stacked):
                 progress(rows[first] / len(xy), "Counting facies")
                 block = slice(first, first + stacked)
@@ -76,10 +77,10 @@ class Probabilities:
 
     def _krige(self, patch: Patch, xy: np.ndarray, progress: Progress) -> np.ndarray:
         """Simple kriging's mean and standard deviation (2, field, point) from one patch."""
-        count = len(patch.sites)
+        sites, count = self._sites.take(patch.sites), len(patch.sites)
         known = self._draws.latent.reshape(-1, len(self._sites.xy))
         moments = np.empty((2, len(known), len(xy)), np.float32)
-        distance = self._sites.distance(patch.sites, np.vstack([self._sites.xy[patch.sites], xy]))
+        distance = sites.distance(np.vstack([sites.xy, xy]))
         for fields, matrix in self._draws.covariances.matrices(np.ascontiguousarray(distance.T)):
             progress(0.0, "Kriging")
             sides = np.vstack([known[np.ix_(fields, patch.sites)], matrix[count:]]).T

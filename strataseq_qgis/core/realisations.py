@@ -8,52 +8,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from numbers import Integral
+from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
-from scipy.spatial.distance import cdist
 
-from .correlation import isotropic
 from .covariance import Covariances
 from .errors import InputError
 from .model import Model
-from .patches import Patch, patches_of
 from .progress import Progress, silent
+from .sites import Sites
 from .transform import stack
 from .waves import Waves, draw_waves
 
-#: A point this close to a site, in metres, is that site.
-AT_SITE = 1e-3
-
-
-class Sites:
-    """A model's conditioning points, and the distances that its correlation sees."""
-
-    def __init__(self, xy: np.ndarray, azimuth: float, ratio: float) -> None:
-        self.xy = xy
-        self.origin = xy.mean(axis=0)
-        self.metric = isotropic(np.eye(2), azimuth, ratio)
-        self.span = float(np.hypot(*np.ptp(xy, axis=0)))
-
-    @classmethod
-    def of(cls, model: Model) -> Sites:
-        return cls(model.sites, model.settings.azimuth, model.settings.anisotropy)
-
-    def patches(self) -> list[Patch]:
-        return patches_of(self.xy, self.metric)
-
-    def distance(self, rows: np.ndarray, xy: np.ndarray | None = None) -> np.ndarray:
-        """Distances (site, point) from these sites to ``xy``, or among themselves."""
-        places = (self.xy[rows] - self.origin) @ self.metric
-        return cdist(places, places if xy is None else (xy - self.origin) @ self.metric)
-
-    def coincident(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The rows of ``xy`` that are sites, and which sites they are."""
-        distance, site = cKDTree(self.xy).query(xy, distance_upper_bound=AT_SITE)
-        rows = np.flatnonzero(np.isfinite(distance))
-        return rows, site[rows]
+_CACHED_FIELDS = 10_000  # whose waves, at 16 kB each, are kept from one tile to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,15 +86,25 @@ class Recipe:
     numbers: np.ndarray  # (realisation,) counted from 0
     parameters: dict[str, np.ndarray]  # each (realisation, layer)
     micro_range: float
+    origin: np.ndarray  # (2,) the place from which the waves are measured
     span: float
     azimuth: float
     anisotropy: float
+    _drawn: dict[int, Waves] = field(default_factory=dict)
 
     def waves(self, row: int) -> Waves:
-        """The waves of the realisation at this position, about the sites' origin."""
+        """The waves of the realisation at this position."""
+        if row in self._drawn:
+            return self._drawn[row]
         layers = Covariances.of({n: v[row] for n, v in self.parameters.items()}, self.micro_range)
         random = np.random.default_rng([self.seed, 1, self.numbers[row]])
-        return draw_waves(random, layers, self.span, self.azimuth, self.anisotropy)
+        waves = draw_waves(random, layers, self.span, self.azimuth, self.anisotropy)
+        if row * len(layers.alpha) < _CACHED_FIELDS:
+            self._drawn[row] = waves
+        return waves
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_drawn": {}}
 
 
 class Realisations:
@@ -152,10 +132,20 @@ class Realisations:
         self.model = model
         self.sites = Sites.of(model)
         self.draws = Draws.of(model, index, site_ground)
-        anisotropy = model.settings.azimuth, model.settings.anisotropy
         self.recipe = Recipe(
-            seed, counted, self.draws.parameters, model.micro_range, self.sites.span, *anisotropy
+            seed=seed,
+            numbers=counted,
+            parameters=self.draws.parameters,
+            micro_range=model.micro_range,
+            origin=model.sites[0],
+            span=float(np.hypot(*np.ptp(model.sites, axis=0))),
+            azimuth=self.sites.azimuth,
+            anisotropy=self.sites.anisotropy,
         )
+
+    def at_sites(self, rows: np.ndarray) -> np.ndarray:
+        """W (field, site) at these sites."""
+        return self.draws.latent.reshape(-1, len(self.sites.xy))[:, rows]
 
     def unconditional(self, xy: np.ndarray, progress: Progress = silent) -> np.ndarray:
         """The waves alone (field, point)."""
@@ -163,25 +153,26 @@ class Realisations:
         fields = np.empty((count, layers, len(xy)))
         for row in range(count):
             progress(row / count, "Drawing realisations")
-            fields[row] = self.recipe.waves(row).at(xy - self.sites.origin)
+            fields[row] = self.recipe.waves(row).at(xy - self.recipe.origin)
         return fields.reshape(count * layers, len(xy))
 
     def latent(self, xy: np.ndarray, progress: Progress = silent) -> np.ndarray:
         """W (realisation, point, layer)."""
-        count, layers, sites = self.draws.latent.shape
+        count, layers = self.draws.latent.shape[:2]
         covering = [(patch, *patch.covers(xy)) for patch in self.sites.patches()]
         covering = [(patch, rows, blend) for patch, rows, blend in covering if len(rows)]
         used = np.unique(np.concatenate([patch.sites for patch, _, _ in covering]))
         waves = self.unconditional(np.vstack([self.sites.xy[used], xy]), progress)
-        misfit = self.draws.latent.reshape(-1, sites)[:, used] - waves[:, : len(used)]
+        misfit = self.at_sites(used) - waves[:, : len(used)]
         fields, covariances = waves[:, len(used) :], self.draws.covariances
+        kriging = partial(progress, 1.0, "Kriging")
         for patch, rows, blend in covering:
-            between = self.sites.distance(patch.sites)
-            weights = covariances.weights(between, misfit[:, np.searchsorted(used, patch.sites)])
-            for start in range(0, len(rows), 1024):
-                progress(1.0, "Kriging")
-                block = slice(start, start + 1024)
-                distance = self.sites.distance(patch.sites, xy[rows[block]])
+            sites, own = self.sites.take(patch.sites), np.searchsorted(used, patch.sites)
+            weights = covariances.weights(sites.distance(sites.xy), misfit[:, own], kriging)
+            for start in range(0, len(rows), 512):
+                kriging()
+                block = slice(start, start + 512)
+                distance = sites.distance(xy[rows[block]])
                 fields[:, rows[block]] += blend[block] * covariances.krige(weights, distance)
         return fields.reshape(count, layers, len(xy)).transpose(0, 2, 1)
 
@@ -210,22 +201,22 @@ def cut(thickness: np.ndarray, max_depth: float) -> np.ndarray:
 def lay(
     latent: np.ndarray, depth: np.ndarray, height: np.ndarray, parameters: Mapping[str, np.ndarray]
 ) -> np.ndarray:
-    """Turn one layer's W into its thickness, in place: a step of ``stack`` for bulk float32 work.
+    """One layer's thickness from its W: a step of ``stack`` for bulk float32 work.
 
     ``depth`` is that of the layer's top, and ``height`` that of the ground above the layer's level.
     """
     tau, gamma, mu, beta = (np.float32(parameters[n]) for n in ("tau", "gamma", "mu", "beta"))
-    latent -= tau
+    excess = latent - tau
     if gamma.any():
         raised = np.float32(height) - depth
         raised *= gamma
-        latent += raised
-    present = latent > 0
+        excess += raised
+    present = excess > 0
     # The logarithm and exponential of ordinary numbers are vectorised on more processors than the
     # power is, and far faster than the power of zero.
-    np.log(np.maximum(latent, np.float32(1e-9), out=latent), out=latent)
-    latent *= beta
-    np.exp(latent, out=latent)
-    latent *= mu
-    latent *= present
-    return latent
+    thickness = np.log(np.maximum(excess, np.float32(1e-9), out=excess), out=excess)
+    thickness *= beta
+    np.exp(thickness, out=thickness)
+    thickness *= mu
+    thickness *= present
+    return thickness

@@ -18,8 +18,8 @@ import numpy as np
 from .correlation import isotropic
 from .covariance import Covariances
 
-BUNDLES = 320
-WAVES_PER_BUNDLE = 6
+BUNDLES = 128
+WAVES_PER_BUNDLE = 16
 _TAIL = 1.5  # bundles beyond the finest scale, in e-folds' worth of those before it
 _GOLDEN = (5**0.5 - 1) / 2
 _POINTS_AT_ONCE = 32  # their phases stay in the processor's cache
