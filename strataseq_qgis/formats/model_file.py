@@ -254,7 +254,7 @@ def _texts(values: Any, name: str) -> tuple[str, ...]:
 
 def _record(kind: Any, values: Any) -> Any:
     """A dataclass of JSON values. Fields added since the file was written take their defaults."""
-    annotations = {field.name: field.type for field in fields(kind)}
+    annotations = {field.name: str(field.type) for field in fields(kind)}
     for name in _typed(values, "dict", kind.__name__):
         if name not in annotations:
             raise _too_new(f"a setting {name[:40]!r}")

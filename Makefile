@@ -1,0 +1,100 @@
+# Each target sets up what it needs, on Debian 12 or 13. `make` alone lists them.
+
+# Only the system's Python sees PyQGIS. The python3 on the PATH may be another.
+SYSTEM_PYTHON ?= /usr/bin/python3
+VENV ?= .venv
+BUILD ?= build
+DIST ?= dist
+PROFILE ?= default
+CHROOT ?= /var/tmp/strataseq-debian-13
+# More arguments for pytest or a study, as in `make test ARGS="-k staging"`.
+ARGS ?=
+BENCHMARKS ?= $(sort $(wildcard tests/benchmarks/bench_*.py))
+
+PYTHON := $(VENV)/bin/python
+ZIP := $(DIST)/strataseq_qgis.zip
+APT := bash scripts/apt_install.sh
+RUN := PYTHONPATH="$(CURDIR):$(CURDIR)/tests" $(PYTHON)
+# Without OpenBLAS, Debian's numpy falls back on a reference BLAS that is many times slower.
+PACKAGES := libopenblas0-pthread qgis python3-qgis qgis-providers python3-gdal python3-scipy \
+	python3-matplotlib python3-venv python3-pytest python3-pytestqt xvfb xauth \
+	fonts-dejavu-core poppler-utils
+
+.PHONY: help setup packages demo zip install wheel lint test test-newest test-install \
+	test-qgis-3.40 bench screenshot paper-experiment validation clean
+
+help:
+	@sed -n 's/^\([a-z0-9.-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-17s %s\n", $$1, $$2}'
+
+setup: $(VENV)/.ready ## Install QGIS through apt if it is missing, then the venv
+
+packages:
+	@$(APT) $(PACKAGES)
+
+# QGIS and GDAL are built against the system's numpy, so pip is held to that and its scipy.
+$(VENV)/.ready: requirements-dev.txt | packages
+	$(SYSTEM_PYTHON) -m venv --system-site-packages $(VENV)
+	$(PYTHON) -c 'import numpy, scipy; print(f"numpy=={numpy.__version__}\nscipy=={scipy.__version__}")' \
+		> $(VENV)/constraints.txt
+	$(PYTHON) -m pip install --quiet -r requirements-dev.txt -c $(VENV)/constraints.txt
+	touch $@
+
+demo: setup zip ## Model the demo site with qgis_process, into build/demo
+	bash scripts/demo.sh $(ZIP) $(BUILD)/demo
+
+zip: ## Build dist/strataseq_qgis.zip; needs no set-up
+	python3 scripts/plugin_zip.py $(ZIP)
+
+install: ## Install the plugin in your QGIS profile (PROFILE=default)
+	python3 scripts/plugin_zip.py $(ZIP) --install "$(PROFILE)"
+
+wheel: setup ## Build the Python package in dist/
+	$(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir $(DIST) .
+
+lint: setup ## Run ruff on everything, and mypy and bandit on the source
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy
+	$(PYTHON) -m bandit --quiet --recursive strataseq_qgis
+
+test: setup ## Run all tests, in real QGIS
+	$(PYTHON) -m pytest $(ARGS)
+
+test-newest: ## Run the core's tests on the newest numpy and scipy, without QGIS or GDAL
+	@$(APT) python3-venv
+	$(SYSTEM_PYTHON) -m venv $(VENV)-newest
+	$(VENV)-newest/bin/python -m pip install --quiet --upgrade numpy scipy pytest
+	$(VENV)-newest/bin/python -m pip list --format freeze | grep -E '^(numpy|scipy)='
+	$(VENV)-newest/bin/python -m pytest tests/core $(ARGS)
+
+test-install: setup ## Run the Python example from a wheel and from a git install
+	@$(APT) git
+	bash scripts/check_install.sh $(SYSTEM_PYTHON)
+
+test-qgis-3.40: ## Run all tests on QGIS 3.40, in a Debian 13 chroot (needs root and 2.5 GB)
+	bash scripts/debian13.sh $(CHROOT) test ARGS='$(ARGS)'
+
+# geone needs a newer numpy than QGIS may have, so it gets a venv of its own.
+$(VENV)-geone/.ready: | packages
+	$(SYSTEM_PYTHON) -m venv $(VENV)-geone
+	$(VENV)-geone/bin/python -m pip install --quiet geone==1.3.4
+	touch $@
+
+bench: setup $(VENV)-geone/.ready ## Measure speed and memory, beside R and geone
+	@$(APT) r-base-core r-cran-mvtnorm
+	@status=0; for script in $(BENCHMARKS); do \
+		echo "== $$script"; \
+		GEONE_PYTHON="$(abspath $(VENV)-geone/bin/python)" $(RUN) $$script || status=1; \
+	done; exit $$status
+
+screenshot: setup zip ## Renew the README's screenshot, in the real desktop under Xvfb
+	$(RUN) scripts/screenshot.py
+
+paper-experiment: setup ## Repeat the paper's synthetic experiment
+	$(RUN) studies/paper_experiment.py $(ARGS)
+
+validation: setup ## Score predictions of left-out boreholes at the real sites
+	$(RUN) studies/validation.py $(ARGS)
+
+clean: ## Remove what was built, but not the venvs
+	rm -rf build dist .mypy_cache .pytest_cache .ruff_cache
