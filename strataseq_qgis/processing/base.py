@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 import qgis.utils
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterDefinition,
+    QgsProject,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 from qgis.PyQt.QtGui import QIcon
 
@@ -159,3 +163,34 @@ def log_notes(feedback: QgsProcessingFeedback, notes: Iterable[str]) -> None:
     """Put each note in the Processing log."""
     for note in notes:
         feedback.pushInfo(note)
+
+
+class _AfterLoading(QgsProcessingLayerPostProcessorInterface):
+    # QGIS never calls a post-processor that Python has let go of.
+    alive: ClassVar[list[_AfterLoading]] = []
+
+    def __init__(self, then: Callable[[QgsProject, QgsMapLayer], None]) -> None:
+        super().__init__()
+        self._then = then
+        self.alive[:] = [*(other for other in self.alive if not sip.isdeleted(other)), self]
+
+    def postProcessLayer(
+        self, map_layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self._then(context.project(), map_layer)
+
+
+def load_later(
+    context: QgsProcessingContext,
+    map_layer: QgsMapLayer,
+    then: Callable[[QgsProject, QgsMapLayer], None],
+) -> None:
+    """Have Processing add a map layer to the project, and call ``then`` on the main thread.
+
+    That happens after a dialog or ``processing.runAndLoadResults``, not after ``processing.run``.
+    """
+    details = QgsProcessingContext.LayerDetails(map_layer.name(), context.project())
+    details.forceName = True
+    context.temporaryLayerStore().addMapLayer(map_layer)
+    context.addLayerToLoadOnCompletion(map_layer.id(), details)
+    context.layerToLoadOnCompletionDetails(map_layer.id()).setPostProcessor(_AfterLoading(then))

@@ -22,6 +22,8 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 TABLE = QgsProcessing.SourceType.TypeVector
 
+POLYGONS = QgsWkbTypes.GeometryType.PolygonGeometry  # as a map layer's geometryType() has it
+
 # Geometries of a sink.
 POINT = QgsWkbTypes.Type.Point
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry

@@ -141,7 +141,7 @@ def add_parent_parameters(algorithm: Algorithm) -> None:
     algorithm.add(
         QgsProcessingParameterString("PARENT", "Order of the layers, top down", optional=True),
         "The parent sequence: facies parted by commas, like 'fill, clay, peat, clay, gravel'. A "
-        "facies may come more than once. Left empty, the shortest order that fits all logs is used.",
+        "facies may come more than once. Left empty, it is the shortest that fits all logs.",
     )
     algorithm.add(
         number("MAX_DEPTH", "Model depth in metres"),

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 MODEL_FILTER = "StrataSeq models (*.strataseq)"
 DEFAULT_SEED = 1
+_DEM_USE = "It is bent to pass through the collars. Without it the collars are interpolated."
 
 
 def crs_of(definition: str | None) -> QgsCoordinateReferenceSystem:
@@ -91,12 +92,11 @@ def add_seed_parameter(algorithm: Algorithm) -> None:
     )
 
 
-def add_dem_parameter(algorithm: Algorithm) -> None:
+def add_dem_parameter(algorithm: Algorithm, use: str = _DEM_USE) -> None:
     """Declare DEM."""
     algorithm.add(
         QgsProcessingParameterRasterLayer("DEM", "Ground surface (DEM)", optional=True),
-        "Ground levels in metres, in any CRS. It is bent to pass through the collars. Without it "
-        "the ground is interpolated between the collars.",
+        f"Ground levels in metres, in any CRS. {use}",
     )
 
 

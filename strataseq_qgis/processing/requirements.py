@@ -23,4 +23,5 @@ def missing_packages_advice(platform: str = sys.platform) -> str:
         )
     else:
         cure = f"Use your package manager, as in 'sudo apt install {system_names}'"
-    return f"StrataSeq needs {' and '.join(missing)}, which this QGIS lacks. {cure}. Then restart QGIS."
+    names = " and ".join(missing)
+    return f"StrataSeq needs {names}, which this QGIS lacks. {cure}. Then restart QGIS."

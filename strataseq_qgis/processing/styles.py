@@ -1,0 +1,109 @@
+"""How result rasters are drawn: in classes with round limits, like a contoured map."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsColorRampShader,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsRasterBandStats,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+)
+from qgis.PyQt.QtGui import QColor
+
+#: Colours from low to high.
+ELEVATION = ("#2c5d8f", "#5fa8a6", "#c9dfa4", "#f1d98a", "#c98a4b", "#8a4a2b")
+DEPTH = ("#fbf7d5", "#9fd6b8", "#3fa3c0", "#2a5ea3", "#1d2a63")
+DOUBT = ("#fdf6ec", "#f7c08a", "#e2703f", "#a62a4d", "#4e1451")
+
+_MOST_CLASSES = 10
+_FINEST_STEP = 0.01  # metres: logs are no finer
+_SAMPLE = 250_000  # cells read from a band that has no stored statistics
+_CLEAR = QColor(0, 0, 0, 0)
+_Class = tuple[float, QColor, str]  # its upper limit, colour and label
+
+
+def band_statistics(map_layer: QgsRasterLayer, band: int) -> QgsRasterBandStats:
+    """The least, greatest, mean and standard deviation of a band."""
+    stats = QgsRasterBandStats.Stats
+    wanted = stats.Min | stats.Max | stats.Mean | stats.StdDev
+    return map_layer.dataProvider().bandStatistics(band, wanted, sampleSize=_SAMPLE)
+
+
+def class_limits(low: float, high: float) -> list[float]:
+    """Round numbers, evenly spaced, from at most ``low`` to at least ``high``."""
+    if not (math.isfinite(low) and math.isfinite(high) and low <= high):  # a band with no data
+        low = high = 0.0
+    rough = max((high - low) / _MOST_CLASSES, _FINEST_STEP)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(m * power for m in (1, 2, 5, 10) if m * power >= rough)
+    first = math.floor(low / step)
+    last = max(math.ceil(high / step), first + 1)
+    return [round(k * step, 6) for k in range(first, last + 1)]
+
+
+def thickness_renderer(
+    map_layer: QgsRasterLayer, band: int, colour: str
+) -> QgsSingleBandPseudoColorRenderer:
+    """Isopachs in shades of the layer's colour, and nothing where it has pinched out."""
+    limits = class_limits(0.0, band_statistics(map_layer, band).maximumValue)
+    classes = _classes(limits, _shades(colour), "m")
+    return _renderer(map_layer, band, 0.0, [(0.0, _CLEAR, "absent"), *classes])
+
+
+def probability_renderer(
+    map_layer: QgsRasterLayer, band: int, colour: str
+) -> QgsSingleBandPseudoColorRenderer:
+    """Chances from 0 to 1 in shades of a colour, and nothing where they are slight."""
+    classes = _classes([5, 25, 50, 75, 95, 100], _shades(colour), "%")
+    classes = [(limit / 100, shade, label) for limit, shade, label in classes]
+    return _renderer(map_layer, band, 0.0, [(0.05, _CLEAR, "under 5 %"), *classes])
+
+
+def ramp_renderer(
+    map_layer: QgsRasterLayer, band: int, colours: Sequence[str], unit: str = "m"
+) -> QgsSingleBandPseudoColorRenderer:
+    """The band's whole range, in colours that run from low to high."""
+    statistics = band_statistics(map_layer, band)
+    limits = class_limits(statistics.minimumValue, statistics.maximumValue)
+    classes = _classes(limits, [QColor(colour) for colour in colours], unit)
+    return _renderer(map_layer, band, limits[0], classes)
+
+
+def _shades(colour: str) -> list[QColor]:
+    """From pale to dark in a colour's hue. The palest still stands out on a white map."""
+    hue, saturation, _, _ = QColor(colour).getHslF()
+    return [QColor.fromHslF(hue, saturation, lightness) for lightness in (0.8, 0.5, 0.16)]
+
+
+def _classes(limits: Sequence[float], colours: Sequence[QColor], unit: str) -> list[_Class]:
+    stops = [QgsGradientStop(k / (len(colours) - 1), colour) for k, colour in enumerate(colours)]
+    ramp = QgsGradientColorRamp(colours[0], colours[-1], False, stops[1:-1])
+    last = len(limits) - 2
+    classes = []
+    for k, (low, high) in enumerate(zip(limits, limits[1:])):
+        colour = ramp.color(k / last if last else 0.5)
+        # The last class is open, so that no value is left unpainted.
+        limit = math.inf if k == last else high
+        classes.append((limit, colour, f"{low:g} to {high:g} {unit}".strip()))
+    return classes
+
+
+def _renderer(
+    map_layer: QgsRasterLayer, band: int, low: float, classes: Sequence[_Class]
+) -> QgsSingleBandPseudoColorRenderer:
+    limits = [low, *(limit for limit, _, _ in classes[:-1])]
+    high = 2 * limits[-1] - limits[-2] if len(limits) > 1 else low
+    ramp = QgsColorRampShader(low, high, None, QgsColorRampShader.Type.Discrete)
+    ramp.setColorRampItemList([QgsColorRampShader.ColorRampItem(*entry) for entry in classes])
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(map_layer.dataProvider(), band, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    return renderer
