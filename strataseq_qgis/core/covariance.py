@@ -58,7 +58,7 @@ class Covariances:
     def weights(
         self, between: np.ndarray, values: np.ndarray, tick: Callable[[], object]
     ) -> np.ndarray:
-        """Dual kriging weights (field, site) for ``values`` (field, site) at sites this far apart."""
+        """Dual kriging weights (field, site) for ``values`` at sites ``between`` apart."""
         weights = np.empty(values.shape)
         for fields, matrix in self.matrices(between):
             tick()
