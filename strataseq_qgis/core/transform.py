@@ -11,15 +11,24 @@ from collections.abc import Mapping
 import numpy as np
 
 
-def thickness_of(excess: np.ndarray, mu: np.ndarray | float, beta: np.ndarray | float) -> np.ndarray:
+def thickness_of(
+    excess: np.ndarray, mu: np.ndarray | float, beta: np.ndarray | float
+) -> np.ndarray:
     """The thickness for U = ``excess``."""
     return mu * np.maximum(excess, 0) ** beta
 
 
 def stack(
-    latent: np.ndarray, ground: np.ndarray, parameters: Mapping[str, np.ndarray], level: np.ndarray
+    latent: np.ndarray,
+    ground: np.ndarray,
+    parameters: Mapping[str, np.ndarray],
+    level: np.ndarray,
+    known: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Uncut thickness (..., point, layer) from W (..., point, layer) and parameters (..., layer)."""
+    """Uncut thickness (..., point, layer) from W (..., point, layer) and parameters (..., layer).
+
+    Thicknesses in ``known`` that are not NaN are taken as they are.
+    """
     thickness = np.empty(latent.shape)
     top = np.broadcast_to(ground, latent.shape[:-1])
     for layer in range(latent.shape[-1]):
@@ -28,5 +37,8 @@ def stack(
         )
         excess = latent[..., layer] - tau + gamma * (top - level[layer])
         thickness[..., layer] = thickness_of(excess, mu, beta)
+        if known is not None:
+            given = known[..., layer]
+            np.copyto(thickness[..., layer], given, where=~np.isnan(given))
         top = top - thickness[..., layer]
     return thickness

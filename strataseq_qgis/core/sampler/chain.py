@@ -1,0 +1,104 @@
+"""A group of chains, advanced by some sweeps: the task that workers run."""
+
+from __future__ import annotations
+
+from copy import deepcopy
+from typing import NamedTuple
+
+import numpy as np
+
+from ..space import Values
+from ..transform import stack
+from . import elementary
+from .column import redraw_columns
+from .neighbours import Conditionals
+from .parameters import LayerMoves
+from .problem import Problem, Workspace, workspace_for
+from .state import ABSENT, EXACT, State
+from .warmup import anneal, tune_shake, tune_walk
+
+WALKS = 2
+
+
+class Draw(NamedTuple):
+    """What is kept of a state."""
+
+    thickness: np.ndarray  # (chain, site, layer), uncut
+    latent: np.ndarray  # (chain, site, layer)
+    position: np.ndarray  # (chain, coordinate, unit)
+
+
+def advance(
+    problem: Problem, state: State, stop: int, warmup: int, every: int
+) -> tuple[State, list[Draw]]:
+    """Run to sweep ``stop``, keeping each ``every``-th sweep after the warm-up."""
+    work, state, draws = workspace_for(problem), deepcopy(state), []
+    with np.errstate(over="ignore", invalid="ignore", under="ignore"):  # such proposals are refused
+        while state.sweep < stop:
+            sweep(state, work, warmup)
+            if state.sweep > warmup and (state.sweep - warmup) % every == 0:
+                draws.append(_draw(state, work))
+    return state, draws
+
+
+def sweep(state: State, work: Workspace, warmup: int) -> None:
+    """Redraw every log's reading, then move every layer."""
+    warming = state.sweep < warmup
+    if warming:
+        anneal(state, work.space, state.sweep / warmup)
+    values = work.space.values(state.position)
+    factor = work.table.take(values.entry.ravel())
+    if work.problem.settings.moves == "elementary":
+        _elementary_sweep(state, work, values, factor)
+    else:
+        graph = work.graph(state.kind.shape[2])
+        redraw_columns(state, graph, work.colouring, work.ground, values, factor)
+
+    moves = LayerMoves(state, work)
+    for _ in range(WALKS if work.space.free.any() else 0):
+        accepted = moves.walk()
+        if warming:
+            tune_walk(state, work.space, accepted, warmup)
+    if state.sweep % 2:
+        accepted = moves.shake()
+        if warming:
+            tune_shake(state, accepted)
+    state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
+    state.sweep += 1
+
+
+def _elementary_sweep(state: State, work: Workspace, values: Values, factor: np.ndarray) -> None:
+    layers, chains = values.tau.shape
+    given, codes = Conditionals(work.colouring, factor, state.latent), np.array(work.problem.codes)
+    for colour in work.colouring.colours:
+        sites = colour.sites
+        shape = (len(sites), layers, chains)
+        offset = values.gamma * (work.ground[sites, None] - state.level)[..., None] - values.tau
+        mean, sd = given.mean(colour).reshape(shape) + offset, given.sd[sites].reshape(shape)
+        arrays = (
+            np.diff(state.depth[sites], axis=1),
+            mean,
+            sd,
+            values.mu,
+            values.beta,
+            values.gamma,
+        )
+        by_column = [np.broadcast_to(a, shape).swapaxes(1, 2).reshape(-1, layers) for a in arrays]
+        moved = elementary.update(
+            by_column[0], codes, elementary.Conditional(*by_column[1:]), state.rng
+        )
+        thickness, excess = (a.reshape(-1, chains, layers).swapaxes(1, 2) for a in moved)
+        state.depth[sites, 1:] = thickness.cumsum(axis=1)
+        state.kind[sites] = np.where(thickness > 0, EXACT, ABSENT)
+        latent = excess - offset + values.gamma * state.depth[sites, :-1]
+        given.put(colour, latent.reshape(len(sites), -1))
+
+
+def _draw(state: State, work: Workspace) -> Draw:
+    values = work.space.values(state.position)
+    latent, kind, logged = (a.transpose(2, 0, 1) for a in (state.latent, state.kind, state.logged))
+    parameters = {name: value.T for name, value in values._asdict().items()}
+    # What the log fixes is taken from it: going through W would round thin layers away.
+    known = np.where(kind <= EXACT, logged, np.nan)
+    thickness = np.maximum(stack(latent, work.ground, parameters, state.level, known), logged)
+    return Draw(thickness, latent.copy(), state.position.transpose(2, 0, 1).copy())

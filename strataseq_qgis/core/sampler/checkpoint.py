@@ -1,0 +1,116 @@
+"""A run's state on disk, so that a long fit that was killed or cancelled can go on."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+import zipfile
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from .chain import Draw
+from .state import State
+
+INTERVAL = 20.0  # seconds between two writes, at least
+_MOST_TIME_WRITING = 0.05
+_ARRAYS = [field.name for field in fields(State) if field.name not in ("sweep", "rng")]
+
+
+@dataclass(eq=False)
+class Record:
+    """All that decides the rest of a run."""
+
+    states: list[State]  # one per group of chains
+    draws: list[Draw]  # over all chains
+    seed: int
+    every: int
+    next_check: int
+
+    @property
+    def sweep(self) -> int:
+        """How many sweeps each chain has made."""
+        return self.states[0].sweep
+
+
+class Checkpoint:
+    """A file of arrays, valid only for the run whose ``key`` it holds. No path: no checkpoint."""
+
+    def __init__(self, path: str | os.PathLike[str] | None, key: str) -> None:
+        self._path, self._key = None if path is None else Path(path), key
+        self._due = time.monotonic() + INTERVAL
+        self._ours = False
+        self.notes: list[str] = []
+
+    def load(self) -> Record | None:
+        """The stored run; None if there is none, or it is damaged or of other input."""
+        if self._path is None:
+            return None
+        try:
+            with open(self._path, "rb") as handle, np.load(handle, allow_pickle=False) as stored:
+                header = json.loads(str(stored["header"]))
+                if header["key"] != self._key:
+                    return None
+                states = [
+                    State(
+                        **{name: stored[f"{name}{group}"] for name in _ARRAYS},
+                        sweep=header["sweep"],
+                        rng=_generator(rng),
+                    )
+                    for group, rng in enumerate(header["generators"])
+                ]
+                draws = [Draw(*parts) for parts in zip(*(stored[name] for name in Draw._fields))]
+        except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
+            return None
+        self._ours = True
+        return Record(states, draws, header["seed"], header["every"], header["next_check"])
+
+    def offer(self, record: Record) -> None:
+        """Write the record if it is time to. A failure to write costs the checkpoint, not the fit."""
+        began = time.monotonic()
+        if self._path is None or began < self._due:
+            return
+        try:
+            self._write(self._path, record)
+        except OSError as error:
+            self.notes = [
+                f"The checkpoint could not be written ({error.strerror}); the fit went on."
+            ]
+        self._due = time.monotonic() + max(
+            INTERVAL, (time.monotonic() - began) / _MOST_TIME_WRITING
+        )
+
+    def remove(self) -> None:
+        """Delete the file, if it is this run's."""
+        if self._path is not None and self._ours:
+            self._path.unlink(missing_ok=True)
+
+    def _write(self, path: Path, record: Record) -> None:
+        header = {
+            "key": self._key,
+            "sweep": record.sweep,
+            "seed": record.seed,
+            "every": record.every,
+            "next_check": record.next_check,
+            "generators": [state.rng.bit_generator.state for state in record.states],
+        }
+        arrays = {name: np.array([getattr(d, name) for d in record.draws]) for name in Draw._fields}
+        for group, state in enumerate(record.states):
+            arrays.update({f"{name}{group}": getattr(state, name) for name in _ARRAYS})
+        partial = path.with_name(path.name + ".part")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with open(partial, "wb") as handle:
+                np.savez(handle, header=np.array(json.dumps(header)), **arrays)
+            os.replace(partial, path)
+        finally:
+            partial.unlink(missing_ok=True)
+        self._ours = True
+
+
+def _generator(state: dict[str, object]) -> np.random.Generator:
+    rng = np.random.default_rng()
+    rng.bit_generator.state = state
+    return rng

@@ -1,0 +1,65 @@
+"""What is to be sampled, and the structures that every sweep over it needs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from ..precision import FactorTable, Network
+from ..priors import Prior
+from ..settings import Settings
+from ..space import Space
+from .graph import Graph, build_graph
+from .neighbours import Colouring
+from .paths import Column
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Small enough to send to a worker with each task. Sites are in the network's order."""
+
+    digest: str  # stands for all other fields, in comparisons and in checkpoints
+    network: Network = field(compare=False)
+    columns: tuple[Column, ...] = field(compare=False)
+    ground: np.ndarray = field(compare=False)  # (site,)
+    parent: tuple[str, ...] = field(compare=False)
+    settings: Settings = field(compare=False)
+    span: float = field(compare=False)
+    micro_range: float = field(compare=False)
+
+    @property
+    def codes(self) -> tuple[int, ...]:
+        """The parent sequence in the codes that columns use."""
+        names = list(dict.fromkeys(self.parent))
+        return tuple(names.index(name) for name in self.parent)
+
+    def space(self) -> Space:
+        """The coordinates of its parameters."""
+        return Space(self.settings, self.parent, self.span, self.micro_range)
+
+
+class Workspace:
+    """Built once in each process, and shared by the groups of chains that run there."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.network, self.ground = problem, problem.network, problem.ground
+        self.space = problem.space()
+        self.prior = Prior(problem.settings, self.space)
+        self.table = FactorTable(problem.network, self.space.entries, problem.micro_range)
+        self.colouring = Colouring(problem.network)
+        #: (unit, layer): multiplying by it sums over the layers of each unit.
+        self.members = (np.arange(len(self.space.facies))[:, None] == self.space.unit) * 1.0
+        self._graphs: dict[int, Graph] = {}
+
+    def graph(self, chains: int) -> Graph:
+        """The graph for a group of this many chains."""
+        if chains not in self._graphs:
+            classes = [colour.sites for colour in self.colouring.colours]
+            problem = self.problem
+            self._graphs[chains] = build_graph(problem.columns, problem.codes, classes, chains)
+        return self._graphs[chains]
+
+
+workspace_for = lru_cache(maxsize=1)(Workspace)

@@ -1,0 +1,54 @@
+"""How many chains run for how long.
+
+It depends on the problem's size alone, never on the clock or the machine, so that a seed gives the
+same draws everywhere.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from .problem import Problem
+
+_CELLS_IN_A_GROUP = 16_000  # of (site, layer, chain): beyond it, arrays gain nothing from length
+# Work is counted in cells swept. A sweep's calls cost as much as this many cells more.
+_OVERHEAD = 6_000
+_TASK, _BUDGET = 1_000_000, 80_000_000
+_MOST_DRAWS, _FEWEST_DRAWS, _MOST_STORED = 400, 60, 30_000_000
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Lengths are in sweeps per chain."""
+
+    groups: tuple[int, ...]  # the number of chains in each
+    warmup: int
+    budget: int  # after the warm-up
+    task: int  # about a second's worth
+    every: int  # the first spacing of kept draws; it doubles when there are too many
+    most_draws: int
+    adaptive: bool  # whether to stop once the chains agree
+
+    @property
+    def worth_workers(self) -> bool:
+        """Whether the run outlasts the start of worker processes."""
+        return self.warmup + self.budget > 3 * self.task
+
+
+def plan(problem: Problem, chains: int | None, draws: int | None, sweeps: int | None) -> Schedule:
+    """Fill in what the user left open."""
+    cells = len(problem.columns) * len(problem.parent)
+    chains = chains or (8 if 2 * cells <= _CELLS_IN_A_GROUP else 4)
+    count = min(chains, max(2, math.ceil(chains * cells / _CELLS_IN_A_GROUP)))
+    groups = tuple((chains + k) // count for k in range(count))
+    cost = _OVERHEAD + cells * groups[-1]
+    warmup = 600 if problem.settings.per_layer else 200
+    task = max(1, _TASK // cost)
+    if draws is not None:
+        every = max(1, (sweeps or 2 * draws) // draws)
+        budget = draws * every
+        return Schedule(groups, min(warmup, max(budget, 20)), budget, task, every, draws, False)
+    budget = sweeps or max(600, round(_BUDGET // cost * 2 // len(groups), -2))
+    most_draws = min(_MOST_DRAWS, max(_FEWEST_DRAWS, _MOST_STORED // (cells * chains)))
+    return Schedule(groups, min(warmup, max(budget, 20)), budget, task, 1, most_draws, True)

@@ -1,0 +1,69 @@
+"""Dispersed starting points for the chains."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
+from .paths import Column, first_reading
+from .problem import Problem
+from .state import State
+
+#: A first guess at each coordinate's posterior spread, and the spread of the starts.
+SPREAD = np.array([0.4, 0.4, 0.2, 4.0, 0.7, 1.2, 0.2])
+
+
+def initial_values(presence: np.ndarray, thickness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The tau and mu at which, for beta = 1, a layer has this chance and mean thickness if there."""
+    tau = -ndtri(presence)
+    return tau, thickness / (np.exp(-tau * tau / 2) / np.sqrt(2 * np.pi) / presence - tau)
+
+
+def logged_statistics(
+    columns: Sequence[Column], parent: Sequence[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each facies, beds per layer and log, and their mean thickness."""
+    code = np.concatenate([column.facies for column in columns])
+    length = np.concatenate([np.diff(column.depths) for column in columns])
+    bed, layers = (code >= 0) & (length > 0), np.bincount(parent)
+    count = np.bincount(code[bed], minlength=len(layers))
+    total = np.bincount(code[bed], length[bed], minlength=len(layers))
+    mean = np.where(count > 0, total / np.maximum(count, 1), length[bed].mean())
+    return count / layers / len(columns), mean
+
+
+def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
+    """A group of chains, scattered around the paper's initial values.
+
+    All begin with one valid reading. The first sweeps, at the shortest range, forget it.
+    """
+    rng, space, codes = np.random.default_rng(seed), problem.space(), problem.codes
+    presence, thickness = logged_statistics(problem.columns, codes)
+    tau, mu = initial_values(np.clip(presence, 0.05, 0.95), thickness)
+    typical = np.zeros((COORDINATES, len(space.facies), 1))
+    typical[TAU, :, 0], typical[MU, :, 0] = np.arcsinh(tau[space.facies]), np.log(mu[space.facies])
+    typical[ALPHA] = space.place_of(5 * problem.settings.alpha0)
+    typical[BETA], typical[NU], typical[MICRO], typical[FILL] = 0, 0.5, 4, 0.5
+    noise = rng.standard_normal((COORDINATES, len(space.facies), chains))
+    low, high = space.low[:, None, None], space.high[:, None, None] - 1e-6
+    position = np.clip(typical + SPREAD[:, None, None] * noise, low, high) * space.free
+
+    readings = [first_reading(column, codes) for column in problem.columns]
+    depth, kind = (np.repeat(np.array(part)[..., None], chains, axis=2) for part in zip(*readings))
+    return State(
+        depth=depth,
+        kind=kind.astype(np.int8),
+        latent=np.zeros(kind.shape),
+        position=position,
+        centre=np.clip(typical + 0 * position, low, high),
+        level=np.full(len(codes), problem.ground.mean()),
+        mean=position.copy(),
+        covariance=np.tile(np.diag(SPREAD**2), (len(space.facies), 1, 1)),
+        stride=np.full(len(space.facies), -1.0),
+        shake=np.full(len(codes), -1.0),
+        sweep=0,
+        rng=rng,
+    )
