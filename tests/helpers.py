@@ -1,5 +1,6 @@
 """Small synthetic sites and models, for tests in any folder."""
 
+import time
 from pathlib import Path
 
 import numpy as np
@@ -91,3 +92,20 @@ def folder_contents(folder):
     """The bytes of every file under a folder, by relative path."""
     files = (path for path in sorted(folder.rglob("*")) if path.is_file())
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def wait_until(condition, seconds=60):
+    """Wait for something that another process does. The limit only keeps a failure from hanging."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, f"still false after {seconds} s"
+        time.sleep(0.05)
+
+
+def is_running(process_id):
+    """Whether a process is alive. One that has ended but has not been reaped is not."""
+    try:
+        status = Path(f"/proc/{process_id}/stat").read_text()
+    except OSError:
+        return False
+    return status.rpartition(")")[2].split()[0] != "Z"

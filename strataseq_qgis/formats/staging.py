@@ -70,7 +70,7 @@ def _create(scratch: Path, folder: Path) -> None:
         raise InputError(
             f"Cannot write in {folder}: {error.strerror}. Choose another folder."
         ) from error
-    for stage in folder.glob(f"{_PREFIX}*/"):  # left by a run that was killed
+    for stage in folder.glob(_PREFIX + 8 * "[0-9a-f]"):  # left by a run that was killed
         with suppress(OSError):
             changed = max(path.stat().st_mtime for path in (stage, *stage.rglob("*")))
             if time.time() - changed > _ABANDONED_AFTER:
