@@ -40,7 +40,7 @@ def _per_quantity(
     too_short: float,
     constant_is_count: bool = False,
 ) -> np.ndarray:
-    """Apply ``measure`` to split chains (quantity, half chain, draw) of all that is not constant."""
+    """Apply ``measure`` to split chains (quantity, half chain, draw) of all that varies."""
     values = np.asarray(draws)
     chains, length = values.shape[:2]
     flat = values.reshape(chains, length, -1)

@@ -12,6 +12,7 @@ from .boreholes import Interval, Log
 from .errors import InputError
 from .parent_order import Misfit
 from .progress import Progress, silent
+from .site import listed
 from .supersequence import Supersequences, Word
 
 _STATUS = "Deriving the parent sequence"
@@ -73,8 +74,8 @@ def _improve(
         report(min(len(scores) / budget, 1.0))
         return scores[word]
 
-    for best in sorted(starts[: budget // 4], key=score)[:_STARTS]:
-        place = unchanged = 0
+    for start in sorted(starts[: budget // 4], key=score)[:_STARTS]:
+        best, place, unchanged = start, 0, 0
         while unchanged < len(best) and len(scores) < budget:
             place = (place + 1) % len(best)
             moved = [space.pruned(word) for word in space.neighbours(best, place)]
@@ -84,7 +85,7 @@ def _improve(
 
 
 def _varied(ranked: list[Word], count: int) -> list[Word]:
-    """The first ``count`` sequences, passing over near copies of earlier ones while others remain."""
+    """The first ``count`` sequences, passing over near copies while there are others."""
     chosen: list[Word] = []
     for least_change in (3, 2, 1):
         for word in ranked:
@@ -110,10 +111,12 @@ def check_parent(parent: Sequence[str], ids: Sequence[str], logs: Sequence[Log])
     steps = " and ".join(
         f'"{beds[index].facies}" {_place_name(parent, place)}' for place, index in insertions
     )
+    others = [name for name, _ in faults[1:]]
+    also = f"Other boreholes that do not fit: {listed(others)}. " if others else ""
     raise InputError(
         f'Borehole "{name}" does not fit the parent sequence: its "{bed.facies}" from '
         f"{bed.top:g} to {bed.bottom:g} m {why}. The smallest mend is to insert {steps}, which "
-        f"gives: {', '.join(mended)}. {_others([name for name, _ in faults[1:]])}"
+        f"gives: {', '.join(mended)}. {also}"
         "Leave the parent sequence empty to have one derived that fits every log."
     )
 
@@ -143,13 +146,6 @@ def _insertions(parent: Sequence[object], log: Sequence[object]) -> list[tuple[i
 
 def _place_name(parent: Sequence[str], place: int) -> str:
     return f'below layer {place} ("{parent[place - 1]}")' if place else "at the top"
-
-
-def _others(names: Sequence[str]) -> str:
-    if not names:
-        return ""
-    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    return f"Other boreholes that do not fit: {', '.join(names[:5])}{more}. "
 
 
 def parse_parent(text: str, facies: Sequence[str]) -> tuple[str, ...]:

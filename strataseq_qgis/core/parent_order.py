@@ -107,8 +107,8 @@ def _descending_means(position: np.ndarray, layers: np.ndarray, count: int) -> n
     beds = np.bincount(layers, minlength=count)
     sums = np.stack([np.bincount(layers, values, count) for values in position.T], axis=1)
     pools: list[tuple[int, int, float]] = []  # first layer, beds, summed depth
-    for layer, (size, depth) in enumerate(zip(beds.tolist(), sums.sum(axis=1).tolist())):
-        first = layer
+    for own in zip(range(count), beds.tolist(), sums.sum(axis=1).tolist()):
+        first, size, depth = own
         while pools and (
             not size or not pools[-1][1] or pools[-1][2] * size > depth * pools[-1][1]
         ):

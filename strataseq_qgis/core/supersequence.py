@@ -67,7 +67,7 @@ class Supersequences:
             sequence = sequence[: spare[0]] + sequence[spare[0] + 1 :]
 
     def neighbours(self, sequence: Word, place: int) -> list[Word]:
-        """The other supersequences made by taking out one letter and putting any one in anywhere."""
+        """The other supersequences made by taking out one letter and putting one in anywhere."""
         rest = sequence[:place] + sequence[place + 1 :]
         broken = np.flatnonzero(self.forward.covered(rest)[-1] < self.forward.lengths)
         if not len(broken):

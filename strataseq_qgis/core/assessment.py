@@ -1,0 +1,109 @@
+"""The measurements behind a verdict: where chains disagree, and what the logs leave open."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .diagnostics import ess, rhat
+from .model import Model
+from .readings import IntervalReadings, interval_readings, log_ends, thinned
+from .sampler.convergence import THICKNESS_RHAT
+
+#: An interval is in doubt if no one layer has the largest part of it in this share of the draws.
+SURE = 0.8
+#: A parameter whose R-hat is above this has not settled.
+RHAT_LIMIT = 1.1
+JUDGED_PARAMETERS = ("p", "mu", "beta", "alpha")
+
+_MOST_VALUES = 6_000_000  # beyond this many thicknesses, the draws are thinned
+_DECIMALS = 4  # ranks would take rounding errors in a fixed thickness for real differences
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """Each measurement is made when first asked for."""
+
+    model: Model
+
+    @cached_property
+    def thickness(self) -> np.ndarray:
+        """The draws (chain, draw, borehole, layer) that are looked at."""
+        return thinned(self.model.thickness, _MOST_VALUES, fewest=50)
+
+    @cached_property
+    def disagrees(self) -> np.ndarray:
+        """Whether the chains disagree on each thickness (borehole, layer)."""
+        return rhat(self.thickness.round(_DECIMALS)) > THICKNESS_RHAT
+
+    @cached_property
+    def top(self) -> np.ndarray:
+        """The depth of each layer's top, in the shape of ``thickness``."""
+        return np.cumsum(self.thickness, axis=3) - self.thickness
+
+    @cached_property
+    def modelled(self) -> np.ndarray:
+        """``thickness`` as far as it lies above the model's depth."""
+        return np.clip(self.model.max_depth - self.top, 0, self.thickness)
+
+    @cached_property
+    def disagreement(self) -> np.ndarray:
+        """Metres (borehole, layer) between the extreme chains' means, where they disagree."""
+        return np.ptp(self.modelled.mean(axis=1), axis=0) * self.disagrees
+
+    @cached_property
+    def logged(self) -> np.ndarray:
+        """Whether a layer is met above the end of the log, in the shape of ``thickness``."""
+        return (self.thickness > 0) & (self.top < log_ends(self.model)[:, None])
+
+    @cached_property
+    def met(self) -> np.ndarray:
+        """The probability (borehole, layer) that the borehole meets the layer."""
+        return self.logged.mean(axis=(0, 1))
+
+    @cached_property
+    def readings(self) -> tuple[IntervalReadings, ...]:
+        """The readings of all logged intervals."""
+        return tuple(interval_readings(self.model))
+
+    @cached_property
+    def doubtful(self) -> tuple[IntervalReadings, ...]:
+        """The intervals whose layer is in doubt, those with the most metres at stake first."""
+        return tuple(sorted((r for r in self.readings if r.main.max() < SURE), key=_stake))
+
+    @cached_property
+    def doubtful_metres(self) -> np.ndarray:
+        """The length (borehole,) of the intervals whose layer is in doubt."""
+        metres = np.zeros(len(self.model.boreholes))
+        for reading in self.doubtful:
+            metres[reading.borehole] += reading.interval.bottom - reading.interval.top
+        return metres
+
+    @cached_property
+    def units(self) -> dict[str, int]:
+        """The name of each set of parameters, and a layer that has them."""
+        model = self.model
+        if model.settings.per_layer:
+            return {name: layer for layer, name in enumerate(model.layer_names)}
+        return {name: model.parent.index(name) for name in model.facies}
+
+    @cached_property
+    def _parameters(self) -> np.ndarray:
+        layers = list(self.units.values())
+        return np.stack([self.model.parameters[name][..., layers] for name in JUDGED_PARAMETERS], 3)
+
+    @cached_property
+    def parameter_rhat(self) -> np.ndarray:
+        """R-hat (unit, parameter), for ``JUDGED_PARAMETERS``."""
+        return rhat(self._parameters)
+
+    @cached_property
+    def parameter_ess(self) -> np.ndarray:
+        """The effective sample size (unit, parameter), for ``JUDGED_PARAMETERS``."""
+        return ess(self._parameters)
+
+
+def _stake(reading: IntervalReadings) -> float:
+    return float(reading.main.max() - 1) * (reading.interval.bottom - reading.interval.top)
