@@ -16,6 +16,7 @@ from .sampler.paths import GAP, Column
 from .sampler.problem import Problem
 from .settings import Settings
 from .site import Site, listed
+from .space import span_of
 
 _TOUCHING = 1e-6  # metres: a smaller gap is a rounding error
 _DEPTH_CLASSES = 4
@@ -31,11 +32,6 @@ class Evidence:
     logs: tuple[Log, ...]
     ends: tuple[float | None, ...]  # the depth of the stack's base; None for an open log
     notes: tuple[str, ...]
-
-    @property
-    def span(self) -> float:
-        """The diagonal of the sites' bounding box; for a single site, a nominal 100 m."""
-        return float(np.hypot(*np.ptp(self.xy, axis=0))) or 100.0
 
     @property
     def depth(self) -> np.ndarray:
@@ -85,10 +81,9 @@ def pose(
     ground = evidence.ground[order]
     content = (columns, parent, settings, network.xy.tolist(), ground.tolist(), neighbours)
     digest = hashlib.sha256(repr(content).encode()).hexdigest()
-    micro_range = (spacing(xy) if len(xy) > 1 else evidence.span) / 4
-    problem = Problem(
-        digest, network, columns, ground, parent, settings, evidence.span, micro_range
-    )
+    span = span_of(evidence.xy)
+    micro_range = (spacing(xy) if len(xy) > 1 else span) / 4
+    problem = Problem(digest, network, columns, ground, parent, settings, span, micro_range)
     return problem, order
 
 

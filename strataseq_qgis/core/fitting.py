@@ -24,6 +24,7 @@ from .sampler.runner import Posterior, sample
 from .sampler.schedule import Schedule, plan
 from .settings import Run
 from .site import prepare, usable_outcrops
+from .space import span_of
 
 
 def fit(
@@ -88,7 +89,7 @@ def fit(
     layers = _parent(parent, evidence, part(progress, 0, 0.02))
 
     chosen.setdefault("mu0", min(site.max_depth, evidence.depth.max()))
-    chosen.setdefault("alpha0", evidence.span / 50)
+    chosen.setdefault("alpha0", span_of(evidence.xy) / 50)
     settings = settings_from(chosen, list(dict.fromkeys(layers)))
     if settings.moves == "elementary":
         check_setting(evidence.ids, evidence.logs, [end is not None for end in evidence.ends])

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from .model import Model
 from .settings import Settings
-from .space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU, Space
+from .space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU, Space, span_of
 
 
 class Sharing(NamedTuple):
@@ -112,3 +113,10 @@ class Prior:
         low, high = self._cumulative(centre)
         around = centre + self._spread * ndtri(rng.uniform(low, high))
         return np.where(self._shared, around, centre) * self._space.free, centre
+
+
+def prior_draws(model: Model, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
+    """Independent draws (count, layer) of each parameter from the prior that a model had."""
+    space = Space(model.settings, model.parent, span_of(model.sites), model.micro_range)
+    position, _ = Prior(model.settings, space).draw(count, rng)
+    return {name: values.T for name, values in space.named(position).items()}

@@ -25,6 +25,11 @@ MICRO_SHARES = (0.001, 0.01, 0.03, 0.1, 0.2, 0.35)
 _ALPHA_FOR_NU = np.array([1.0, 0.35, 0.22])
 
 
+def span_of(xy: np.ndarray) -> float:
+    """The diagonal of the sites' bounding box; for a single site, a nominal 100 m."""
+    return float(np.hypot(*np.ptp(xy, axis=0))) or 100.0
+
+
 class Values(NamedTuple):
     """Parameters (layer, chain)."""
 
