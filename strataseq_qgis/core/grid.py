@@ -16,9 +16,6 @@ from .patches import spacing
 #: A default grid has at most this many cells, or more on a site of very many boreholes.
 DEFAULT_CELLS = 160_000
 _CELLS_PER_BOREHOLE = 200
-MOST_CELLS = 100_000_000
-MOST_FIELDS = 200_000  # layers x realisations
-MOST_VALUES = 1_000_000_000_000  # cells x layers x realisations
 _ROUND_SIZES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 
@@ -101,27 +98,6 @@ def grid_for(
         west, north = math.floor(west / size) * size, math.ceil(north / size) * size
     rows, columns = (max(1, math.ceil(side / size - 1e-6)) for side in (north - south, east - west))
     return Grid(west, north, size, rows, columns)
-
-
-def check_size(grid: Grid, layers: int, realisations: int) -> None:
-    """Refuse a job that no computer would finish, before anything is allocated for it."""
-    cure = "Give a larger cell size or a smaller area"
-    if grid.cells > MOST_CELLS:
-        degrees = " The cell size is in metres, not degrees." if grid.cell_size < 0.02 else ""
-        raise InputError(
-            f"Cells of {grid.cell_size:g} m make rasters of {grid.columns:,} x {grid.rows:,} "
-            f"cells, and the limit is {MOST_CELLS:,} in all.{degrees} {cure}."
-        )
-    if layers * realisations > MOST_FIELDS:
-        raise InputError(
-            f"{realisations:,} realisations are too many: layers x realisations may be "
-            f"{MOST_FIELDS:,} at most. A few hundred realisations are nearly always enough."
-        )
-    if grid.cells * layers * realisations > MOST_VALUES:
-        raise InputError(
-            f"{grid.cells:,} cells x {layers} layers x {realisations:,} realisations is beyond the "
-            f"limit of {MOST_VALUES:,} values. {cure}, or ask for fewer realisations."
-        )
 
 
 def check_near(grid: Grid, xy: np.ndarray) -> None:

@@ -123,8 +123,8 @@ class Probabilities:
 
 def _latin_hypercube(seed: int, layers: int, repeats: int, draws: int) -> np.ndarray:
     """Normal scores (layer, repeat, draw), stratified over all samples and within each draw."""
-    random = np.random.default_rng([seed, 2])
-    within = random.random((layers, repeats, draws)).argsort(axis=2)
+    rng = np.random.default_rng([seed, 2])
+    within = rng.random((layers, repeats, draws)).argsort(axis=2)
     strata = np.arange(repeats)[:, None] * draws + within
-    shuffled = np.take_along_axis(strata, random.random(strata.shape).argsort(axis=1), axis=1)
+    shuffled = np.take_along_axis(strata, rng.random(strata.shape).argsort(axis=1), axis=1)
     return ndtri((shuffled + 0.5) / (repeats * draws)).astype(np.float32)

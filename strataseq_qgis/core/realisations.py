@@ -97,8 +97,8 @@ class Recipe:
         if row in self._drawn:
             return self._drawn[row]
         layers = Covariances.of({n: v[row] for n, v in self.parameters.items()}, self.micro_range)
-        random = np.random.default_rng([self.seed, 1, self.numbers[row]])
-        waves = draw_waves(random, layers, self.span, self.azimuth, self.anisotropy)
+        rng = np.random.default_rng([self.seed, 1, self.numbers[row]])
+        waves = draw_waves(rng, layers, self.span, self.azimuth, self.anisotropy)
         if row * len(layers.alpha) < _CACHED_FIELDS:
             self._drawn[row] = waves
         return waves

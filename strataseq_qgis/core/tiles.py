@@ -108,7 +108,7 @@ def _never() -> None:
 
 
 def run_tiles(
-    work: Callable[[Any, Callable[[], object]], Result],
+    work: Callable[[Any, Callable[[], None]], Result],
     tiles: Iterable[Any],
     receive: Callable[[Result], object],
     executor: Executor | None,

@@ -59,20 +59,20 @@ class Waves:
 
 
 def draw_waves(
-    random: np.random.Generator, layers: Covariances, span: float, azimuth: float, ratio: float
+    rng: np.random.Generator, layers: Covariances, span: float, azimuth: float, ratio: float
 ) -> Waves:
     """One field of unit variance for each of ``layers``, on a site ``span`` metres across."""
     lowest = 1 / layers.alpha.max()
     finest = max(50 / layers.alpha.min(), 4000 / span if span else 0)
     if layers.micro.any():
         finest = max(finest, 16 / layers.micro_range)
-    u, v, area = _frequencies(random, lowest, finest)
+    u, v, area = _frequencies(rng, lowest, finest)
 
     alpha, nu, micro = (a[:, None, None] for a in (layers.alpha, layers.nu, layers.micro))
     squared = u[:, None] ** 2 + v**2
     density = (1 - micro) * _spectrum(squared, alpha, nu)
     density += micro * _spectrum(squared, layers.micro_range, 0.5)
-    normal = random.standard_normal((*density.shape, 2), dtype=np.float32)
+    normal = rng.standard_normal((*density.shape, 2), dtype=np.float32)
     amplitude = normal.view(np.complex64)[..., 0] * np.sqrt(density * area).astype(np.float32)
 
     # A lower triangular map with the anisotropy's metric keeps one eastward frequency per bundle.
@@ -82,7 +82,7 @@ def draw_waves(
 
 
 def _frequencies(
-    random: np.random.Generator, lowest: float, finest: float
+    rng: np.random.Generator, lowest: float, finest: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Stratified u (bundle,) and v (bundle, wave), and the area of spectrum that each stands for.
 
@@ -91,10 +91,10 @@ def _frequencies(
     """
     even = np.arcsinh(finest / lowest)
     step = (even + _TAIL) / BUNDLES
-    place = step * (np.arange(BUNDLES) + random.uniform(1e-6, 1 - 1e-6, BUNDLES))
+    place = step * (np.arange(BUNDLES) + rng.uniform(1e-6, 1 - 1e-6, BUNDLES))
     thinning = 1 - np.maximum(place - even, 0) / _TAIL
     t = np.minimum(place, even) - _TAIL * np.log(thinning)
-    turn = (random.random() + _GOLDEN * np.arange(BUNDLES)) % 1
+    turn = (rng.random() + _GOLDEN * np.arange(BUNDLES)) % 1
     slope = np.tan(np.pi * ((np.arange(WAVES_PER_BUNDLE) + turn[:, None]) / WAVES_PER_BUNDLE - 0.5))
     radius = lowest * np.cosh(t)
     area = (2 * np.pi / WAVES_PER_BUNDLE) * (radius**2 * step / thinning)[:, None] * (1 + slope**2)

@@ -17,6 +17,7 @@ from ..core.grid import Grid
 from ..core.ground import Ground, Surface
 from ..core.model import Model
 from ..core.progress import Progress, part
+from ..core.site import listed
 from .gdal_calls import gdal_errors, spatial_reference
 
 #: A collar further than this from the DEM, in metres, once a common offset is removed, is named.
@@ -118,7 +119,7 @@ def fill_collars(boreholes: Boreholes, dem: str | os.PathLike[str] | None) -> Bo
     on_dem = Dem(dem, boreholes.crs).at(boreholes.xy)
     bent = on_dem + Surface(boreholes.xy, boreholes.ground - on_dem, fading=True)(boreholes.xy)
     filled = [boreholes.ids[row] for row in np.flatnonzero(missing & np.isfinite(bent))]
-    notes = [f"The ground level was taken from the DEM at {_listed(filled)}."] if filled else []
+    notes = [f"The ground level was taken from the DEM at {listed(filled)}."] if filled else []
     ground = np.where(missing, bent, boreholes.ground)
     return replace(boreholes, ground=ground, notes=(*boreholes.notes, *notes))
 
@@ -137,7 +138,7 @@ def ground_on(grid: Grid, model: Model, dem: Dem | None, progress: Progress) -> 
     known = _surveyed(model)
     if dem is None:
         flat = "No ground level is known, so elevations are measured from a flat ground at 0 m."
-        cells = _on_grid(Surface(model.sites, model.ground), grid, progress)
+        cells = on_grid(Surface(model.sites, model.ground), grid, progress)
         return GridGround(cells, model.ground, (flat,) if np.isnan(known).all() else ())
 
     def tick() -> None:
@@ -146,7 +147,7 @@ def ground_on(grid: Grid, model: Model, dem: Dem | None, progress: Progress) -> 
     reading = part(progress, 0, 0.7)
     on_dem = dem.at(model.sites, tick)
     bend = Surface(model.sites, known - on_dem, fading=True)
-    cells = _on_grid(lambda xy: dem.at(xy, tick) + bend(xy), grid, reading)
+    cells = on_grid(lambda xy: dem.at(xy, tick) + bend(xy), grid, reading)
     at_sites = np.where(np.isnan(known), on_dem + bend(model.sites), known)
     notes = _misfit_notes(model, (known - on_dem)[: len(model.boreholes)])
     if not dem.has_crs and model.boreholes.crs:
@@ -159,7 +160,7 @@ def ground_on(grid: Grid, model: Model, dem: Dem | None, progress: Progress) -> 
         )
     filling = _filling(grid, cells, model.sites, at_sites)
     if void.any():
-        _on_grid(filling, grid, part(progress, 0.7, 1), cells)
+        on_grid(filling, grid, part(progress, 0.7, 1), cells)
     return GridGround(
         cells, np.where(np.isnan(at_sites), filling(model.sites), at_sites), tuple(notes)
     )
@@ -174,7 +175,7 @@ def _surveyed(model: Model) -> np.ndarray:
     return known
 
 
-def _on_grid(
+def on_grid(
     ground: Ground, grid: Grid, progress: Progress, cells: np.ndarray | None = None
 ) -> np.ndarray:
     """``ground`` at every cell, or in place at those of ``cells`` that are NaN."""
@@ -200,10 +201,8 @@ def _misfit_notes(model: Model, misfit: np.ndarray) -> list[str]:
     if np.isnan(misfit).all():
         return ["No borehole with a ground level lies on the DEM, so it was used as it is."]
     offset = float(np.nanmedian(misfit))
-    notes = [
-        "The DEM was made to pass through the collars, which differ from it by "
-        f"{np.nanmedian(np.abs(misfit)):.2f} m (median)."
-    ]
+    typical = np.nanmedian(np.abs(misfit))
+    notes = [f"The DEM was made to pass through the collars (median misfit {typical:.2f} m)."]
     if abs(offset) > 0.5:
         notes.append(
             f"The collars lie about {abs(offset):.1f} m {'above' if offset > 0 else 'below'} the "
@@ -214,12 +213,7 @@ def _misfit_notes(model: Model, misfit: np.ndarray) -> list[str]:
     if worst:
         named = [f"{model.boreholes.ids[row]} ({misfit[row]:+.1f} m)" for row in worst]
         notes.append(
-            f"The collar is far above (+) or below (-) the DEM at {_listed(named)}. Check the "
+            f"The collar is far above (+) or below (-) the DEM at {listed(named)}. Check the "
             "level and position, or whether the ground has been cut or filled since drilling."
         )
     return notes
-
-
-def _listed(names: list[str], most: int = 10) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

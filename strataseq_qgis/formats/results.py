@@ -58,17 +58,24 @@ class RasterRun:
     ground: Ground | None = None  # None: the collars interpolated
 
 
-def run_metadata(model: Model, run: RasterRun, dem_name: str | None) -> dict[str, str]:
-    """The settings of a run, as every one of its rasters carries them."""
+def model_metadata(model: Model, seed: int | None) -> dict[str, str]:
+    """What every raster says of the model behind it."""
     return {
         "STRATASEQ_VERSION": VERSION,
         "STRATASEQ_MODEL": _fingerprint(model),
-        "STRATASEQ_SEED": str(run.seed),
-        "STRATASEQ_REALISATIONS": str(run.realisations),
-        "STRATASEQ_MOST_LIKELY": "YES" if run.most_likely else "NO",
         "STRATASEQ_PRESET": model.settings.preset,
         "STRATASEQ_PARENT": json.dumps(model.parent),
         "STRATASEQ_MAX_DEPTH": str(float(model.max_depth)),
+        "STRATASEQ_SEED": str(seed),
+    }
+
+
+def run_metadata(model: Model, run: RasterRun, dem_name: str | None) -> dict[str, str]:
+    """The settings of a run, as every one of its rasters carries them."""
+    return {
+        **model_metadata(model, run.seed),
+        "STRATASEQ_REALISATIONS": str(run.realisations),
+        "STRATASEQ_MOST_LIKELY": "YES" if run.most_likely else "NO",
         "STRATASEQ_GROUND": f"DEM {dem_name}" if dem_name else "collars",
     }
 

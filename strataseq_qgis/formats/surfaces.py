@@ -14,7 +14,8 @@ import numpy as np
 
 from ..core.boreholes import Boreholes
 from ..core.errors import InputError
-from ..core.grid import DEFAULT_CELLS, Grid, check_near, check_size, grid_for
+from ..core.grid import DEFAULT_CELLS, Grid, check_near, grid_for
+from ..core.limits import check_grid
 from ..core.model import Model
 from ..core.parallel import one_blas_thread
 from ..core.prediction import checked_count
@@ -31,6 +32,7 @@ from .text import file_stem, write_csv
 
 KEEP = 3
 _MOST_KEPT = 1000
+_MOST_FIELDS = 200_000  # layers x realisations, all of which even the smallest tile holds
 _MOST_OPEN = 100  # files; macOS allows a process 256
 _MEANING = {
     "thickness": "Thickness of each layer",
@@ -113,7 +115,12 @@ def check_surfaces(
     """The grid and DEM for these options, or InputError. It is quick, so call it before a fit."""
     grid = grid_for(boreholes.xy, cell_size, extent, default_cells)
     check_near(grid, boreholes.xy)
-    check_size(grid, layers, checked_count(realisations))
+    check_grid(grid.columns, grid.rows, layers, checked_count(realisations))
+    if layers * realisations > _MOST_FIELDS:
+        raise InputError(
+            f"{layers} layers x {realisations:,} realisations is past the limit of "
+            f"{_MOST_FIELDS:,}. A few hundred realisations are enough for the summaries."
+        )
     if not isinstance(keep, Integral) or not 0 <= min(keep, realisations) <= _MOST_KEPT:
         raise InputError(f"Cannot keep {keep} realisations as files. Keep 0 to {_MOST_KEPT:,}.")
     terrain = None if dem is None else Dem(dem, boreholes.crs)
