@@ -5,10 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsField,
     QgsProcessing,
+    QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsUnitTypes,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QVariant
@@ -16,6 +19,7 @@ from qgis.PyQt.QtCore import QVariant
 ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 DOUBLE = QgsProcessingParameterNumber.Type.Double
 INTEGER = QgsProcessingParameterNumber.Type.Integer
+METRES = QgsUnitTypes.DistanceUnit.DistanceMeters
 
 # Kinds of input or output map layer. TABLE takes one with or without geometry.
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
@@ -56,3 +60,11 @@ def flag_as_elevation(map_layer: Any, band: int, colour: Any) -> None:
     line = properties.profileLineSymbol().clone()
     line.setColor(colour)
     properties.setProfileLineSymbol(line)
+
+
+ANY_GEOMETRY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+
+
+def full_wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    """A CRS as text that loses nothing."""
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)

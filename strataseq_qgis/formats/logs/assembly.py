@@ -1,0 +1,263 @@
+"""Tables to boreholes: the one set of rules for files and map layers."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.boreholes import Boreholes, Interval
+from ...core.errors import InputError
+from ...core.progress import Progress, silent
+from .cleaning import Piece, clean_log
+from .collars import Collar, find_distant, read_collars, read_positions
+from .columns import Columns
+from .depths import depth_roles, read_depths
+from .facies import Vocabulary, assign_facies, key
+from .findings import Finding, Journal, Rule, quoted
+from .headings import UNITS, recognise
+from .inclination import read_tilts, straighten
+from .naming import name_rows, rows_by_name, similar_names
+from .options import Options
+from .projection import Frame, to_metres
+from .records import LEFT_OUT, MERGED, USED, Record
+from .table import Source, Table
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Boreholes, with the account of how they came from the input."""
+
+    boreholes: Boreholes
+    pieces: dict[str, list[Piece]]  # the log of each borehole that is used
+    collars: dict[str, Collar]  # also those left out; in the boreholes' CRS
+    records: list[Record]  # one for each row of intervals
+    journal: Journal
+    vocabulary: Vocabulary
+
+    @property
+    def account(self) -> str:
+        fates = Counter(record.fate for record in self.records)
+        parts = " + ".join(f"{fates[fate]:,} {fate}" for fate in (USED, MERGED, LEFT_OUT))
+        return f"{len(self.records):,} rows read = {parts}."
+
+
+def assemble(
+    source: Source, options: Options, journal: Journal, progress: Progress = silent
+) -> Reading:
+    """Apply every rule. Raises InputError if that leaves no borehole."""
+    progress(0.0, "Reading the collars")
+    at_collars, at_intervals = _columns(source, options)
+    xy, frame = read_positions(at_collars, options, journal)
+    collar_names = name_rows(at_collars, xy, (), journal)
+    collar_rows = rows_by_name(collar_names)
+    names = collar_names
+    if at_intervals is not at_collars:
+        names = name_rows(at_intervals, None, collar_rows, journal)
+    depth_units, collar_units = _units(at_intervals, at_collars, frame, options, journal)
+    collars = read_collars(at_collars, collar_rows, xy, frame, collar_units, journal)
+    tilts = _tilts(source, at_collars, collar_rows, journal)
+
+    progress(0.3, "Reading the intervals")
+    codes, descriptions, vocabulary = _logged(at_intervals, source, options.mapping)
+    top, bottom, vertical = read_depths(
+        at_intervals, depth_units, rows_by_name(names), collars, journal
+    )
+    fields = (at_intervals.table.numbers, names, top.tolist(), bottom.tolist(), codes, descriptions)
+    records = list(map(Record, *fields))
+    for columns in dict.fromkeys((at_collars, at_intervals)):
+        if guesses := columns.guesses():
+            journal.remark(f"Columns guessed in {columns.table.name}: {guesses}.")
+    logs = _usable(records, source.intervals.name, journal)
+    assign_facies([row for log in logs.values() for row in log], vocabulary, options, journal)
+
+    crs = _place(collars, frame, journal)
+    pieces = {}
+    for done, name in enumerate(located := _join(collars, logs, options, journal)):
+        progress(0.6 + 0.4 * done / len(located), "Checking the logs")
+        tilt = tilts.get(name)
+        if tilt and not straighten(
+            logs[name], tilt, not vertical, options.assume_vertical, journal
+        ):
+            continue
+        if log := clean_log(logs[name], options.min_thickness, journal):
+            pieces[name] = log
+        else:
+            journal.add(Finding(Rule.NOTHING_LOGGED, name))
+    if not pieces:
+        raise InputError(
+            f"No borehole in {source.intervals.name} can be used. {' '.join(journal.notes())}"
+        )
+    boreholes = _boreholes(pieces, logs, collars, crs, journal)
+    reading = Reading(boreholes, pieces, collars, records, journal, vocabulary)
+    if any(record.fate != USED for record in records):
+        journal.remark(reading.account)
+    return replace(reading, boreholes=replace(boreholes, notes=journal.notes()))
+
+
+def _columns(source: Source, options: Options) -> tuple[Columns, Columns]:
+    """Those of the collars and those of the intervals: one object if they are one table."""
+    for table in (source.collars, source.intervals):
+        if not table.rows:
+            raise InputError(
+                f"{table.name} has no rows. Give a table with a row for each interval."
+            )
+        _blank_repeated_headings(table)
+    if source.collars is source.intervals:
+        both = Columns(source.intervals, options.columns)
+        return both, both
+    told = options.interval_columns(list(source.intervals.header))
+    return Columns(source.collars, options.collar_columns()), Columns(source.intervals, told)
+
+
+def _blank_repeated_headings(table: Table) -> None:
+    header = tuple(table.header)
+    for at, row in enumerate(table.rows):
+        if row == header:
+            table.rows[at] = ("",) * len(header)
+
+
+def _units(
+    intervals: Columns, collars: Columns, frame: Frame, options: Options, journal: Journal
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Metres in the unit of each vertical column. One that states none follows the depths."""
+    roles = depth_roles(intervals)
+    stated = {role: intervals.unit(role) for role in roles}
+    at_collars = ["ground"] + ["final_depth"] * (roles in (["top"], ["top_elevation"]))
+    stated_too = {role: collars.unit(role) for role in at_collars if collars.has(role)}
+    if options.depth_unit:
+        usual = UNITS[options.depth_unit]
+        stated = dict.fromkeys(stated, usual)
+    else:
+        usual = next(filter(None, (*stated.values(), *stated_too.values())), 0.0)
+    if not usual and not frame.geographic and frame.metres != 1:
+        journal.remark(
+            "The coordinates are not in metres, but depths and ground levels were taken to be. "
+            "If they are in feet, give the unit of the depths."
+        )
+    depths = {role: unit or usual or 1.0 for role, unit in stated.items()}
+    levels = {role: unit or usual or 1.0 for role, unit in stated_too.items()}
+    for role, unit in (*depths.items(), *levels.items()):
+        if unit != 1:
+            name = next(name for name, metres in UNITS.items() if metres == unit)
+            heading = quoted((intervals if role in depths else collars).heading(role))
+            journal.remark(f"{heading} was converted from {name} to metres.")
+    return depths, levels
+
+
+def _tilts(
+    source: Source, collars: Columns, rows_of: dict[str, list[int]], journal: Journal
+) -> dict[str, float]:
+    tilts = read_tilts(collars, rows_of, journal)
+    if source.survey is not None and source.survey.rows:
+        survey = Columns(source.survey, {})
+        tilts.update(read_tilts(survey, rows_by_name(survey.texts("borehole")), journal))
+    return tilts
+
+
+def _logged(
+    columns: Columns, source: Source, mapping: Mapping[str, str] | None
+) -> tuple[list[str], list[str], Vocabulary]:
+    """Each row's facies as logged and its description, and what kind of thing the first is."""
+    if mapping:  # it shows which column it was written for
+        columns.prefer(
+            "facies", ["description"], lambda cells: sum(key(c) in mapping for c in cells)
+        )
+    if not (columns.has("facies") or columns.has("description")):
+        raise columns.lacks("facies column")
+    role = "facies" if columns.has("facies") else "description"
+    codes, heading = columns.texts(role), columns.heading(role)
+    descriptions = columns.first("description") or [""] * len(codes)
+    distinct, match = set(codes), recognise(heading)
+    wordy = sum(len(code.split()) for code in distinct) > 3 * len(distinct)
+    free_text = wordy or bool(match and match.role == "description")
+    vocabulary = Vocabulary(
+        heading.upper() == "GEOL_LEG", free_text, source.legend.get(heading, {})
+    )
+    return codes, descriptions, vocabulary
+
+
+def _usable(records: Sequence[Record], table: str, journal: Journal) -> dict[str, list[Record]]:
+    """The rows of each borehole that have both depths."""
+    logs = defaultdict(list)
+    for record in records:
+        if not record.borehole:
+            journal.add(Finding(Rule.NO_BOREHOLE, row=record.row))
+        elif math.isnan(record.top + record.bottom):
+            detail = f"row {record.row}"
+            journal.add(Finding(Rule.NO_DEPTHS, record.borehole, row=record.row, detail=detail))
+        elif record.bottom < record.top - 1e-5:
+            raise InputError(
+                f"{table}, row {record.row}: in borehole {record.borehole} the interval from "
+                f"{record.top:g} to {record.bottom:g} m has its bottom above its top. Correct the "
+                "depths, or check which columns hold them."
+            )
+        else:
+            logs[record.borehole].append(record)
+    return dict(logs)
+
+
+def _located(collars: Collection[Collar]) -> tuple[list[Collar], np.ndarray]:
+    located = [collar for collar in collars if not math.isnan(collar.x)]
+    return located, np.array([(collar.x, collar.y) for collar in located]).reshape(-1, 2)
+
+
+def _place(collars: dict[str, Collar], frame: Frame, journal: Journal) -> str | None:
+    """Bring the collars to planar metres, and give their CRS."""
+    located, xy = _located(collars.values())
+    if not located:
+        return frame.crs
+    xy, crs = to_metres(xy, frame, journal)
+    for collar, (x, y) in zip(located, xy.tolist()):
+        if not math.isfinite(x + y):
+            detail = f"({collar.x:.10g}, {collar.y:.10g}) cannot be projected"
+            journal.add(Finding(Rule.FAR, collar.name, detail=detail))
+            x = y = math.nan
+        collar.x, collar.y = x, y
+    return crs
+
+
+def _join(
+    collars: dict[str, Collar], logs: dict[str, list[Record]], options: Options, journal: Journal
+) -> list[str]:
+    """The boreholes that have a log and a credible place, in the order of the collars."""
+    unlogged = [name for name in collars if name not in logs]
+    for name in unlogged:
+        journal.add(Finding(Rule.NO_LOG, name))
+    lost = [name for name in logs if name not in collars or math.isnan(collars[name].x)]
+    for name, similar in similar_names(lost, collars).items():
+        detail = f"there is a collar {quoted(similar)}" if similar else ""
+        journal.add(Finding(Rule.NO_COLLAR, name, detail=detail))
+    located, xy = _located([collar for name, collar in collars.items() if name in logs])
+    distant = find_distant(xy)
+    for at, distance in distant.items():
+        rule = Rule.FAR_KEPT if options.keep_distant else Rule.FAR
+        journal.add(Finding(rule, located[at].name, detail=f"{distance / 1000:,.1f} km away"))
+    return [c.name for at, c in enumerate(located) if options.keep_distant or at not in distant]
+
+
+def _boreholes(
+    pieces: dict[str, list[Piece]],
+    records: dict[str, list[Record]],
+    collars: dict[str, Collar],
+    crs: str | None,
+    journal: Journal,
+) -> Boreholes:
+    used, xy = _located([collars[name] for name in pieces])
+    ground = np.array([collar.ground for collar in used])
+    if np.isnan(ground).all():
+        journal.remark(
+            "No borehole has a ground level: the ground will come from the DEM, or be flat at 0."
+        )
+    else:
+        for at in np.flatnonzero(np.isnan(ground)):
+            journal.add(Finding(Rule.NO_GROUND, used[at].name))
+    logs = tuple(tuple(Interval(*piece[:3]) for piece in log) for log in pieces.values())
+    boreholes = Boreholes(tuple(pieces), xy, ground, logs, crs)
+    drilled = np.array(
+        [max(row.bottom for row in records[name] if row.bottom > row.top) for name in pieces]
+    )
+    return replace(boreholes, drilled=drilled) if np.any(drilled > boreholes.depth) else boreholes

@@ -1,0 +1,168 @@
+"""Where each borehole is, from one row or from many."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median_low
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.limits import MAX_DEPTH
+from .columns import Columns
+from .findings import Finding, Journal, Rule
+from .headings import UNITS
+from .options import Options
+from .projection import Frame, frame_of
+
+_SAME_PLACE = 1.0  # metres
+_FAR_RATIO = 10  # times the width of the rest of the site
+_FAR_AT_LEAST = 1000.0  # metres
+
+
+@dataclass
+class Collar:
+    """NaN stands for what is not known."""
+
+    name: str
+    x: float = math.nan
+    y: float = math.nan
+    ground: float = math.nan
+    final_depth: float = math.nan
+
+
+def read_positions(
+    columns: Columns, options: Options, journal: Journal
+) -> tuple[np.ndarray, Frame]:
+    """Each row's coordinates (row, 2) as given, NaN if it has none, and what they are in."""
+    table = columns.table
+    named = any(options.columns.get(role) for role in ("x", "y", "longitude", "latitude"))
+    if table.points is not None and any(table.points) and not named:
+        xy = np.array([point[:2] if point else (np.nan, np.nan) for point in table.points])
+        return xy, frame_of(options.crs or table.crs, UNITS.get(options.xy_unit or ""), journal)
+    frame = frame_of(options.crs or table.crs, None, journal)
+    if _use_degrees(columns, frame):
+        if not frame.geographic:
+            journal.remark("Longitude and latitude were taken to be on WGS 84.")
+            frame = frame_of("EPSG:4326", None, journal)
+        return np.column_stack([columns.numbers("longitude"), columns.numbers("latitude")]), frame
+    for role in "xy":
+        if not columns.has(role):
+            raise columns.lacks(f"{role} coordinate column")
+    unit = UNITS[options.xy_unit] if options.xy_unit else columns.unit("x") or columns.unit("y")
+    xy = np.column_stack([columns.numbers("x"), columns.numbers("y")])
+    return xy, frame_of(options.crs or table.crs, unit, journal)
+
+
+def _use_degrees(columns: Columns, frame: Frame) -> bool:
+    if not (columns.has("longitude") and columns.has("latitude")) or columns.told.get("x"):
+        return False
+    planar = columns.has("x") and columns.has("y")
+    return not planar or frame.geographic or bool(columns.told.get("longitude"))
+
+
+def read_collars(
+    columns: Columns,
+    rows_of: Mapping[str, list[int]],
+    xy: np.ndarray,
+    frame: Frame,
+    units: Mapping[str, float],
+    journal: Journal,
+) -> dict[str, Collar]:
+    """One collar for each name. ``units`` has those of ground and final depth that are given."""
+    absent = np.full(len(xy), np.nan)
+    values = {role: columns.numbers(role, unit) for role, unit in units.items()}
+    ground = values["ground"] if "ground" in values else _heights(columns, rows_of, journal)
+    _check_range(columns, xy, ground)
+    places, levels = [tuple(point) for point in xy.tolist()], ground.tolist()
+    finals = values.get("final_depth", absent).tolist()
+    collars = {}
+    for name, rows in rows_of.items():
+        collar = collars[name] = Collar(name)
+        located = [row for row in rows if not math.isnan(sum(places[row]))]
+        if located:
+            collar.x, collar.y = _one_place(columns, name, located, places, frame, journal)
+        collar.ground = _one_level(name, _known(levels, rows), journal)
+        collar.final_depth = max(_known(finals, rows), default=math.nan)
+    return collars
+
+
+def _known(values: Sequence[float], rows: Sequence[int]) -> list[float]:
+    return [values[row] for row in rows if not math.isnan(values[row])]
+
+
+def _heights(columns: Columns, rows_of: Mapping[str, list[int]], journal: Journal) -> np.ndarray:
+    """Ground levels from the points' Z, if it is set and is the same all down each borehole."""
+    table = columns.table
+    z = np.array([point[2] if point else np.nan for point in table.points or ()])
+    z[z <= -999] = np.nan
+    heights = z.tolist()
+    if "ground" not in columns.told and np.any(np.abs(z) > 0):
+        if all(len(set(_known(heights, rows))) <= 1 for rows in rows_of.values()):
+            journal.remark("Ground levels were taken from the Z of the points, as metres.")
+            return z
+        journal.remark("The Z of the points varies down a borehole, so it is not a ground level.")
+    return np.full(len(table.rows), np.nan)
+
+
+def _check_range(columns: Columns, xy: np.ndarray, ground: np.ndarray) -> None:
+    for row in np.flatnonzero((np.abs(xy) > 1e9).any(axis=1))[:1]:
+        raise InputError(
+            f"{columns.where(row)}: ({xy[row, 0]:g}, {xy[row, 1]:g}) is not a place on Earth. "
+            "Correct the coordinates."
+        )
+    for row in np.flatnonzero(np.abs(ground) > MAX_DEPTH)[:1]:
+        raise InputError(
+            f"{columns.where(row)}: {ground[row]:g} m is not a ground level. Correct it, or leave "
+            "it empty."
+        )
+
+
+def _one_place(
+    columns: Columns,
+    name: str,
+    rows: Sequence[int],
+    places: Sequence[tuple[float, ...]],
+    frame: Frame,
+    journal: Journal,
+) -> tuple[float, float]:
+    first = places[rows[0]]
+    other = max(rows, key=lambda row: math.dist(first, places[row]))
+    apart = math.dist(first, places[other]) * frame.metres
+    if apart > _SAME_PLACE:
+        numbers = columns.table.numbers
+        raise InputError(
+            f"{columns.table.name}: borehole {name} is at ({first[0]:.10g}, {first[1]:.10g}) in "
+            f"row {numbers[rows[0]]}, and {apart:,.0f} m away at ({places[other][0]:.10g}, "
+            f"{places[other][1]:.10g}) in row {numbers[other]}. Correct the coordinates, or give "
+            "different holes different names. An inclined hole needs its collar's coordinates "
+            "and a dip column."
+        )
+    if apart > 1e-3:
+        journal.add(Finding(Rule.COLLAR_DIFFERS, name, detail=f"places {apart:.2g} m apart"))
+    x, y = median_low(places[row] for row in rows)
+    return x, y
+
+
+def _one_level(name: str, levels: Sequence[float], journal: Journal) -> float:
+    if not levels:
+        return math.nan
+    if max(levels) - min(levels) > 1e-3:
+        detail = f"ground from {min(levels):g} to {max(levels):g} m"
+        journal.add(Finding(Rule.COLLAR_DIFFERS, name, detail=detail))
+    return median_low(levels)
+
+
+def find_distant(xy: np.ndarray) -> dict[int, float]:
+    """The few points (at most one in ten, or one) far from the rest, and their distances in m."""
+    if len(xy) < 4:
+        return {}
+    distance = np.hypot(*(xy - np.median(xy, axis=0)).T)
+    order = np.argsort(distance)
+    for at in range(len(xy) - max(1, len(xy) // 10), len(xy)):
+        width = 2 * distance[order[at - 1]]
+        if width > _SAME_PLACE and distance[order[at]] > max(_FAR_RATIO * width, _FAR_AT_LEAST):
+            return {int(row): float(distance[row]) for row in order[at:]}
+    return {}

@@ -1,0 +1,159 @@
+"""Which column of a table plays which role, and the values in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from ...core.errors import InputError
+from .findings import quoted, some
+from .headings import recognise, unit_of
+from .numbers import AmbiguousNumberError, decimal_marks, is_missing, parse_degrees, parse_number
+from .table import Table
+
+_TEXT_ROLES = ("borehole", "facies", "description")
+
+
+class Columns:
+    """Finds each role's column when first asked, so a doubt about an unused one does no harm.
+
+    ``told`` gives the user's choices: a heading for a role, or None for "there is none".
+    """
+
+    def __init__(self, table: Table, told: Mapping[str, str | None]) -> None:
+        self.table, self.told = table, told
+        self.used: dict[str, int] = {}
+        self._chosen = {
+            role: self._position(role, heading) for role, heading in told.items() if heading
+        }
+        self._matches = [recognise(heading) for heading in table.header]
+
+    def has(self, role: str) -> bool:
+        return role in self.used or bool(self._candidates(role))
+
+    def find(self, role: str) -> int:
+        """The position of a role's column. Raises InputError if there is none, or no telling."""
+        if role in self.used:
+            return self.used[role]
+        candidates = self._candidates(role)
+        name = role.replace("_", " ")
+        if not candidates:
+            raise self.lacks(f"{name} column")
+        first = self.table.column(candidates[0])
+        if any(self.table.column(other) != first for other in candidates[1:]):
+            headings = " or ".join(quoted(self.table.header[at]) for at in candidates)
+            raise InputError(
+                f"In {self.table.name} the {name} column could be {headings}. Say which it is: "
+                f"pick the field in the dialog, or pass columns={{'{role}': ...}}."
+            )
+        self.used[role] = candidates[0]
+        return candidates[0]
+
+    def lacks(self, what: str) -> InputError:
+        headings = some([quoted(heading) for heading in self.table.header if heading], 30)
+        return InputError(
+            f"No {what} was found in {self.table.name}, whose columns are {headings or 'unnamed'}. "
+            "Say which it is: pick the field in the dialog, or pass columns={...}."
+        )
+
+    def heading(self, role: str) -> str:
+        return self.table.header[self.find(role)]
+
+    def texts(self, role: str) -> list[str]:
+        return self.table.column(self.find(role))
+
+    def first(self, role: str) -> list[str]:
+        """The first likely column, or nothing: for a role on which no result hangs."""
+        candidates = self._candidates(role)
+        return self.table.column(candidates[0]) if candidates else []
+
+    def prefer(self, role: str, others: Collection[str], score: Callable[[list[str]], int]) -> None:
+        """Give a role to the column of it or of other roles that scores best, if any scores."""
+        ranked = sorted(
+            (match.role != role, match.rank, at)
+            for at, match in enumerate(self._matches)
+            if match and (match.role == role or match.role in others)
+        )
+        scores = {at: score(self.table.column(at)) for _, _, at in ranked}
+        if role not in self.told and any(scores.values()):
+            self.used[role] = max(scores, key=scores.__getitem__)
+
+    def unit(self, role: str) -> float | None:
+        """Metres in the unit that the unit row or the heading gives."""
+        at = self.find(role)
+        cell = self.table.units[at] if at < len(self.table.units) else ""
+        return unit_of(cell) or unit_of(self.table.header[at])
+
+    def numbers(self, role: str, unit: float = 1.0) -> np.ndarray:
+        """A column's values times ``unit``, or times a cell's own unit; NaN where missing."""
+        cells = self.texts(role)
+        marks = decimal_marks(cells) or self._table_marks
+        values: dict[str, float] = {}
+        for row, cell in enumerate(cells):
+            if cell in values:
+                continue
+            try:
+                if role in ("longitude", "latitude"):
+                    values[cell] = parse_degrees(cell)
+                else:
+                    value, own_unit = parse_number(cell, marks)
+                    values[cell] = value * (own_unit or unit)
+            except ValueError as error:
+                raise self._not_a_number(role, row, error) from None
+        return np.array([values[cell] for cell in cells], dtype=float)
+
+    def where(self, row: int) -> str:
+        """The file, the row and the borehole, for a message."""
+        place = f"{self.table.name}, row {self.table.numbers[row]}"
+        name = self.table.rows[row][self.used["borehole"]] if "borehole" in self.used else ""
+        return f"{place}, borehole {name}" if name else place
+
+    def guesses(self) -> str:
+        """The columns that were used without being named, unless their headings say it all."""
+        return ", ".join(
+            f"{role.replace('_', ' ')} = {quoted(self.table.header[at])}"
+            for role, at in self.used.items()
+            if role not in self.told and self.table.header[at].casefold() != role
+        )
+
+    def _position(self, role: str, heading: str) -> int:
+        for change in (str, lambda text: str(text).strip().casefold()):
+            header = [change(cell) for cell in self.table.header]
+            if change(heading) in header:
+                return header.index(change(heading))
+        raise self.lacks(f"column {quoted(str(heading))} (for {role.replace('_', ' ')})")
+
+    def _candidates(self, role: str) -> list[int]:
+        """The surest columns for a role, but for empty ones."""
+        if role in self.told:
+            return [self._chosen[role]] if role in self._chosen else []
+        taken = () if role == "description" else self._chosen.values()
+        ranks = {
+            at: match.rank
+            for at, match in enumerate(self._matches)
+            if match and match.role == role and at not in taken
+            if not all(is_missing(row[at]) for row in self.table.rows)
+        }
+        return [at for at, rank in ranks.items() if rank == min(ranks.values())]
+
+    @cached_property
+    def _table_marks(self) -> set[str]:
+        """One program wrote all of a text file, so its other columns show its decimal mark."""
+        if not self.table.delimiter:
+            return set()
+        roles = {at: match.role for at, match in enumerate(self._matches) if match}
+        roles.update({at: role for role, at in self._chosen.items()})
+        numeric = [at for at, role in roles.items() if role not in _TEXT_ROLES]
+        return decimal_marks(row[at] for row in self.table.rows for at in numeric)
+
+    def _not_a_number(self, role: str, row: int, error: ValueError) -> InputError:
+        cell = self.table.rows[row][self.find(role)]
+        value = f"{self.where(row)}: {quoted(cell)} in column {quoted(self.heading(role))}"
+        if isinstance(error, AmbiguousNumberError):
+            return InputError(
+                f"{value} could have a decimal comma or a thousands mark. Write the column with "
+                "decimal points and no thousands marks."
+            )
+        return InputError(f"{value} is not a number. Correct it, or leave it empty.")

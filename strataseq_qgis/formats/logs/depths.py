@@ -1,0 +1,181 @@
+"""Tops and bottoms in metres below ground, from whichever columns give them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.limits import MAX_DEPTH
+from .collars import Collar
+from .columns import Columns
+from .findings import Finding, Journal, Rule, quoted
+from .headings import is_plain_depth
+
+_DEPTHS, _ELEVATIONS = ("top", "bottom"), ("top_elevation", "bottom_elevation")
+_DECIMALS = 6  # of a depth that is worked out, so that 15.65 - 14.85 is 0.8
+
+
+def depth_roles(columns: Columns) -> list[str]:
+    """The columns to take depths from: those named, else the fullest form that there is."""
+    forms = [_DEPTHS, _ELEVATIONS]
+    forms += [(role, "thickness") for role in (*_DEPTHS, *_ELEVATIONS)]
+    forms += [("bottom",), ("bottom_elevation",), ("thickness",), ("top",), ("top_elevation",)]
+    present = [form for form in forms if all(map(columns.has, form))]
+    if not present:
+        raise columns.lacks("column of depths (top and bottom, bottom, thickness or elevation)")
+    return list(max(present, key=lambda form: sum(role in columns.told for role in form)))
+
+
+def read_depths(
+    columns: Columns,
+    units: Mapping[str, float],
+    rows_of: Mapping[str, list[int]],
+    collars: Mapping[str, Collar],
+    journal: Journal,
+) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Each row's top and bottom (NaN if there is none), and whether they came from elevations."""
+    values = {role: columns.numbers(role, unit) for role, unit in units.items()}
+    _check_range(columns, values)
+    values = _reinterpret(columns, values, rows_of, collars, journal)
+    absent = np.full(len(columns.table.rows), np.nan)
+    elevations = any(role in values for role in _ELEVATIONS)
+    top, bottom = (values.get(role, absent).copy() for role in (_DEPTHS, _ELEVATIONS)[elevations])
+    thickness = values.get("thickness", absent)
+    both = len(values) == 2
+    if not both:
+        journal.remark(_single_column_remark(*values))
+    for name, rows in rows_of.items():
+        collar = collars.get(name) or Collar(name)
+        if elevations:
+            ground = _datum(collar, top[rows], bottom[rows] + thickness[rows], journal)
+            top[rows], bottom[rows] = ground - top[rows], ground - bottom[rows]
+        if set(values) == {"thickness"}:
+            bottom[rows] = _stack(columns, rows, thickness)
+    top = np.where(np.isnan(top), np.round(bottom - thickness, _DECIMALS), top)
+    bottom = np.where(np.isnan(bottom), np.round(top + thickness, _DECIMALS), bottom)
+    if elevations or set(units.values()) != {1.0} or "thickness" in values:
+        top, bottom = np.round(top, _DECIMALS), np.round(bottom, _DECIMALS)
+    top, bottom = top + 0.0, bottom + 0.0  # no negative zero
+    for name, rows in rows_of.items():
+        final = collars[name].final_depth if name in collars else math.nan
+        for row in _fill(rows, top, bottom, final):
+            if both:
+                number = columns.table.numbers[row]
+                journal.add(Finding(Rule.DEPTH_FILLED, name, top[row], bottom[row], number))
+    return top, bottom, elevations
+
+
+def _check_range(columns: Columns, values: Mapping[str, np.ndarray]) -> None:
+    for role, column in values.items():
+        for row in np.flatnonzero(np.abs(column) > MAX_DEPTH)[:1]:
+            raise InputError(
+                f"{columns.where(row)}: {column[row]:g} m in column "
+                f"{quoted(columns.heading(role))} is beyond any borehole. Correct it, or give "
+                "the unit of the depths."
+            )
+
+
+def _reinterpret(
+    columns: Columns,
+    values: dict[str, np.ndarray],
+    rows_of: Mapping[str, list[int]],
+    collars: Mapping[str, Collar],
+    journal: Journal,
+) -> dict[str, np.ndarray]:
+    """Columns headed as depths may hold negative depths or elevations, and "depth" may be a top."""
+    given = {role: values[role] for role in _DEPTHS if role in values}
+    if not given:
+        return values
+    headings = " and ".join(quoted(columns.heading(role)) for role in given)
+    if len(given) == 2:
+        drop = given["top"] - given["bottom"]
+        if np.sum(drop > 0) <= 4 * np.sum(drop < 0):
+            return values
+        if _hold_elevations(given["top"], given["bottom"], rows_of, collars):
+            journal.remark(f"{headings} fall down each log, and were read as elevations.")
+            return {f"{role}_elevation": column for role, column in given.items()}
+    if not any(np.any(column > 0) for column in given.values()):
+        journal.remark(f"{headings}: negative values were read as depths below ground.")
+        values = {**values, **{role: -column for role, column in given.items()}}
+    if list(given) == ["bottom"] and is_plain_depth(columns.heading("bottom")):
+        starts = [_extreme(np.fmin, values["bottom"][rows]) == 0 for rows in rows_of.values()]
+        if starts and all(starts) and "bottom" not in columns.told:
+            journal.remark(f"{headings} starts at 0 in each log, and was read as tops.")
+            return {"top" if role == "bottom" else role: v for role, v in values.items()}
+    return values
+
+
+def _hold_elevations(
+    top: np.ndarray,
+    bottom: np.ndarray,
+    rows_of: Mapping[str, list[int]],
+    collars: Mapping[str, Collar],
+) -> bool:
+    """Whether most logs start at their ground level, or, lacking one, neither start nor end at 0.
+
+    Negative depths start at 0, and depths with top and bottom swapped end there.
+    """
+    votes = []
+    for name, rows in rows_of.items():
+        highest, lowest = _extreme(np.fmax, top[rows]), _extreme(np.fmin, bottom[rows])
+        ground = collars[name].ground if name in collars else math.nan
+        if math.isnan(ground):
+            votes.append(highest != 0 and lowest != 0 and len(rows) > 1)
+        else:
+            votes.append(abs(highest - ground) < min(0.5, abs(highest), abs(lowest)))
+    return sum(votes) > len(votes) / 2
+
+
+def _extreme(which: np.ufunc, values: np.ndarray) -> float:
+    return float(which.reduce(values))
+
+
+def _single_column_remark(role: str) -> str:
+    if role == "thickness":
+        return "Only thicknesses are given: they were stacked from the ground, in the rows' order."
+    if role.startswith("top"):
+        return "Only tops are given: each interval ends where the next one starts."
+    return "Only bottoms are given: each interval starts where the one above ends."
+
+
+def _datum(collar: Collar, tops: np.ndarray, implied: np.ndarray, journal: Journal) -> float:
+    """The ground level that elevations are measured down from."""
+    if math.isnan(collar.ground):
+        collar.ground = _extreme(np.fmax, np.fmax(tops, implied))
+        rule = Rule.NO_DATUM if math.isnan(collar.ground) else Rule.GROUND_FROM_LOG
+        journal.add(Finding(rule, collar.name))
+    return collar.ground
+
+
+def _stack(columns: Columns, rows: list[int], thickness: np.ndarray) -> np.ndarray:
+    """The bottoms of one borehole's beds. A missing thickness would shift all below it."""
+    known = ~np.isnan(thickness[rows])
+    if known.any():
+        first, last = np.flatnonzero(known)[[0, -1]]
+        coded = columns.used.get("facies")
+        for at in np.flatnonzero(~known[:last]):
+            if at > first or (coded is not None and columns.table.rows[rows[at]][coded]):
+                raise InputError(
+                    f"{columns.where(rows[at])}: the thickness of the bed at "
+                    f"{np.nansum(thickness[rows[:at]]):g} m is missing, so the depths of those "
+                    "below are unknown. Fill it in."
+                )
+    return np.where(known, np.nancumsum(thickness[rows]), np.nan)
+
+
+def _fill(rows: Sequence[int], top: np.ndarray, bottom: np.ndarray, final: float) -> list[int]:
+    """Give an interval that lacks one end the nearest contact beyond the other. Returns those."""
+    lacking = [row for row in rows if math.isnan(top[row]) != math.isnan(bottom[row])]
+    if not lacking:
+        return []
+    contacts = np.concatenate([top[rows], bottom[rows], [0.0, final]])
+    contacts = np.unique(contacts[~np.isnan(contacts)])
+    for row in lacking:
+        if math.isnan(top[row]):
+            top[row] = contacts[max(np.searchsorted(contacts, bottom[row]) - 1, 0)]
+        elif top[row] < contacts[-1]:
+            bottom[row] = contacts[np.searchsorted(contacts, top[row], side="right")]
+    return [row for row in lacking if not math.isnan(bottom[row])]

@@ -1,0 +1,198 @@
+"""From what is logged to facies: spellings, gaps, the mapping table and its draft."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...core.errors import InputError
+from ...core.limits import MAX_FACIES
+from .findings import Finding, Journal, Rule, quoted, some
+from .headings import fold
+from .lithology import UNKNOWN, from_description, from_legend_code, means_unknown
+from .numbers import is_missing
+from .options import Options
+from .records import Record
+from .table import Table, as_text
+
+_TARGET_HEADINGS = ("facies", "fazies", "group", "new", "to")
+_SOURCE_HEADINGS = ("code", "published", "raw", "logged", "original", "old", "from", "value")
+
+
+class DraftRow(NamedTuple):
+    """One line of a draft mapping table."""
+
+    code: str
+    facies: str
+    rows: int
+    metres: float
+    example: str
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What kind of thing the facies column holds."""
+
+    legend_codes: bool  # of AGS
+    free_text: bool
+    legend: Mapping[str, str]  # what the file says its codes mean
+
+
+def key(text: str) -> str:
+    """Equal for names that differ only in case or spaces."""
+    return "".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
+def mapping_from_table(table: Table) -> dict[str, str]:
+    """The column headed "facies" (else the second) for each value of the first of the others."""
+    header = [fold(heading) for heading in table.header]
+    if len(header) < 2:
+        raise InputError(
+            f"The mapping table {table.name} needs two columns: the code or description as it is "
+            "logged, and the facies. 'Check logs' writes a draft of one."
+        )
+    usable = [at for at, heading in enumerate(header) if heading != "fid" or len(header) == 2]
+    target = next((header.index(name) for name in _TARGET_HEADINGS if name in header), usable[1])
+    others = [at for at in usable if at != target]
+    source = next((at for at in others if header[at] in _SOURCE_HEADINGS), others[0])
+    pairs = [(row[source], row[target]) for row in table.rows]
+    if table.delimiter and not {*header} & {*_TARGET_HEADINGS, *_SOURCE_HEADINGS}:
+        pairs.insert(0, (table.header[source], table.header[target]))  # it may have no headings
+    return checked_mapping(pairs, f"The mapping table {table.name}")
+
+
+def checked_mapping(pairs: Sequence[tuple[object, object]], name: str) -> dict[str, str]:
+    """The facies for the `key` of each code."""
+    mapping: dict[str, str] = {}
+    for code, facies in ((as_text(code), as_text(facies)) for code, facies in pairs):
+        if code and key(earlier := mapping.setdefault(key(code), facies)) != key(facies):
+            raise InputError(
+                f"{name} gives {quoted(code)} two facies, {quoted(earlier)} and {quoted(facies)}. "
+                "Remove one of them."
+            )
+    return mapping
+
+
+def assign_facies(
+    records: Sequence[Record], vocabulary: Vocabulary, options: Options, journal: Journal
+) -> None:
+    """Set each record's facies, which stays empty for a gap."""
+    by_code = _by_code(records)
+    group = options.group
+    if group is None:
+        detailed = vocabulary.legend_codes or vocabulary.free_text or len(by_code) > MAX_FACIES
+        group = detailed and options.mapping is None
+    mapping = options.mapping or {}
+    if options.mapping is not None and by_code and not by_code.keys() & mapping.keys():
+        raise InputError(
+            "The mapping table has none of the facies that are logged, such as "
+            f"{some([quoted(rows[0].code) for rows in by_code.values()], 3)}. Put those in its "
+            "first column, or pick the facies column that it was written for."
+        )
+    grouped: dict[str, set[str]] = defaultdict(set)
+    for code, rows in by_code.items():
+        lithology = _lithology(rows, vocabulary) if group and code not in mapping else None
+        gap = code not in mapping and not lithology and _is_gap(rows[0].code, vocabulary)
+        if lithology:
+            grouped[lithology].add(rows[0].code)
+        elif code not in mapping and not gap and (group or mapping):
+            rule = Rule.UNGROUPED if group else Rule.UNMAPPED
+            journal.add(Finding(rule, detail=f"{quoted(rows[0].code)} in {rows[0].borehole}"))
+        for record in rows:
+            record.facies = "" if gap else mapping.get(code, lithology or record.code)
+    if group:
+        _report_groups(grouped, vocabulary, journal)
+    if group or not options.columns.get("facies"):
+        _describe_uncoded(records, mapping, bool(group), journal)
+    _unify(records, journal)
+
+
+def draft_mapping(records: Sequence[Record], vocabulary: Vocabulary) -> list[DraftRow]:
+    """A facies for each thing logged: the one it was given, else its main lithology."""
+    draft = []
+    for rows in _by_code(records).values():
+        code, given = rows[0].code, rows[0].facies
+        facies = given if key(given) != key(code) else _lithology(rows, vocabulary) or given
+        example = next((record.description for record in rows if record.description), "")
+        example = vocabulary.legend.get(code) or ("" if example == code else example)
+        metres = round(sum(record.bottom - record.top for record in rows), 2)
+        draft.append(DraftRow(code, facies or UNKNOWN, len(rows), metres, example))
+    return sorted(draft, key=lambda row: (row.facies, -row.metres, row.code))
+
+
+def _by_code(records: Sequence[Record]) -> dict[str, list[Record]]:
+    keys = {code: key(code) for code in {record.code for record in records}}
+    by_code = defaultdict(list)
+    for record in records:
+        if record.code:
+            by_code[keys[record.code]].append(record)
+    return by_code
+
+
+def _is_gap(code: str, vocabulary: Vocabulary) -> bool:
+    if vocabulary.legend_codes and from_legend_code(code) == UNKNOWN:
+        return True
+    return is_missing(code) or means_unknown(code) or means_unknown(vocabulary.legend.get(code, ""))
+
+
+def _lithology(rows: Sequence[Record], vocabulary: Vocabulary) -> str | None:
+    """By what the file says a code means, the code itself, or most of its descriptions."""
+    code = rows[0].code
+    if _is_gap(code, vocabulary):
+        return None
+    found = from_description(vocabulary.legend.get(code, "")) or from_description(code)
+    if not found and vocabulary.legend_codes:
+        found = from_legend_code(code)
+    if not found:
+        votes = Counter(from_description(record.description) for record in rows[:200])
+        found = max(sorted(filter(None, votes)), key=votes.__getitem__, default=None)
+    return found
+
+
+def _describe_uncoded(
+    records: Sequence[Record], mapping: Mapping[str, str], everywhere: bool, journal: Journal
+) -> None:
+    """Fall back on descriptions: everywhere, or only to save a borehole with no code at all."""
+    coded = set() if everywhere else {record.borehole for record in records if record.facies}
+    spelt = {key(name): name for name in {record.facies for record in records}}
+    for record in records:
+        uncoded = is_missing(record.code) and key(record.code) not in mapping
+        if uncoded and record.borehole not in coded:
+            lithology = from_description(record.description)
+            if lithology and lithology != UNKNOWN:
+                record.facies = mapping.get(lithology, spelt.get(lithology, lithology))
+                journal.add(record.finding(Rule.DESCRIBED, record.facies))
+
+
+def _report_groups(grouped: dict[str, set[str]], vocabulary: Vocabulary, journal: Journal) -> None:
+    groups = [
+        f"{name} ({len(codes):,})" if vocabulary.free_text else f"{name} ({some(sorted(codes))})"
+        for name, codes in sorted(grouped.items())
+    ]
+    if groups:
+        journal.remark(
+            f"What is logged was grouped by its main lithology: {', '.join(groups)}. To group it "
+            "otherwise, edit the draft mapping table of 'Check logs'."
+        )
+
+
+def _unify(records: Sequence[Record], journal: Journal) -> None:
+    """Give each facies its commonest spelling, and none to those that mean a gap."""
+    spellings: dict[str, Counter[str]] = defaultdict(Counter)
+    for spelling, count in Counter(record.facies for record in records).items():
+        spellings[key(spelling)][spelling] = count
+    names = {}
+    for counts in spellings.values():
+        name = unicodedata.normalize(
+            "NFC", " ".join(max(sorted(counts)[::-1], key=counts.get).split())
+        )
+        if is_missing(name) or means_unknown(name):
+            name = ""
+        elif len(counts) > 1:
+            journal.add(Finding(Rule.SPELLING, detail=" = ".join(map(quoted, sorted(counts)))))
+        names.update(dict.fromkeys(counts, name))
+    for record in records:
+        record.facies = names[record.facies]

@@ -1,0 +1,212 @@
+"""What column headings mean, in English, German, French, Italian, Spanish and Dutch."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+FOOT = 0.3048
+#: Metres in each unit of length.
+UNITS = {
+    **dict.fromkeys(["m", "metre", "metres", "meter", "meters", "metri", "metros"], 1.0),
+    **dict.fromkeys(["ft", "feet", "foot", "fuss", "pieds", "piedi", "pies", "voet"], FOOT),
+    **dict.fromkeys(["usft", "ftus"], 1200 / 3937),
+    "cm": 0.01,
+    "mm": 0.001,
+}
+_ABOVE_DATUM = set(["od", "aod", "asl", "amsl", "msl", "ahd", "nap", "taw", "nn", "nhn", "ngf", "slm", "snm", "rl", "navd", "navd88"])
+_BELOW_GROUND = set(["bgl", "bgs", "bg", "mv", "gok", "ugok", "pc"])
+_OTHER_UNITS = set(["deg", "degrees", "grad", "dd", "text", "u"])
+_FILLERS = set(["of", "the", "de", "du", "d", "la", "le", "del", "della", "dello", "di", "der", "des", "van"])
+
+
+def _both(firsts: str, seconds: str) -> str:
+    """Every word of one list joined to every word of the other, in either order."""
+    return " ".join(f"{a}{b} {b}{a}" for a in firsts.split() for b in seconds.split())
+
+
+_HOLE = (
+    "borehole bore hole bh dh drillhole boring well bohrung bohr bohrloch bohrpunkt aufschluss "
+    "sondage forage sondaggio pozzo perforazione sondeo pozo perforacion boor"
+)
+_PLACE = "location loca loc point site station pit"
+_NAME = (
+    "id name no nr num number ref code nummer bezeichnung nom numero n nome codice nombre codigo "
+    "naam sid sname snummer"
+)
+_DEPTH = "depth tiefe teufe profondeur prof profondita profundidad diepte"
+_LEVEL = (
+    "elevation elev level lvl rl z altitude hoehe hohe kote cote quota cota elevacion hoogte niveau"
+)
+_TOP = (
+    "top from upper start von oben ok oberkante obergrenze de debut toit haut sommet da tetto "
+    "inizio desde techo inicio van boven bovenkant bovengrens"
+)
+_BOTTOM = (
+    "bottom base to bot btm lower end bis unten uk unterkante untergrenze basis a fin mur bas "
+    "letto fine hasta muro tot onder onderkant ondergrens"
+)
+_BED = "layer interval stratum strata unit geol lith litho schicht couche strato capa estrato laag"
+_LITHOLOGY = (
+    "lithology lith litho lithologie litologia rocktype soiltype bodenart hauptbodenart gestein "
+    "gesteinsart petrographie grondsoort hoofdgrondsoort litotipo"
+)
+_DESCRIPTION = (
+    "description desc descr beschreibung descrizione descripcion beschrijving omschrijving"
+)
+_X, _Y = "x easting east", "y northing north"
+_COORDINATE = "coord coordinate koordinate koord coordonnee coordinata coordenada coordinaat"
+_GRID = f"{_COORDINATE} collar point pos utm rd bng l93 lambert mga gk {_HOLE}"
+
+# For each role, groups of names from the surest to the least sure.
+_NAMES = {
+    "borehole": (
+        f"{_both(_HOLE, _NAME)} borehole locaid nitgnr",
+        f"{_HOLE} {_both(_PLACE, _NAME)} hydrocode uwi",
+        "name nom nome nombre naam bezeichnung location locatie station",
+        "id nr no nummer numero identifiant",
+    ),
+    "x": (
+        f"{_X} {_both(_X, _GRID)} eastings rechtswert ostwert locanate holenate",
+        "e rw rechts ost est este oost localocx holelocx",
+    ),
+    "y": (
+        f"{_Y} {_both(_Y, _GRID)} northings hochwert nordwert locanatn holenatn",
+        "n hw hoch nord norte noord localocy holelocy",
+    ),
+    "longitude": ("longitude lon long lng laengengrad longitudine longitud lengtegraad localon",),
+    "latitude": ("latitude lat breitengrad latitudine latitud breedtegraad localat",),
+    "ground": (
+        "ground gl gok gelaendeoberkante gelandeoberkante ansatzhoehe ansatzhohe maaiveld mv "
+        "maaiveldshoogte locagl holegl pianocampagna "
+        + _both(
+            "ground surface collar gelaende gelande sol terrain tn pc pianocampagna terreno boca "
+            "maaiveld",
+            _LEVEL,
+        ),
+        f"{_LEVEL} {_both(f'ref {_HOLE}', _LEVEL)} surface altitud altitudine height",
+        "localocz holelocz",
+    ),
+    "top": (f"{_TOP} {_both(_TOP, f'{_DEPTH} {_BED}')} depthtotop",),
+    "bottom": (
+        f"{_BOTTOM} {_both(_BOTTOM, f'{_DEPTH} {_BED}')} depthtobase depthtobottom",
+        _DEPTH,
+    ),
+    "thickness": (
+        "thickness thick thk maechtigkeit machtigkeit dicke epaisseur puissance spessore potenza "
+        f"espesor potencia dikte {_both('thickness maechtigkeit machtigkeit dikte', _BED)}",
+    ),
+    "top_elevation": (_both(_TOP, _LEVEL),),
+    "bottom_elevation": (_both(_BOTTOM, _LEVEL),),
+    "facies": (
+        "facies fazies lithofacies litofacies faciescode faciesname",
+        f"{_LITHOLOGY} {_both(_LITHOLOGY, 'code name type class main major primary 1')} geolleg "
+        "majorlithcode mainlithcode legendcode",
+        "soil rock material legend uscs boden sol nature terreno suelo materiale geolgeol "
+        "geology geologie geologia geologycode",
+        "unit formation stratum strata stratigraphy stratigraphie formazione formacion formatie "
+        "einheit unite unita unidad eenheid",
+        "loggedas code class layer schicht couche strato capa estrato laag codice codigo",
+    ),
+    "description": (f"{_DESCRIPTION} {_both(_DESCRIPTION, f'{_BED} {_LITHOLOGY} soil')}",),
+    "final_depth": (
+        f"{_both('total final max hole', 'depth')} td eoh locafdep holefdep endteufe endtiefe "
+        f"einddiepte {_both('totale finale total final', _DEPTH)}",
+    ),
+    "dip": (f"dip {_both('dip', f'collar {_HOLE}')} plunge hornincl holeincl locaincl",),
+    "inclination": (
+        "inclination incl inc neigung inclinaison inclinazione inclinacion helling inclinatie "
+        "zenith",
+    ),
+}
+ROLES = tuple(_NAMES)
+_MEANINGS = {
+    name: (role, rank)
+    for role, groups in _NAMES.items()
+    for rank, names in enumerate(groups)
+    for name in names.split()
+}
+
+
+class Match(NamedTuple):
+    role: str
+    rank: int  # 0 is the surest
+
+
+def fold(text: str) -> str:
+    """Lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=4096)
+def recognise(heading: str) -> Match | None:
+    """The part that a column of this name usually plays."""
+    if len(heading) > 80:
+        return None
+    words = _words(re.sub(r"[(\[].*?[)\]]", " ", heading))
+    meaning = _look_up(words)
+    while not meaning and len(words) > 1 and (_is_unit_word(words[-1]) or words[-1] == "in"):
+        words.pop()
+        meaning = _look_up(words)
+    if not meaning and len(heading) == 10:  # as a shapefile cuts it
+        meaning = _complete("".join(words))
+    if not meaning:
+        return None
+    role, rank = meaning
+    if role in ("top", "bottom") and rank == 0 and _ABOVE_DATUM & set(_unit_words(heading)):
+        role += "_elevation"
+    return Match(role, rank)
+
+
+def unit_of(text: str) -> float | None:
+    """Metres in the unit that a heading or a unit cell gives."""
+    return next((UNITS[word] for word in reversed(_unit_words(text)) if word in UNITS), None)
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell could belong to a row of units."""
+    return all(map(_is_unit_word, _words(cell)))
+
+
+def is_plain_depth(heading: str) -> bool:
+    """Whether a heading says "depth" and not whether of the top or the bottom."""
+    return recognise(heading) == Match("bottom", 1)
+
+
+def _words(text: str) -> list[str]:
+    # Dotted abbreviations (s.l.m.) are one word; a capital starts a new one (DepthFt).
+    text = re.sub(r"\b(?:[A-Za-z]\.){2,}", lambda dotted: dotted[0].replace(".", ""), text)
+    return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)))
+
+
+def _look_up(words: list[str]) -> tuple[str, int] | None:
+    bare = [word for at, word in enumerate(words) if at == 0 or word not in _FILLERS]
+    return _MEANINGS.get("".join(words)) or _MEANINGS.get("".join(bare))
+
+
+def _complete(start: str) -> tuple[str, int] | None:
+    if len(start) < 8:
+        return None
+    meanings = {meaning for name, meaning in _MEANINGS.items() if name.startswith(start)}
+    return min(meanings) if len({role for role, _ in meanings}) == 1 else None
+
+
+def _unit_words(text: str) -> list[str]:
+    return [part for word in _words(text) for part in _split_unit(word)]
+
+
+def _split_unit(word: str) -> tuple[str, ...]:
+    """ "maod" is "m" and "aod"."""
+    for unit in ("m", "ft", "cm"):
+        rest = word[len(unit) :]
+        if word.startswith(unit) and (rest in _ABOVE_DATUM or rest in _BELOW_GROUND):
+            return unit, rest
+    return (word,)
+
+
+def _is_unit_word(word: str) -> bool:
+    known = (UNITS, _ABOVE_DATUM, _BELOW_GROUND, _OTHER_UNITS)
+    return any(_split_unit(word)[-1] in words for words in known)

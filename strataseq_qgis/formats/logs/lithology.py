@@ -1,0 +1,101 @@
+"""The main lithology of a description or of an AGS legend code."""
+
+from __future__ import annotations
+
+import re
+
+from .headings import fold
+
+UNKNOWN = "unknown"
+
+_NOUNS = {
+    "made_ground": (
+        "madeground fill backfill hardcore concrete tarmac tarmacadam macadam bitmac asphalt "
+        "paving brickwork rubble subbase auffullung auffuellung anschuttung aufschuttung beton "
+        "remblai remblais riporto riporti relleno rellenos ophoging ophooglaag puin"
+    ),
+    "topsoil": (
+        "topsoil mutterboden oberboden terrevegetale terrenovegetale tierravegetal teelaarde "
+        "bouwvoor"
+    ),
+    "peat": "peat gyttja torf mudde tourbe tourbes torba torbe turba turbas veen",
+    "clay": "clay clays ton argile argiles argilla argille arcilla arcillas klei",
+    "silt": "silt silts loess schluff limon limons limo limi limos",
+    "loam": "loam lehm leem",
+    "till": "till diamicton geschiebemergel geschiebelehm keileem",
+    "sand": "sand sands sable sables sabbia sabbie arena arenas zand",
+    "gravel": (
+        "gravel gravels cobbles boulders pebbles shingle kies schotter steine gravier graviers "
+        "galets ghiaia ghiaie ciottoli grava gravas grind"
+    ),
+    "rock": (
+        "rock bedrock mudstone siltstone sandstone claystone limestone ironstone dolomite chalk "
+        "shale slate marl coal conglomerate breccia granite basalt dolerite gneiss schist "
+        "quartzite greywacke tuff fels sandstein tonstein schluffstein kalkstein mergel granit "
+        "schiefer kreide roche rocher gres calcaire craie marne marnes schiste roccia arenaria "
+        "calcare marna roca arenisca caliza marga granito pizarra zandsteen kalksteen krijt"
+    ),
+}
+_LITHOLOGY = {noun: name for name, nouns in _NOUNS.items() for noun in nouns.split()}
+_PHRASES = re.compile(
+    r"\b(made|top|sub|terre|terreno|tierra)[\s_-]+(ground|soil|base|v[eé]g[eé]ta\w+)\b", re.I
+)
+# German and Dutch put the main noun at the end of a compound: Feinsand, Beckenton, rietveen.
+_COMPOUND = re.compile(r"[a-z]{4,}(sand|kies|schluff|(?<=[nr])ton|torf|lehm|zand|klei|veen|grind)")
+_MINOR = re.compile(r"\b(?:with|mit|avec|con|met|containing)\b|[.;(\[]\s", re.I)
+_NO_RECOVERY = re.compile(
+    r"(?:assumed )?(?:zone of )?(?:no (?:core |sample )?recovery|core ?loss|lost core|no core"
+    r"|no samples?|no returns?|not (?:recovered|logged|described|sampled|recorded)|azcl"
+    r"|kernverlust|keine probe|perte de carotte|sans recuperation|nessun recupero"
+    r"|sin recuperacion|geen monster|niet benoemd)\b"
+)
+_UNKNOWN_WORDS = set(
+    ["unknown", "unkn", "unk", "nr", "undescribed", "unlogged", "unbekannt", "inconnu", "inconnue", "sconosciuto", "ignoto", "desconocido", "onbekend"]
+)
+# The hundreds of the standard legend codes, and the codes that stand apart from theirs.
+_LEGEND = {
+    "1": "made_ground", "2": "clay", "3": "silt", "4": "sand", "5": "gravel", "6": "peat",
+    "7": "gravel", "8": "rock", "101": "topsoil", "430": "gravel", "999": UNKNOWN,
+}
+
+
+def means_unknown(text: str) -> bool:
+    """Whether the text says that nothing is known of an interval."""
+    words = " ".join(re.findall(r"[^\W_]+", fold(text[:60])))
+    return words in _UNKNOWN_WORDS or bool(_NO_RECOVERY.match(words))
+
+
+def from_legend_code(code: str) -> str | None:
+    """The lithology of one of the three-digit legend codes that AGS files customarily use."""
+    return _LEGEND.get(code, _LEGEND.get(code[0])) if re.fullmatch(r"\d{3}", code) else None
+
+
+def from_description(text: str) -> str | None:
+    """The lithology of the main noun: "Soft brown sandy CLAY with gravel" is clay.
+
+    Standard logs put it in capitals. Otherwise it is the first noun, or the last of a run of
+    them ("flint gravel", "chalk rubble"), before any clause of minor constituents.
+    """
+    if means_unknown(text):
+        return UNKNOWN
+    text = _PHRASES.sub(r"\1\2", text[:1000])
+    if "madeground" in _MINOR.split(text)[0].casefold():
+        return "made_ground"
+    capitals = [word for word in re.findall(r"[^\W\d_]+", text) if word.isupper()]
+    if not text.isupper() and (found := next(filter(None, map(_noun, capitals)), None)):
+        return found
+    for clause in _MINOR.split(text):
+        found = None
+        for word in re.findall(r"[^\W\d_]+|[,/:&]", clause):
+            if found and not _noun(word):
+                break
+            found = _noun(word)
+        if found:
+            return found
+    return None
+
+
+def _noun(word: str) -> str | None:
+    word = fold(word)
+    compound = _COMPOUND.fullmatch(word)
+    return _LITHOLOGY.get(word) or (_LITHOLOGY[compound[1]] if compound else None)

@@ -1,0 +1,84 @@
+"""Which borehole each row belongs to. Names are text: 007 is not 7."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from ...core.errors import InputError
+from .columns import Columns
+from .findings import Journal
+from .numbers import is_missing
+
+
+def name_rows(
+    columns: Columns, xy: np.ndarray | None, known: Collection[str], journal: Journal
+) -> list[str]:
+    """Each row's borehole, or "" for none. A row without a name continues the one above.
+
+    ``xy`` (row, 2) holds the rows' coordinates if they have any, and ``known`` the collars' names.
+    """
+    rows = columns.table.rows
+    places = [None] * len(rows) if xy is None else [_place(x, y) for x, y in xy.tolist()]
+    if xy is not None and not columns.has("borehole"):
+        journal.remark(
+            f"No borehole column was found in {columns.table.name}, so rows at one place are one "
+            "borehole, and they are numbered. Pick the column if there is one."
+        )
+        return _number(places)
+    names = columns.texts("borehole")
+    last, last_place, continued = "", None, 0
+    for row, (name, place) in enumerate(zip(names, places)):
+        moved = place is not None and place != last_place
+        if name and (not is_missing(name) or name in known or name == last or moved):
+            last, last_place = name, place or (last_place if name == last else None)
+        elif moved:
+            raise InputError(
+                f"{columns.where(row)}: the borehole at ({place[0]:.10g}, {place[1]:.10g}) has no "
+                "name. Give it one."
+            )
+        else:
+            names[row] = last if any(rows[row]) else ""
+            continued += bool(names[row])
+    if continued:
+        journal.remark(
+            f"In {columns.table.name}, rows that name no borehole ({continued:,} of them) were "
+            "taken to continue the one above."
+        )
+    return names
+
+
+def _place(x: float, y: float) -> tuple[float, float] | None:
+    return None if math.isnan(x + y) else (x, y)
+
+
+def _number(places: Sequence[tuple[float, float] | None]) -> list[str]:
+    numbers: dict[tuple[float, float], str] = {}
+    names = [""]
+    for place in places:
+        names.append(numbers.setdefault(place, str(len(numbers) + 1)) if place else names[-1])
+    return names[1:]
+
+
+def rows_by_name(names: Iterable[str]) -> dict[str, list[int]]:
+    """The positions of each borehole's rows, in order of first appearance."""
+    rows = defaultdict(list)
+    for row, name in enumerate(names):
+        if name:
+            rows[name].append(row)
+    return dict(rows)
+
+
+def similar_names(names: Sequence[str], others: Iterable[str]) -> dict[str, str]:
+    """For each name, another that differs only in case, punctuation or leading zeros, or ""."""
+    own = set(names)
+    loose = {_loose(other): other for other in others if other not in own} if names else {}
+    return {name: loose.get(_loose(name), "") for name in names}
+
+
+def _loose(name: str) -> str:
+    return re.sub(r"(?<!\d)0+(?=\d)|[\W_]", "", name.casefold())

@@ -1,0 +1,97 @@
+"""Numbers as people write them: decimal commas, thousands marks, units, words for "missing"."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+
+from .headings import UNITS
+
+_MISSING = {
+    *("", "-", "--", "\u2013", "\u2014", ".", "?", "null", "<null>", "(null)", "\\n", "none"),
+    *("na", "n/a", "n.a.", "#n/a", "#nv", "nan", "nd", "n.d.", "k.a.", "nodata", "no data"),
+    *("-9999", "-9999.0", "-9999,0", "-9999.00", "-9999,00"),
+}
+_NO_DATA_VALUES = {-999.0, -999.25, -999.99, -9999.0, -9999.99, -99999.0, -999999.0}
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
+_GROUPED = {
+    ".": re.compile(r"[+-]?\d{1,3}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
+    ",": re.compile(r"[+-]?\d{1,3}(?:\.\d{3})+(?:,\d*)?"),
+}
+_THOUSANDS_BLANK = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+_SUFFIX = re.compile(r"(?<=\d)\s*([A-Za-z]+|°)$")
+_ANGLE = re.compile(
+    r"([-+NSEW]?)\s*(\d{1,3}(?:\.\d+)?)[°º:\s]*(?:(?<=[°º:\s])(\d\d?(?:\.\d+)?)['\u2032:\s]*"
+    r"(?:(?<=['\u2032:\s])(\d\d?(?:\.\d+)?)[\"\u2033'\s]*)?)?([NSEW]?)"
+)
+
+
+class AmbiguousNumberError(ValueError):
+    """The mark in a number may be a decimal mark or a thousands mark."""
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that some cell shows beyond doubt."""
+    marks = set()
+    for cell in set(cells):
+        text = _bare(cell)[0]
+        if ("," in text or "." in text) and not _EITHER.fullmatch(text):
+            marks.update(mark for mark in ".," if _convert(text, mark) is not None)
+    return marks
+
+
+def parse_number(cell: str, marks: set[str]) -> tuple[float, float | None]:
+    """A number (NaN if missing), and the metres in the unit written after it, if there is one.
+
+    ``marks`` are the decimal marks in use around the cell. Raises ValueError.
+    """
+    if is_missing(cell):
+        return math.nan, None
+    text, unit = _bare(cell)
+    if _EITHER.fullmatch(text):
+        if "," in text and len(marks) != 1:
+            raise AmbiguousNumberError(cell)
+        value = _convert(text, "," if marks == {","} else ".")
+    else:
+        value = _convert(text, ".")
+        value = _convert(text, ",") if value is None else value
+    if value is None or not math.isfinite(value):
+        raise ValueError(cell)
+    return math.nan if value in _NO_DATA_VALUES else value, unit
+
+
+def parse_degrees(cell: str) -> float:
+    """Decimal degrees, also from 51:28:52.5 or 51°28'52.5"N. Raises ValueError."""
+    match = _ANGLE.fullmatch(cell.upper().replace(",", "."))
+    if not match:
+        return parse_number(cell, {"," if "," in cell else "."})[0]
+    before, degrees, minutes, seconds, after = match.groups()
+    value = float(degrees) + float(minutes or 0) / 60 + float(seconds or 0) / 3600
+    value = -value if {before, after} & {"-", "S", "W"} else value
+    return math.nan if value in _NO_DATA_VALUES else value
+
+
+def _bare(cell: str) -> tuple[str, float | None]:
+    if _PLAIN.fullmatch(cell):
+        return cell, None
+    text = _THOUSANDS_BLANK.sub("", cell.lstrip("'").replace("\u2212", "-").replace("\u2013", "-"))
+    suffix = _SUFFIX.search(text)
+    if suffix and (suffix[1].lower() in UNITS or suffix[1] == "°"):
+        return text[: suffix.start()], UNITS.get(suffix[1].lower())
+    return text, None
+
+
+def _convert(text: str, mark: str) -> float | None:
+    thousands = "," if mark == "." else "."
+    if thousands in text:
+        if not _GROUPED[mark].fullmatch(text):
+            return None
+        text = text.replace(thousands, "")
+    text = text.replace(",", ".")
+    return float(text) if _PLAIN.fullmatch(text) else None

@@ -1,0 +1,43 @@
+"""Surface observations from a table of points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.boreholes import Outcrops
+from ...core.errors import InputError
+from .columns import Columns
+from .facies import key
+from .findings import Finding, Journal, Rule, quoted, some
+from .lithology import from_description, means_unknown
+from .numbers import is_missing
+from .table import Table
+
+
+def outcrops_in(table: Table, heading: str, facies: Sequence[str], journal: Journal) -> Outcrops:
+    """The points that show one of ``facies``, by name or as the main noun of a description."""
+    columns = Columns(table, {"facies": heading} if heading else {})
+    role = "description" if not columns.has("facies") and columns.has("description") else "facies"
+    known = {key(name): name for name in facies}
+    xy, names = [], []
+    for row, (text, point) in enumerate(zip(columns.texts(role), table.points or ())):
+        if point is None or is_missing(text) or means_unknown(text):
+            journal.add(Finding(Rule.NO_OUTCROP, row=table.numbers[row]))
+            continue
+        name = known.get(key(text)) or known.get(from_description(text) or "")
+        if name is None:
+            raise InputError(
+                f"{columns.where(row)}: no borehole logs the outcrop's facies {quoted(text)}. "
+                f"Use one of {some(facies, 30)}, or take the point out."
+            )
+        if key(name) != key(text):
+            journal.remark(f"Outcrops of {quoted(text)} were taken as {name}.")
+        xy.append(point[:2])
+        names.append(name)
+    if not names:
+        raise InputError(f"{table.name} has no point with a facies. Pick another layer or field.")
+    if guesses := columns.guesses():
+        journal.remark(f"Columns guessed in {table.name}: {guesses}.")
+    return Outcrops(np.array(xy), tuple(names))

@@ -1,0 +1,120 @@
+"""The one form that every source is brought to: a table of text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+from ...core.errors import InputError
+from ...core.limits import MAX_ROWS
+from ..safe_csv import unguard
+from .headings import is_unit, recognise
+
+#: x, y and z, which is NaN in a flat geometry.
+Point = tuple[float, float, float]
+#: A row's number in its source, and its cells.
+Line = tuple[int, Sequence[str]]
+
+MOST_TITLE_ROWS = 50
+
+
+@dataclass
+class Table:
+    """Rows of trimmed text, each as long as the header."""
+
+    name: str  # for messages
+    header: Sequence[str]
+    rows: list[Sequence[str]] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)  # of the rows, as the user would count them
+    units: Sequence[str] = ()  # from a unit row
+    points: list[Point | None] | None = None  # the geometries, if the source has any
+    crs: str | None = None
+    delimiter: str = ""  # if the table was delimited text
+
+    def append(self, number: int, cells: Sequence[str]) -> None:
+        """Add a row, padded or cut to the header."""
+        check_rows(self.name, len(self.rows) + 1)
+        width = len(self.header)
+        self.rows.append((*cells[:width], *[""] * (width - len(cells))))
+        self.numbers.append(number)
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
+
+
+@dataclass
+class Source:
+    """The tables of one input, by the part that they play."""
+
+    intervals: Table
+    collars: Table  # the same table if each row carries its collar
+    survey: Table | None = None  # inclinations
+    legend: dict[str, dict[str, str]] = field(default_factory=dict)  # meanings by heading and code
+
+
+def check_rows(name: str, count: int) -> None:
+    if count > MAX_ROWS:
+        raise InputError(
+            f"{name} has more than {MAX_ROWS:,} rows, which is the limit. "
+            "Take out the boreholes of the area to be modelled."
+        )
+
+
+def as_text(value: object) -> str:
+    """A typed value as a cell. The number 7.0 is "7", so that it joins to an integer or text."""
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
+    return "" if value is None else tidy(str(value))
+
+
+def tidy(cell: str) -> str:
+    """A cell without the blanks, visible or not, around it."""
+    return unguard(cell.strip().strip("\ufeff\u200b\x1a").strip())
+
+
+def header_score(cells: Sequence[str]) -> int:
+    """How many different things a row names, were it the header."""
+    return len({match.role for match in map(recognise, cells[:500]) if match})
+
+
+def from_lines(name: str, lines: Iterable[Line], delimiter: str = "") -> Table:
+    """The table in a sheet or text file, without its title rows and blank rows."""
+    trimmed = ((number, [tidy(cell) for cell in cells]) for number, cells in lines)
+    filled = (line for line in trimmed if any(line[1]))
+    start = list(islice(filled, MOST_TITLE_ROWS))
+    if not start:
+        return Table(name, ())
+    at = _header_position([cells for _, cells in start])
+    table = Table(name, start[at][1], delimiter=delimiter)
+    body = start[at + 1 :]
+    if body and all(is_unit(cell) for cell in body[0][1] if cell):
+        table.units = body.pop(0)[1]
+    for number, cells in chain(body, filled):
+        if delimiter and any(cells[len(table.header) :]):
+            raise InputError(
+                f"{name}, row {number} ({cells[0][:40]}): there are {len(cells)} values under "
+                f"{len(table.header)} headings. Put quotes around any text or number that has "
+                f"{delimiter!r} in it."
+            )
+        table.append(number, cells)
+    return table
+
+
+def with_true_header(table: Table) -> Table:
+    """A map layer's table, read again if its headings are in a row, under a title."""
+    rows = table.rows[:MOST_TITLE_ROWS]
+    if any(table.points or ()) or header_score(table.header) >= 3:
+        return table
+    if max(map(header_score, rows), default=0) < 3:
+        return table
+    return from_lines(table.name, zip(table.numbers, table.rows))
+
+
+def _header_position(rows: Sequence[Sequence[str]]) -> int:
+    """The row that names most columns; failing that, the first that is about full."""
+    scores = [header_score(cells) for cells in rows]
+    if max(scores) >= 3:
+        return scores.index(max(scores))
+    widths = [sum(map(bool, cells)) for cells in rows]
+    return next(at for at, width in enumerate(widths) if width > 0.6 * max(widths))

@@ -1,0 +1,67 @@
+"""Borehole logs from files, as geologists have them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+
+from ..core.boreholes import Boreholes
+from .logs.assembly import assemble
+from .logs.facies import checked_mapping
+from .logs.files import open_source, read_mapping
+from .logs.findings import Journal
+from .logs.options import Options
+
+
+def read_boreholes(
+    path: str | PathLike[str],
+    intervals: str | PathLike[str] | None = None,
+    *,
+    crs: str | int | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    mapping: str | PathLike[str] | Mapping[str, str] | None = None,
+    group: bool | None = False,
+    depth_unit: str | None = None,
+    xy_unit: str | None = None,
+    min_thickness: float = 0.0,
+    keep_distant: bool = False,
+    assume_vertical: bool = False,
+    encoding: str | None = None,
+) -> Boreholes:
+    """Read logs from AGS, CSV, a workbook or a vector file.
+
+    All that is guessed, changed or left out is in the result's ``notes``. Bad input raises
+    `InputError`.
+
+    path: the logs, or only the collars if ``intervals`` is given. "site.xlsx|layername=Logs"
+        names a sheet or a layer.
+    crs: such as "EPSG:27700"; by default the file's own, or else planar metres.
+    columns: headings by role, such as ``{"facies": "GEOL_GEOL"}``. The rest are guessed, and None
+        says that there is no such column.
+    mapping: the facies for each code or description, as a dict or the path of a table.
+    group: whether to group what the mapping does not by main lithology. None does so only for
+        legend codes, descriptions, or more facies than can be fitted.
+    depth_unit, xy_unit: "m", "cm", "mm", "ft" or "usft"; by default what the file says, or metres.
+    min_thickness: beds thinner than this, in metres, are absorbed by their neighbours.
+    keep_distant: keep boreholes that lie far from all the others.
+    assume_vertical: take inclined holes as vertical.
+    encoding: of a text file, if it is guessed wrongly.
+    """
+    journal = Journal()
+    if isinstance(mapping, Mapping):
+        mapping = checked_mapping(list(mapping.items()), "The mapping")
+    elif mapping is not None:
+        mapping = read_mapping(mapping, journal)
+    options = Options(
+        crs=None if crs is None else str(crs),
+        columns=columns or {},
+        mapping=mapping,
+        group=group,
+        depth_unit=depth_unit,
+        xy_unit=xy_unit,
+        min_thickness=min_thickness,
+        keep_distant=keep_distant,
+        assume_vertical=assume_vertical,
+    )
+    source = open_source(path, intervals, options, encoding, journal)
+    return assemble(source, options, journal).boreholes

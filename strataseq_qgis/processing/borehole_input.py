@@ -1,0 +1,124 @@
+"""Boreholes and outcrops from map layers, by the rules of ``read_boreholes``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsFeatureSource,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+)
+
+from ..core.boreholes import Boreholes, Outcrops
+from ..core.errors import InputError
+from ..core.progress import part
+from . import compat
+from .base import Algorithm, Parameters, log_notes, progress_of
+from .log_options import COLUMNS, GUESSED, add_log_options, read_log_options, source_of
+from .parameters import crs_of, is_given
+
+if TYPE_CHECKING:
+    from ..formats.logs.assembly import Reading
+
+_INTERVAL_ROLES = ("borehole", "top", "bottom", "facies")
+_SHARE_OF_BAR = 0.01
+
+
+def add_borehole_parameters(algorithm: Algorithm) -> None:
+    """Declare INPUT, INTERVALS, their field pickers and the reader's options."""
+    algorithm.add(
+        QgsProcessingParameterFeatureSource("INPUT", "Boreholes", [compat.POINTS]),
+        "A point for each logged interval, or for each collar if the intervals are in a table. "
+        "'Import logs' makes such a layer from AGS, spreadsheets and CSV.",
+    )
+    for role, (name, label, tip) in COLUMNS.items():
+        picker = QgsProcessingParameterField(name, f"{label} field", None, "INPUT", optional=True)
+        algorithm.add(picker, f"{tip} {GUESSED}", advanced=role != "facies")
+    algorithm.add(
+        QgsProcessingParameterFeatureSource(
+            "INTERVALS", "Intervals table, if the points are collars", [compat.TABLE], optional=True
+        ),
+        "A row for each interval, joined to the collars by the borehole's name.",
+    )
+    for role in _INTERVAL_ROLES:
+        name, label, tip = COLUMNS[role]
+        picker = QgsProcessingParameterField(
+            f"INTERVAL_{name}", f"{label} field of the intervals", None, "INTERVALS", optional=True
+        )
+        algorithm.add(picker, f"{tip} {GUESSED}", advanced=role != "facies")
+    add_log_options(algorithm, group=False)
+
+
+def read_borehole_parameters(
+    algorithm: Algorithm,
+    parameters: Parameters,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+) -> Boreholes:
+    """The boreholes of INPUT and INTERVALS. The caller logs their notes."""
+    return read_logs(algorithm, parameters, context, feedback).boreholes
+
+
+def read_logs(
+    algorithm: Algorithm,
+    parameters: Parameters,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+) -> Reading:
+    """The boreholes of INPUT and INTERVALS, with the account of every row."""
+    from ..formats.logs.assembly import assemble
+    from ..formats.logs.findings import Journal
+    from ..formats.logs.table import Source
+    from .map_tables import table_of
+
+    def picked(name: str) -> str:
+        return algorithm.parameterAsString(parameters, name, context)
+
+    progress = part(progress_of(feedback), 0, _SHARE_OF_BAR)
+    columns = {role: picked(name) for role, (name, _, _) in COLUMNS.items()}
+    collars = intervals = table_of(source_of(algorithm, parameters, "INPUT", context), progress)
+    if is_given(parameters, "INTERVALS"):
+        intervals = table_of(source_of(algorithm, parameters, "INTERVALS", context), progress)
+        for role in _INTERVAL_ROLES:
+            if name := picked(f"INTERVAL_{COLUMNS[role][0]}"):
+                columns["interval_borehole" if role == "borehole" else role] = name
+    journal = Journal()
+    options = read_log_options(algorithm, parameters, context, columns, journal)
+    return assemble(Source(intervals, collars), options, journal, progress)
+
+
+def read_outcrops(
+    source: QgsFeatureSource, field: str, boreholes: Boreholes, context: QgsProcessingContext
+) -> Outcrops:
+    """A point layer's facies, in the boreholes' CRS and spelling. An empty field is guessed."""
+    from ..formats.logs.findings import Journal
+    from ..formats.logs.outcrops import outcrops_in
+    from .map_tables import table_of
+
+    table, target = table_of(source), crs_of(boreholes.crs)
+    if source.sourceCrs().isValid() and target.isValid():
+        transform = QgsCoordinateTransform(source.sourceCrs(), target, context.transformContext())
+        points = table.points or []
+        for row, point in enumerate(points):
+            try:
+                points[row] = point and (*transform.transform(*point[:2]), point[2])
+            except QgsCsException:
+                raise InputError(
+                    f"{table.name}, row {table.numbers[row]}: the point cannot be brought to the "
+                    "CRS of the boreholes. Check the layer's CRS."
+                ) from None
+    elif source.sourceCrs().isGeographic():
+        raise InputError(
+            f"{table.name} is in degrees, and the boreholes have no CRS to bring it to. Set the "
+            "CRS of the borehole layer."
+        )
+    journal = Journal()
+    outcrops = outcrops_in(table, field, boreholes.facies, journal)
+    if context.feedback():
+        log_notes(context.feedback(), journal.notes())
+    return outcrops

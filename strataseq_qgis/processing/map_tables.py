@@ -1,0 +1,48 @@
+"""Map layers as the tables that the reader's rules apply to."""
+
+from __future__ import annotations
+
+import math
+
+from qgis.core import QgsFeatureRequest, QgsFeatureSource, QgsGeometry, QgsProcessingFeatureSource
+
+from ..core.progress import Progress, silent
+from ..formats.logs.table import Point, Table, as_text, check_rows, with_true_header
+from . import compat
+
+_FEATURES_PER_REPORT = 1000
+
+
+def table_of(source: QgsFeatureSource, progress: Progress = silent) -> Table:
+    """The attributes as text, whatever their types, and the points."""
+    table = Table(f"'{source.sourceName()}'", source.fields().names())
+    count = source.featureCount()
+    check_rows(table.name, count)
+    crs = source.sourceCrs()
+    if crs.isValid():
+        table.crs = crs.authid() if crs.authid().startswith("EPSG:") else compat.full_wkt(crs)
+    table.points = []
+    # A bad geometry must cost one noted row, not the run.
+    unchecked = [compat.ANY_GEOMETRY] if isinstance(source, QgsProcessingFeatureSource) else []
+    for done, feature in enumerate(source.getFeatures(QgsFeatureRequest(), *unchecked)):
+        if done % _FEATURES_PER_REPORT == 0:
+            progress(done / max(count, done + 1), f"Reading {table.name}")
+        table.append(feature.id(), [_text(value) for value in feature.attributes()])
+        table.points.append(_point(feature.geometry()))
+    return with_true_header(table)
+
+
+def _text(value: object) -> str:
+    value = compat.plain(value)
+    for method in ("toPyDateTime", "toPyDate", "toPyTime"):
+        if hasattr(value, method):
+            return "" if value.isNull() else str(getattr(value, method)())  # type: ignore[attr-defined]
+    return as_text(value)
+
+
+def _point(geometry: QgsGeometry) -> Point | None:
+    """The point, or the one point of a multipoint."""
+    if geometry.isEmpty() or geometry.constGet().nCoordinates() != 1:
+        return None
+    point = geometry.vertexAt(0)
+    return point.x(), point.y(), point.z() if point.is3D() else math.nan
