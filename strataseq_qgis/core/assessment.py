@@ -18,6 +18,7 @@ SURE = 0.8
 RHAT_LIMIT = 1.1
 JUDGED_PARAMETERS = ("p", "mu", "beta", "alpha")
 
+_LAYER_SHARE, _LAYER_METRES = 0.1, 0.1
 _MOST_VALUES = 6_000_000  # beyond this many thicknesses, the draws are thinned
 _DECIMALS = 4  # ranks would take rounding errors in a fixed thickness for real differences
 
@@ -37,6 +38,12 @@ class Assessment:
     def disagrees(self) -> np.ndarray:
         """Whether the chains disagree on each thickness (borehole, layer)."""
         return rhat(self.thickness.round(_DECIMALS)) > THICKNESS_RHAT
+
+    @cached_property
+    def disputed(self) -> np.ndarray:
+        """Whether the chains disagree on each layer widely, and by enough to show on a section."""
+        widely = self.disagrees.mean(axis=0) >= _LAYER_SHARE
+        return widely & (self.disagreement.max(axis=0) >= _LAYER_METRES)
 
     @cached_property
     def top(self) -> np.ndarray:

@@ -179,7 +179,7 @@ def _readings(
 ) -> list[tuple[str, ...]]:
     """One or two ways to join ``pieces`` into names, which may hold spaces and commas."""
     longest = max(map(len, names), default=1)
-    ways: list[list[tuple[str, ...]]] = [[()]] + [[] for _ in pieces]
+    ways: list[list[tuple[str, ...]]] = [[()], *([] for _ in pieces)]
     for start in range(len(pieces)):
         words: tuple[str, ...] = ()
         for end, piece in enumerate(pieces[start : start + longest], start=start + 1):

@@ -41,8 +41,7 @@ def thickness_distribution(model: Model, facies: str) -> ThicknessDistribution:
     reached = top < log_ends(model)[:, None]
     sampled = np.sort(thickness[..., layers][reached & (thickness[..., layers] > 0)])
     beds, unfinished = _logged_beds(model, facies)
-    thickest = max(beds.max(initial=0), np.quantile(sampled, 0.9) if len(sampled) else 0) or 1.0
-    grid = np.linspace(0, 1.1 * thickest, _GRID)
+    grid = np.linspace(0, 1.15 * beds.max(initial=0) or 1.0, _GRID)
     tau, gamma, mu, beta = (
         model.parameters[name][:, draws, None, layers] for name in ("tau", "gamma", "mu", "beta")
     )

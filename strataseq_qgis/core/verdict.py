@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from .assessment import RHAT_LIMIT, Assessment
+from .correlation import SMOOTHNESS
 from .diagnostics import FEWEST_DRAWS
 from .model import Model
+from .patches import spacing
 from .site import listed
 
 #: Shares of the (borehole, layer) thicknesses on which chains disagree.
 ACCEPTABLE_SHARE, POOR_SHARE = 0.05, 0.25
-#: The share of a layer's boreholes at which chains must disagree for the layer to be named.
-LAYER_SHARE = 0.1
 #: A layer met by fewer boreholes than this is thinly supported.
 FEW_BOREHOLES = 3
 
-_FEWEST_SWEEPS = 100
+_FEWEST_SWEEPS, _AMPLE_SWEEPS = 100, 500  # after the warm-up
+_NAMED = 5  # layers or boreholes in one sentence
+_REACH_IN_RANGES = (2.30, 3.89, 4.95)  # where each smoothness has a correlation of 0.1
 _FEWEST_EFFECTIVE = 40  # for the median parameter
 _HEADLINES = {
-    "good": "The chains agree: the results can be used.",
+    "good": "The results can be used: the chains agree.",
     "caution": "Use with care: the chains agree in the main, but not everywhere.",
     "poor": "Do not rely on these results yet: the chains do not agree.",
 }
@@ -61,117 +64,148 @@ class Verdict:
 def verdict(model: Model | Assessment) -> Verdict:
     """Judge a fit."""
     facts = model if isinstance(model, Assessment) else Assessment(model)
-    short = _too_short(facts)
-    share = facts.disagrees.mean()
-    if short or share > POOR_SHARE:
-        level = "poor"
-    else:
-        level = "good" if facts.model.run.converged and share < ACCEPTABLE_SHARE else "caution"
-    findings = [_chains(facts, level, short)]
-    if not short:  # else these would only be noise
-        findings += [*_disputed_layers(facts, level), *_doubtful_boreholes(facts)]
-    findings += [*_rare_layers(facts), *_depth_reached(facts.model)]
-    return Verdict(level, _TOO_SHORT if short else _HEADLINES[level], tuple(findings))
+    run, share = facts.model.run, facts.disagrees.mean()
+    if _too_short(facts):  # what it says of layers and logs would only be noise
+        text = f"{_effort(facts.model)} That is too few to settle, so the figures may be far out."
+        advice = "Run again with the number of draws and the budget of sweeps left empty."
+        return Verdict("poor", _TOO_SHORT, (Finding("Chains", text, advice, warning=True),))
+    good = run.converged and share < ACCEPTABLE_SHARE
+    level = "good" if good else "poor" if share > POOR_SHARE else "caution"
+    disputed = _disputed(facts)
+    headline = _HEADLINES[level]
+    if good and disputed:
+        headline = (
+            f"The results can be used: the chains agree, except on {_names(facts, disputed)}."
+        )
+    findings = (
+        _chains(facts, good),
+        *_disputed_layers(facts, disputed, good),
+        _doubtful_boreholes(facts),
+        *_rare_layers(facts),
+        *_reach(facts.model),
+    )
+    return Verdict(level, headline, findings)
 
 
 def _too_short(facts: Assessment) -> bool:
     run = facts.model.run
     if facts.model.thickness.shape[1] < FEWEST_DRAWS:
         return True
-    return not run.converged and (
-        run.sweeps < _FEWEST_SWEEPS
-        or (run.sweeps < 5 * _FEWEST_SWEEPS and np.median(facts.parameter_ess) < _FEWEST_EFFECTIVE)
-    )
+    if run.converged or run.sweeps >= _AMPLE_SWEEPS:
+        return False
+    return run.sweeps < _FEWEST_SWEEPS or np.median(facts.parameter_ess) < _FEWEST_EFFECTIVE
 
 
-def _chains(facts: Assessment, level: str, short: bool) -> Finding:
-    run, chains = facts.model.run, len(facts.model.thickness)
-    if chains > 1:
-        text = f"The logs were correlated {chains} times over, from different starts (the chains)"
-    else:
-        text = "There was one chain, so only its two halves could be compared"
-    text += f", for {counted(run.sweeps, 'sweep')}{' each' if chains > 1 else ''}. "
-    longer = f"Run again with a budget of {max(4 * run.budget, 2000):,} sweeps (under Advanced)."
-    if short:
-        text += "That is too few for them to settle, so the uncertainty may be far too small."
-        return Finding("Chains", text, "Run again with the default length.", warning=True)
-    agreed = np.floor(100 * (1 - facts.disagrees.mean()))
-    text += f"They agree on {agreed:.0f}% of the layer thicknesses at the boreholes."
+def _effort(model: Model) -> str:
+    chains, sweeps = len(model.thickness), counted(model.run.warmup + model.run.sweeps, "sweep")
+    if chains == 1:
+        return f"There was one chain of {sweeps}, so only its two halves could be compared."
+    return f"The logs were correlated {chains} times over (the chains), for {sweeps} each."
+
+
+def _chains(facts: Assessment, good: bool) -> Finding:
+    run, agreed = facts.model.run, np.floor(100 * (1 - facts.disagrees.mean()))
+    text = _effort(facts.model)
+    text += f" They agree on {agreed:.0f}% of the layer thicknesses at the boreholes."
+    if good:
+        return Finding("Chains", text)
     unsettled = np.array(list(facts.units))[(facts.parameter_rhat > RHAT_LIMIT).any(axis=1)]
     if len(unsettled):
-        text += f" The statistics of {listed(unsettled.tolist())} have not settled."
+        text += f" The parameters of {listed(unsettled.tolist(), _NAMED)} have not settled."
     if not run.converged:
         text += " The run ended before it met its own stopping rule."
-    return Finding("Chains", text, "" if level == "good" else longer, warning=level != "good")
+    budget = max(round(4 * run.budget, -3), 2000)
+    advice = f"Run again with a budget of {budget:,} sweeps (under Advanced), or with fewer facies."
+    return Finding("Chains", text, advice, warning=True)
 
 
-def _disputed_layers(facts: Assessment, level: str) -> Iterator[Finding]:
-    count, metres = facts.disagrees.sum(axis=0), facts.disagreement.max(axis=0)
-    disputed = np.flatnonzero(facts.disagrees.mean(axis=0) >= LAYER_SHARE)
-    if not len(disputed):
-        return
-    layers = [
-        f"{facts.model.layer_names[layer]} (at {counted(count[layer], 'borehole')}, "
-        f"by up to {metres[layer]:.1f} m)"
-        for layer in disputed[np.argsort(-facts.disagreement.sum(axis=0)[disputed], kind="stable")]
-    ]
-    yield Finding(
-        "Layers the chains disagree on",
-        f"{listed(layers)}. The mean surface of such a layer blends different correlations, and "
-        "may match none of them.",
-        "For these layers, quote the probability of the facies, or look at single realisations, "
-        "rather than the mean.",
-        warning=level != "good",
-    )
+def _disputed(facts: Assessment) -> list[int]:
+    """The layers on which chains disagree widely, those with the most metres at stake first."""
+    order = np.argsort(-facts.disagreement.sum(axis=0), kind="stable")
+    return order[facts.disputed[order]].tolist()
 
 
-def _doubtful_boreholes(facts: Assessment) -> Iterator[Finding]:
-    metres, ids = facts.doubtful_metres, facts.model.boreholes.ids
+def _names(facts: Assessment, layers: list[int]) -> str:
+    return listed([facts.model.layer_names[layer] for layer in layers], 3)
+
+
+def _disputed_layers(facts: Assessment, disputed: list[int], good: bool) -> Iterator[Finding]:
+    if disputed:
+        layers = [f"{facts.model.layer_names[k]} ({dispute(facts, k)})" for k in disputed]
+        yield Finding(
+            "Layers the chains disagree on",
+            f"{listed(layers, _NAMED)}. The mean surface of such a layer blends different "
+            "correlations, and may match none of them.",
+            f"For {_names(facts, disputed)}, quote the probability of the facies or look at single "
+            "realisations, rather than the mean thickness.",
+            warning=not good,
+        )
+
+
+def dispute(facts: Assessment, layer: int) -> str:
+    """Where chains disagree on a layer, in words like ``at 6 boreholes, by up to 4.9 m``."""
+    metres = facts.disagreement[:, layer].max()
+    by = f"up to {metres:.1f} m" if metres >= 0.05 else "less than 0.1 m"
+    return f"at {counted(facts.disagrees[:, layer].sum(), 'borehole')}, by {by}"
+
+
+def _doubtful_boreholes(facts: Assessment) -> Finding:
     if not facts.doubtful:
-        yield Finding("Logs", "Every logged interval falls clearly to one layer.")
-        return
+        return Finding("Logs", "Every logged interval falls clearly to one layer.")
+    metres, ids = facts.doubtful_metres, facts.model.boreholes.ids
     worst = np.argsort(-metres, kind="stable")[: np.count_nonzero(metres)]
-    yield Finding(
+    holes = listed([f"{ids[row]} ({metres[row]:.1f} m)" for row in worst], _NAMED)
+    by_facies: dict[str, float] = defaultdict(float)
+    for found in facts.doubtful:
+        by_facies[found.interval.facies] += found.interval.bottom - found.interval.top
+    facies = max(by_facies, key=by_facies.__getitem__)
+    return Finding(
         "Logs open to more than one reading",
-        f"Of {len(facts.readings):,} logged intervals, {len(facts.doubtful):,} could belong to "
-        "more than one layer of their facies. The results allow for this. Most is at stake in "
-        f"{listed([f'{ids[row]} ({metres[row]:.1f} m)' for row in worst])}.",
-        "If you can tell such layers apart (a soft clay from a till, say), give them different "
-        "facies names and run again.",
+        f"Of {len(facts.readings):,} logged intervals, {len(facts.doubtful):,} could be one of "
+        f"several layers of their facies, above all {facies}. The results allow for this. Most "
+        f"metres are in doubt in {holes}.",
+        f"If the descriptions let you tell the layers of {facies} apart (by colour, strength or "
+        "formation), give them different facies names and run again.",
     )
 
 
 def _rare_layers(facts: Assessment) -> Iterator[Finding]:
     model, met = facts.model, facts.met
-    rare = np.flatnonzero(met.sum(axis=0).round() < FEW_BOREHOLES)
-    if not len(rare):
-        return
+    rare = np.flatnonzero(met.sum(axis=0).round() < FEW_BOREHOLES).tolist()
 
     def named(layer: int) -> str:
         witnesses = [model.boreholes.ids[row] for row in np.flatnonzero(met[:, layer] >= 0.5)]
-        return model.layer_names[layer] + (f" (in {listed(witnesses)})" if witnesses else "")
+        return model.layer_names[layer] + (f" (in {' and '.join(witnesses)})" if witnesses else "")
 
-    yield Finding(
-        "Layers with little evidence",
-        f"Fewer than {FEW_BOREHOLES} boreholes meet {listed([named(layer) for layer in rare])}. "
-        "Away from those boreholes, extent and thickness are little more than a guess.",
-        "Check the logs that hold these rare layers. If the beds are thin or local, absorb them "
-        "or group their facies with another.",
-    )
+    if rare:
+        yield Finding(
+            "Layers with little evidence",
+            f"{listed(list(map(named, rare)), _NAMED)}. Fewer than {FEW_BOREHOLES} boreholes meet "
+            "such a layer; elsewhere its extent and thickness are little more than a guess.",
+            f"Check the logs that show layer{'s' * (len(rare) > 1)} {_names(facts, rare)}. A thin "
+            "or local bed can be absorbed, or its facies grouped with another.",
+        )
 
 
-def _depth_reached(model: Model) -> Iterator[Finding]:
-    depth = model.boreholes.depth
-    if model.settings.base == "closed":
+def _reach(model: Model) -> Iterator[Finding]:
+    """How far the boreholes' word carries, sideways and down."""
+    if len(model.boreholes) < FEW_BOREHOLES:
         return
+    alpha, nu = model.parameters["alpha"], model.parameters["nu"]
+    reach = float(f"{np.median(alpha * np.interp(nu, SMOOTHNESS, _REACH_IN_RANGES)):.2g}")
+    text = (
+        f"A borehole says little about a typical layer more than {reach:,.0f} m away; neighbouring "
+        f"boreholes are typically {spacing(model.boreholes.xy):,.0f} m apart."
+    )
+    depth = model.boreholes.depth
     bottom = min(model.max_depth, depth.max())
     reaching = int((depth >= 0.9 * bottom).sum())
-    if reaching < len(depth) / 2:
-        yield Finding(
-            "Depth",
-            f"Half of the boreholes end above {np.median(depth):.1f} m, and {reaching:,} of "
-            f"{len(depth):,} come near {bottom:.3g} m. The deeper ground rests on those few.",
+    if model.settings.base == "open" and reaching < len(depth) / 2:
+        text += (
+            f" Half of them end within {np.median(depth):.1f} m of the ground, and the deepest "
+            f"part of the model rests on the {reaching:,} that come near {bottom:.3g} m."
         )
+    yield Finding("Reach of the boreholes", text)
 
 
 def counted(count: int, noun: str) -> str:
