@@ -1,4 +1,4 @@
-"""How much input StrataSeq takes on. The limits of rasters are in `grid`."""
+"""How much StrataSeq takes on. Each check is quick, and comes before anything is allocated."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ MAX_DEPTH = 15_000.0  # metres; deeper than any hole yet drilled
 MAX_BOREHOLES = 20_000
 MAX_FACIES = 30
 MAX_LAYERS = 200
+MAX_CELLS = 100_000_000
+MAX_GRID_VALUES = 10**11  # cells x layers x realisations
 
 
 def check_boreholes(boreholes: Boreholes) -> None:
@@ -41,4 +43,21 @@ def check_parent_length(parent: Sequence[str]) -> None:
         raise InputError(
             f"The parent sequence needs {len(parent):,} layers, and the limit is {MAX_LAYERS}. "
             "Absorb thin beds, group the facies with a mapping table, or model to a smaller depth."
+        )
+
+
+def check_grid(columns: int, rows: int, layers: int, realisations: int) -> None:
+    """Refuse rasters that would take days or fill the disk."""
+    cells = int(columns) * int(rows)
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"The grid would have {columns:,} x {rows:,} cells, and the limit is {MAX_CELLS:,} "
+            "in all. The cell size is in metres, never in degrees: give a larger one, leave it "
+            "empty, or give a smaller extent."
+        )
+    if cells * int(layers) * int(realisations) > MAX_GRID_VALUES:
+        raise InputError(
+            f"{cells:,} cells x {layers:,} layers x {realisations:,} realisations is past the "
+            f"limit of {MAX_GRID_VALUES:,} values. Give a larger cell size (in metres, never in "
+            "degrees), a smaller extent or fewer realisations."
         )
