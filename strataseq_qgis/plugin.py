@@ -31,7 +31,7 @@ class StrataSeqPlugin:
         self.menu = Menu(self.iface)
         advice = missing_packages_advice()
         if advice:
-            self.iface.messageBar().pushMessage("StrataSeq", advice, Qgis.MessageLevel.Warning, 0)
+            self.menu.say(advice, Qgis.MessageLevel.Warning)
             return
         from .gui.controller import SectionTools
 

@@ -46,6 +46,10 @@ class SyntheticSite:
     def parent(self) -> tuple[str, ...]:
         return tuple(layer.facies for layer in self.layers)
 
+    @property
+    def layer_names(self) -> tuple[str, ...]:
+        return tuple(f"{k:02d} {name}" for k, name in enumerate(self.parent, start=1))
+
     def ground(self, xy: np.ndarray) -> np.ndarray:
         """Gently rolling ground levels (point,)."""
         west, south, east, north = self.extent
@@ -76,7 +80,7 @@ class SyntheticSite:
         }
 
 
-def drill(site: SyntheticSite, drilling: Drilling, crs: str | None = None) -> Boreholes:
+def drill(site: SyntheticSite, drilling: Drilling) -> Boreholes:
     """Boreholes logged to the centimetre. One that meets the base of the stack ends there."""
     count, shallowest, deepest = drilling
     if not 1 <= count <= MAX_BOREHOLES:
@@ -92,7 +96,7 @@ def drill(site: SyntheticSite, drilling: Drilling, crs: str | None = None) -> Bo
     logs = [_log(site.parent, *column) for column in zip(site.thickness(xy), depths)]
     digits = max(2, len(str(count)))
     ids = tuple(f"BH{k:0{digits}d}" for k in range(1, count + 1))
-    boreholes = Boreholes(ids, xy, site.ground(xy).round(2), tuple(logs), crs)
+    boreholes = Boreholes(ids, xy, site.ground(xy).round(2), tuple(logs))
     return boreholes.take(row for row, log in enumerate(logs) if log)
 
 

@@ -193,4 +193,14 @@ def load_later(
     details.forceName = True
     context.temporaryLayerStore().addMapLayer(map_layer)
     context.addLayerToLoadOnCompletion(map_layer.id(), details)
-    context.layerToLoadOnCompletionDetails(map_layer.id()).setPostProcessor(_AfterLoading(then))
+    after_loading(context, map_layer.id(), then)
+
+
+def after_loading(
+    context: QgsProcessingContext,
+    output: str | None,
+    then: Callable[[QgsProject, QgsMapLayer], None],
+) -> None:
+    """Call ``then`` on the main thread if Processing loads this output, once it has."""
+    if output and context.willLoadLayerOnCompletion(output):
+        context.layerToLoadOnCompletionDetails(output).setPostProcessor(_AfterLoading(then))

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingException,
 )
 
+from ..formats.safe_csv import guard
 from . import compat
 from .base import Algorithm, Parameters
 
@@ -46,10 +47,14 @@ def write_sink(
     )
     if sink is None:
         return None
+    for_spreadsheets = destination.lower().endswith(".csv")
     places = None if xy is None else iter(xy)
     for row in rows:
         feature = QgsFeature(fields)
-        feature.setAttributes([_attribute(*cell) for cell in zip(row, columns.values())])
+        values = [_attribute(*cell) for cell in zip(row, columns.values())]
+        if for_spreadsheets:  # which would run a name like =A1 as a formula
+            values = [guard(value) if isinstance(value, str) else value for value in values]
+        feature.setAttributes(values)
         if places is not None:
             x, y = next(places)
             feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(float(x), float(y))))

@@ -1,4 +1,4 @@
-"""How result rasters are drawn: in classes with round limits, like a contoured map."""
+"""How results are drawn: rasters in classes with round limits, like a contoured map."""
 
 from __future__ import annotations
 
@@ -9,10 +9,16 @@ from qgis.core import (
     QgsColorRampShader,
     QgsGradientColorRamp,
     QgsGradientStop,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
     QgsRasterBandStats,
     QgsRasterLayer,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -73,6 +79,26 @@ def ramp_renderer(
     limits = class_limits(statistics.minimumValue, statistics.maximumValue)
     classes = _classes(limits, [QColor(colour) for colour in colours], unit)
     return _renderer(map_layer, band, limits[0], classes)
+
+
+def style_boreholes(map_layer: QgsVectorLayer) -> None:
+    """Collar symbols, each named once, for a point per interval with ``borehole`` and ``top``."""
+    look = {"name": "circle", "size": "2.2", "color": "white", "outline_color": "black"}
+    symbol = QgsMarkerSymbol.createSimple({**look, "outline_width": "0.4"})
+    map_layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    text = QgsTextFormat()
+    text.setSize(8)
+    halo = text.buffer()
+    halo.setEnabled(True)
+    halo.setSize(0.6)
+    text.setBuffer(halo)
+    labels = QgsPalLayerSettings()
+    labels.fieldName = 'if("top" = 0, "borehole", NULL)'
+    labels.isExpression = True
+    labels.dist = 1.2
+    labels.setFormat(text)
+    map_layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    map_layer.setLabelsEnabled(True)
 
 
 def _shades(colour: str) -> list[QColor]:

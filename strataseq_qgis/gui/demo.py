@@ -1,0 +1,46 @@
+"""The synthetic demo site on the map."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+
+from qgis.core import (
+    QgsApplication,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsMapCanvas
+
+from ..formats.staging import staged_file
+from ..paths import resource
+from ..processing.open_files import file_of
+from ..processing.styles import style_boreholes
+
+
+def load_demo_site(project: QgsProject, canvas: QgsMapCanvas) -> QgsVectorLayer:
+    """Add the demo's boreholes unless they are there already, and zoom to them."""
+    path = _own_copy()
+    loaded = (one for one in project.mapLayers().values() if file_of(one) == path)
+    boreholes = next((one for one in loaded if "layername=boreholes" in one.source()), None)
+    if boreholes is None:
+        boreholes = QgsVectorLayer(f"{path}|layername=boreholes", "Demo boreholes", "ogr")
+        style_boreholes(boreholes)
+        if not project.count():
+            project.setCrs(boreholes.crs())
+        project.addMapLayer(boreholes, False)
+        project.layerTreeRoot().insertLayer(0, boreholes)
+    extent = canvas.mapSettings().layerExtentToOutputExtent(boreholes, boreholes.extent())
+    canvas.setExtent(extent.scaled(1.4))
+    canvas.refresh()
+    return boreholes
+
+
+def _own_copy() -> Path:
+    """A copy in the user's profile: a file open in the plugin's folder would block an upgrade."""
+    original = resource("demo_site.gpkg")
+    path = Path(QgsApplication.qgisSettingsDirPath()).resolve() / "strataseq" / original.name
+    if not path.exists():
+        with staged_file(path) as scratch:
+            shutil.copyfile(original, scratch)
+    return path

@@ -1,0 +1,79 @@
+"""The main job in one dialog: logs in, styled rasters and a report out."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+
+from ...core.progress import part
+from .. import runs
+from ..base import Parameters, progress_of
+from ..borehole_input import add_borehole_parameters, read_borehole_parameters
+from ..fit_options import add_fit_parameters, read_fit_parameters
+from ..parameters import (
+    add_dem_parameter,
+    add_scheduler_parameter,
+    add_seed_parameter,
+    open_executor,
+)
+
+_FIT_SHARE = 0.7  # of the progress bar
+
+
+class ModelBoreholes(runs.Run):
+    title = "Model boreholes"
+    summary = "Maps the thickness, depth, elevation and presence of every layer from borehole logs."
+    keywords = ("isopach", "thickness", "surface", "pinch-out", "ground model", "interpolate")
+    help_text = """
+    Turns borehole logs into maps of every layer: how thick it is, how deep its base lies, and how
+    likely it is to be there at all. Layers keep their order, may pinch out, and pass through
+    every log.
+
+    <b>Pick the boreholes and press Run.</b> All else may be left as it is. Give either one point
+    per logged interval, or collars and a table of intervals. Fields are guessed, and the log says
+    how. For an AGS file or a spreadsheet, run <i>Import borehole logs</i> first.
+
+    <b>What happens.</b> StrataSeq finds an order of layers that fits all the logs, weighs the ways
+    of correlating them, and draws many possible grounds (realisations). The maps sum these up. A
+    few dozen boreholes take a minute or two.
+
+    <b>What you get.</b> A group in the Layers panel: tick a layer to see it. Its thickness map is
+    blank where it has probably pinched out. The folder also holds percentiles, volumes and the
+    model file, from which sections are drawn.
+
+    <b>Read the report</b> before you use the maps. It says whether the run can be trusted, which
+    layers are doubtful and what was left out.
+
+    <b>It suits</b> layered ground with a handful of facies. It does not model faults, folds that
+    repeat the sequence, or intrusions.
+    """
+
+    def declare(self) -> None:
+        add_borehole_parameters(self)
+        add_dem_parameter(self)
+        add_fit_parameters(self)
+        runs.add_surface_parameters(self)
+        add_seed_parameter(self)
+        add_scheduler_parameter(self)
+        self.add_report_outputs()
+        runs.add_folder_outputs(self)
+
+    def execute(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        progress = progress_of(feedback)
+        folder = runs.read_destination(self, parameters, "OUTPUT", context)
+        boreholes = read_borehole_parameters(self, parameters, context, feedback)
+        options = read_fit_parameters(self, parameters, context, boreholes)
+        layers = runs.fewest_layers(boreholes, options)
+        surfaces = runs.read_surface_parameters(self, parameters, context, boreholes, layers)
+        source = self.parameterAsSource(parameters, "INPUT", context)
+        with open_executor(self, parameters, context) as executor:
+            options |= {"seed": surfaces["seed"], "executor": executor}
+            first, second = part(progress, 0.01, _FIT_SHARE), part(progress, _FIT_SHARE, 1)
+            model_file = folder / "model.strataseq"
+            model = runs.fit_model(boreholes, options, surfaces["dem"], model_file, feedback, first)
+            title = source.sourceName() or folder.name
+            outcome = runs.write_folder(model, folder, title, surfaces, executor, feedback, second)
+        return self.finish(parameters, context, outcome)

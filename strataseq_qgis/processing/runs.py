@@ -1,0 +1,237 @@
+"""The steps that modelboreholes, fit and simulate share: fitting, and writing the results."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputFile,
+    QgsProcessingOutputHtml,
+    QgsProcessingOutputRasterLayer,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFolderDestination,
+)
+
+from ..core.errors import InputError
+from ..core.progress import Progress, part
+from ..formats.staging import staged_folder
+from .base import Algorithm, Parameters, log_notes
+from .open_files import staged_results
+from .parameters import add_grid_parameters, number, read_dem, read_grid, read_number
+from .result_group import Outcome, load_on_completion
+
+if TYPE_CHECKING:
+    from ..core.boreholes import Boreholes
+    from ..core.model import Model
+
+#: The rasters that are declared outputs, by output name: their file and their label.
+_RASTERS = {
+    "THICKNESS": ("thickness_mean", "Mean thickness"),
+    "DEPTH": ("depth_mean", "Mean depth to base"),
+    "ELEVATION": ("elevation_mean", "Mean elevation of base"),
+    "PRESENCE": ("presence", "Chance of being there"),
+    "GROUND": ("ground", "Ground level"),
+}
+
+
+class Run(Algorithm):
+    """An algorithm whose results are a model, its report and perhaps its rasters."""
+
+    outcome: Outcome | None = None  # what is to be loaded
+
+    def add_report_outputs(self) -> None:
+        """Declare LOAD, REPORT and READINGS."""
+        self.add(
+            QgsProcessingParameterBoolean("LOAD", "Load the results into the project", True),
+            "They replace those of an earlier run into the same place.",
+            advanced=True,
+        )
+        self.addOutput(QgsProcessingOutputHtml("REPORT", "StrataSeq report"))
+        self.addOutput(QgsProcessingOutputVectorLayer("READINGS", "Readings of the logs"))
+
+    def finish(
+        self, parameters: Parameters, context: QgsProcessingContext, outcome: Outcome
+    ) -> dict[str, Any]:
+        """The outputs of a run that succeeded."""
+        if self.parameterAsBoolean(parameters, "LOAD", context):
+            self.outcome = outcome
+        paths = {"MODEL": outcome.model, "REPORT": outcome.report, "READINGS": outcome.readings}
+        if outcome.rasters:
+            paths |= {name: outcome.rasters[file][0] for name, (file, _) in _RASTERS.items()}
+            paths |= {"OUTPUT": outcome.model.parent}
+            paths |= {"VOLUMES": outcome.model.with_name("volumes.csv")}
+        return {name: str(path) for name, path in paths.items()}
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        if self.outcome is not None and context.project() is not None:
+            load_on_completion(context, self.outcome)
+        return {}
+
+
+def add_surface_parameters(algorithm: Algorithm) -> None:
+    """Declare the grid, and how many realisations are made and kept."""
+    add_grid_parameters(algorithm)
+    algorithm.add(
+        number("REALISATIONS", "Realisations", 100, least=1, whole=True),
+        "How many possible grounds the maps sum up. More give steadier edges and percentiles.",
+    )
+    algorithm.add(
+        number("KEEP", "Realisations to keep as rasters", 3, whole=True),
+        "They go into the 'realisations' folder. Each is one ground that fits every log.",
+        advanced=True,
+    )
+    algorithm.add(
+        QgsProcessingParameterBoolean("MOST_LIKELY", "Simulate from the most likely draw", False),
+        "As the paper does. It leaves out the doubt about the correlation and the parameters, so "
+        "the maps look surer than they are.",
+        advanced=True,
+    )
+    algorithm.add(
+        QgsProcessingParameterBoolean("SEPARATE_LAYERS", "One file per layer", False),
+        "Single-band files, for programs that read only the first band of a raster.",
+        advanced=True,
+    )
+
+
+def add_folder_outputs(algorithm: Algorithm) -> None:
+    """Declare OUTPUT, and the files in it that a Processing model can chain."""
+    algorithm.add(
+        QgsProcessingParameterFolderDestination("OUTPUT", "Results folder"),
+        "Earlier results in it are replaced, but only once the run has succeeded.",
+    )
+    for name, (_, label) in _RASTERS.items():
+        algorithm.addOutput(QgsProcessingOutputRasterLayer(name, label))
+    algorithm.addOutput(QgsProcessingOutputFile("VOLUMES", "Volumes"))
+    algorithm.addOutput(QgsProcessingOutputFile("MODEL", "Model file"))
+
+
+def read_surface_parameters(
+    algorithm: Algorithm,
+    parameters: Parameters,
+    context: QgsProcessingContext,
+    boreholes: Boreholes,
+    layers: int,
+) -> dict[str, Any]:
+    """The keywords of ``write_surfaces``, checked for a model of at least so many layers."""
+    from ..formats.surfaces import check_surfaces
+
+    keywords = read_grid(algorithm, parameters, context, boreholes.crs)
+    keywords["dem"] = read_dem(algorithm, parameters, context)
+    for name in ("REALISATIONS", "KEEP"):
+        keywords[name.lower()] = read_number(algorithm, parameters, name, context)
+    check_surfaces(boreholes, layers=layers, **keywords)
+    keywords["seed"] = read_number(algorithm, parameters, "SEED", context)
+    for name in ("MOST_LIKELY", "SEPARATE_LAYERS"):
+        keywords[name.lower()] = algorithm.parameterAsBoolean(parameters, name, context)
+    return keywords
+
+
+def fewest_layers(boreholes: Boreholes, options: dict[str, Any]) -> int:
+    """How many layers a fit with these keywords will have at least: the beds of its longest log."""
+    from ..core.site import prepare
+
+    if "parent" in options:
+        return len(options["parent"])
+    logs = prepare(boreholes, options.get("max_depth")).logs
+    return max(len(list(groupby(interval.facies for interval in log))) for log in logs)
+
+
+def read_destination(
+    algorithm: Algorithm, parameters: Parameters, name: str, context: QgsProcessingContext
+) -> Path:
+    """The file or folder to write."""
+    text = algorithm.parameterAsFileOutput(parameters, name, context)
+    if not text.strip():
+        raise InputError(f"Say where to write the results: {name} is empty.")
+    return Path(text).expanduser().resolve()
+
+
+def fit_model(
+    boreholes: Boreholes,
+    keywords: dict[str, Any],
+    dem: str | None,
+    model_file: Path,
+    feedback: QgsProcessingFeedback,
+    progress: Progress,
+) -> Model:
+    """Fit, with a checkpoint beside the model file to be, and log what was chosen or left out."""
+    from ..core.fitting import fit
+    from ..formats.dem import fill_collars
+
+    with staged_folder(model_file.parent):
+        pass  # a folder that cannot be written is refused now, not after the fit
+    boreholes = fill_collars(boreholes, dem)
+    log_notes(feedback, boreholes.notes)
+    checkpoint = model_file.with_name(f"{model_file.name}.checkpoint")
+    model = fit(boreholes, checkpoint=checkpoint, progress=progress, **keywords)
+    log_notes(feedback, model.notes)
+    return model
+
+
+def write_folder(
+    model: Model,
+    folder: Path,
+    title: str,
+    keywords: dict[str, Any],
+    executor: Executor | None,
+    feedback: QgsProcessingFeedback,
+    progress: Progress,
+) -> Outcome:
+    """Write the whole results folder, or none of it."""
+    from ..formats.surfaces import write_surfaces
+
+    with staged_results(folder) as scratch:
+        written = write_surfaces(
+            model, scratch, executor=executor, progress=part(progress, 0, 0.7), **keywords
+        )
+        log_notes(feedback, written.notes)
+        model_file = folder / written.model.name
+        rest = part(progress, 0.7, 1)
+        outcome = write_assessment(model, model_file, scratch, written.notes, feedback, rest)
+    rasters = {
+        name: [folder / path.relative_to(scratch) for path in paths]
+        for name, paths in written.rasters.items()
+    }
+    return replace(outcome, title=f"StrataSeq: {title}", rasters=rasters)
+
+
+def write_assessment(
+    model: Model,
+    model_file: Path,
+    scratch: Path,
+    notes: tuple[str, ...],
+    feedback: QgsProcessingFeedback,
+    progress: Progress,
+) -> Outcome:
+    """Write into ``scratch`` the report and readings that will lie beside the model file."""
+    from ..figures.report import write_report
+    from ..formats.readings_table import write_readings
+
+    prefix = "" if model_file.stem == "model" else f"{model_file.stem}_"
+    report, readings = f"{prefix}report.html", f"{prefix}readings.csv"
+    progress(0, "Writing the report")
+    write_readings(model, scratch / readings)
+    verdict = write_report(model, scratch / report, notes, progress)
+    progress(1, "")  # the last chance to cancel
+    warnings = verdict.warnings()
+    for line in verdict.lines():
+        (feedback.pushWarning if line in warnings else feedback.pushInfo)(line)
+    return Outcome(
+        title=model_file.stem,
+        parent=model.parent,
+        layer_names=model.layer_names,
+        model=model_file,
+        report=model_file.with_name(report),
+        readings=model_file.with_name(readings),
+        headline=verdict.headline,
+        trusted=verdict.level == "good",
+    )

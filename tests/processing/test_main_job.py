@@ -1,0 +1,189 @@
+"""modelboreholes, fit and simulate, through Processing and on the real sampler."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from main_job import QUICK_FIT, QUICK_MAPS, Log, flat_dem, point_layer, refusal, run
+from osgeo import gdal
+from qgis.analysis import QgsNativeAlgorithms
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsVectorLayer,
+)
+
+import strataseq_qgis as strataseq
+from helpers import ORIGIN, PARENT, folder_contents, synthetic_boreholes, synthetic_model
+
+pytestmark = pytest.mark.usefixtures("provider")
+QUICK = QUICK_FIT | QUICK_MAPS
+
+
+@pytest.fixture
+def site(qgis_app, tmp_path):
+    return point_layer(synthetic_boreholes(8), tmp_path)
+
+
+@pytest.fixture(scope="module")
+def first_run():
+    return {}
+
+
+@pytest.fixture
+def done(first_run, provider, site, tmp_path_factory):
+    """The outputs and log of one run, which the tests share and must not change."""
+    if not first_run:
+        log, folder = Log(), tmp_path_factory.mktemp("results")
+        first_run.update(run("modelboreholes", log, INPUT=site, OUTPUT=str(folder), **QUICK))
+        first_run.update(log=log, folder=folder)
+    return first_run
+
+
+def test_every_declared_output_is_a_file_in_the_folder(done, provider):
+    declared = {out.name() for out in provider.algorithm("modelboreholes").outputDefinitions()}
+    assert declared >= {"THICKNESS", "DEPTH", "ELEVATION", "MODEL", "REPORT", "READINGS"}
+    assert done["OUTPUT"] == str(done["folder"])
+    for name in declared - {"OUTPUT"}:
+        assert Path(done[name]).is_file()
+        assert Path(done[name]).parent == done["folder"]
+    assert Path(done["REPORT"]).name == "report.html"
+    assert not [path for path in done["folder"].iterdir() if "checkpoint" in path.name]
+
+
+def test_the_rasters_have_a_band_for_each_layer(done):
+    raster = gdal.Open(done["THICKNESS"])
+    names = [raster.GetRasterBand(k + 1).GetDescription() for k in range(raster.RasterCount)]
+    assert names == list(strataseq.load(done["MODEL"]).layer_names)
+    assert raster.GetGeoTransform()[1] == QUICK["CELL_SIZE"]
+    assert raster.GetSpatialRef().GetAuthorityCode(None) == "32632"
+
+
+def test_the_log_has_each_note_once_and_warns_of_a_short_run(done):
+    model, log = strataseq.load(done["MODEL"]), done["log"]
+    assert model.notes
+    for note in (*model.boreholes.notes, *model.notes):
+        assert log.notes.count(note) == 1
+    assert any("too short" in warning for warning in log.warnings)
+    assert log.steps == sorted(log.steps)
+    assert log.steps[-1] == pytest.approx(100)
+
+
+def test_fit_then_simulate_gives_the_same_files_as_the_main_job(done, site, tmp_path):
+    fitted = run("fit", INPUT=site, MODEL=str(tmp_path / "site.strataseq"), **QUICK_FIT)
+    assert Path(fitted["REPORT"]) == tmp_path / "site_report.html"
+    assert "<html" in Path(fitted["REPORT"]).read_text(encoding="utf-8")
+    assert QgsVectorLayer(fitted["READINGS"]).featureCount() > 8
+    run("simulate", MODEL=fitted["MODEL"], OUTPUT=str(tmp_path / "maps"), **QUICK_MAPS)
+    assert folder_contents(tmp_path / "maps") == folder_contents(done["folder"])
+
+
+@pytest.mark.parametrize("percent", [5, 72, 93], ids=["fit", "rasters", "report"])
+def test_cancel_leaves_the_earlier_results(done, site, tmp_path, percent):
+    folder, log = shutil.copytree(done["folder"], tmp_path / "results"), Log(cancel_at=percent)
+    given = {"INPUT": site, "OUTPUT": str(folder), "SEED": 2, **QUICK}
+    assert "Cancelled" in refusal("modelboreholes", log, **given)
+    assert folder_contents(folder) == folder_contents(done["folder"])
+    assert len(list(folder.iterdir())) == len(list(done["folder"].iterdir()))
+
+
+@pytest.mark.parametrize(
+    ("bad", "words"),
+    [
+        ({"CELL_SIZE": 0.00001}, "degrees"),
+        ({"EXTENT": "10,20,10,20 [EPSG:32632]"}, "nearest borehole"),
+        ({"REALISATIONS": 100_000_000}, "realisations"),
+        ({"DEM": "elsewhere"}, "DEM"),
+        ({"OUTPUT": "under a file"}, "Cannot write"),
+        ({"PARENT": "fill, clay, peet, sand"}, "peat"),
+        ({"PARENT": "fill, sand, peat, clay"}, "BH0"),
+    ],
+)
+def test_bad_input_gets_one_plain_error_before_the_fit(site, tmp_path, bad, words):
+    if "DEM" in bad:
+        bad = {"DEM": flat_dem(tmp_path / "dem.tif", 5, ORIGIN + 50_000)}
+    if "OUTPUT" in bad:
+        bad = {"OUTPUT": str(tmp_path / "logs.csv" / "results")}
+    log = Log()
+    given = {"INPUT": site, "OUTPUT": str(tmp_path / "out"), **bad}
+    assert words in refusal("modelboreholes", log, **given)
+    assert max(log.steps, default=0) < 3
+    assert not list(tmp_path.glob("out/*"))
+
+
+def test_options_reach_the_model(tmp_path, project):
+    boreholes = synthetic_boreholes(8)
+    ground = np.r_[np.nan, np.full(7, 31.0)]
+    site = project.addMapLayer(point_layer(replace(boreholes, ground=ground), tmp_path))
+    site.selectByExpression("borehole != 'BH08'")
+    outcrops = QgsVectorLayer("Point?crs=EPSG:32632&field=rock:string", "Outcrops", "memory")
+    add_point(outcrops, ORIGIN + 5, "Fill")
+    outputs = run(
+        "fit",
+        INPUT=QgsProcessingFeatureSourceDefinition(site.id(), True),
+        MODEL=str(tmp_path / "model.strataseq"),
+        DEM=flat_dem(tmp_path / "dem.tif", 31),
+        PARENT="Fill, clay, peat, sand, clay",
+        MAX_DEPTH=4.5,
+        OUTCROPS=outcrops,
+        OUTCROP_FIELD="rock",
+        SMOOTHNESS=3,
+        PER_LAYER=2,
+        LEVELLING=2,
+        AZIMUTH=30,
+        ANISOTROPY=2,
+        MU0=7,
+        MU_TAIL=0.05,
+        ALPHA0=3,
+        ALPHA_TAIL=0.02,
+        SEED=9,
+        **QUICK_FIT,
+    )
+    model = strataseq.load(outputs["MODEL"])
+    assert model.boreholes.ids == boreholes.ids[:7]
+    assert model.boreholes.ground[0] == pytest.approx(31)
+    assert (model.parent, model.max_depth, model.run.seed) == ((*PARENT, "clay"), 4.5, 9)
+    assert model.outcrops.facies == ("fill",)
+    assert model.thickness.shape[:2] == (2, 6)
+    expected = {"nu": 2.5, "per_layer": False, "levelling": False, "micro_scale": True}
+    expected |= {"azimuth": 30, "anisotropy": 2, "mu0": 7, "mu_tail": 0.05}
+    expected |= {"alpha0": 3, "alpha_tail": 0.02}
+    assert {name: getattr(model.settings, name) for name in expected} == expected
+
+
+def add_point(map_layer, xy, *attributes):
+    feature = QgsFeature(map_layer.fields())
+    feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*xy)))
+    feature.setAttributes(list(attributes))
+    map_layer.dataProvider().addFeature(feature)
+
+
+def test_a_processing_model_can_chain_the_rasters(tmp_path):
+    import processing
+
+    if QgsApplication.processingRegistry().providerById("native") is None:
+        QgsApplication.processingRegistry().addProvider(QgsNativeAlgorithms())
+    strataseq.save(synthetic_model(), tmp_path / "site.strataseq")
+    given = {"MODEL": str(tmp_path / "site.strataseq"), "OUTPUT": str(tmp_path / "maps")}
+    source = QgsProcessingModelChildParameterSource
+    maps = QgsProcessingModelChildAlgorithm("strataseq:simulate")
+    maps.setChildId("maps")
+    for name, value in (given | QUICK_MAPS).items():
+        maps.addParameterSources(name, [source.fromStaticValue(value)])
+    statistics = QgsProcessingModelChildAlgorithm("native:rasterlayerstatistics")
+    statistics.setChildId("statistics")
+    statistics.addParameterSources("INPUT", [source.fromChildOutput("maps", "THICKNESS")])
+    chain = QgsProcessingModelAlgorithm()
+    chain.addChildAlgorithm(maps)
+    chain.addChildAlgorithm(statistics)
+    results = processing.run(chain, {})["CHILD_RESULTS"]
+    fill = gdal.Open(results["maps"]["THICKNESS"]).ReadAsArray()[0]
+    assert results["statistics"]["MEAN"] == pytest.approx(fill.mean(), rel=1e-4)
