@@ -11,6 +11,7 @@ from .errors import InputError
 from .fields import as_points
 from .ground import Ground, Surface
 from .model import Model
+from .parallel import one_blas_thread
 from .probability import SAMPLES, Probabilities
 from .progress import Progress, silent
 from .realisations import Realisations
@@ -33,7 +34,8 @@ def simulate(
         realisations if isinstance(realisations, range) else range(checked_count(realisations))
     )
     chosen = Realisations(model, numbers, seed, most_likely, at_sites)
-    return chosen.thickness(points, elevation, progress or silent)
+    with one_blas_thread():  # the products are small, and more threads only wait for each other
+        return chosen.thickness(points, elevation, progress or silent)
 
 
 def facies_probability(
@@ -55,9 +57,9 @@ def facies_probability(
         )
     elevation, at_sites = _ground(model, points, ground)
     below = np.broadcast_to(below, (len(points), below.shape[-1]))
-    return Probabilities(model, seed, samples, at_sites).at(
-        points, elevation, below, progress or silent
-    )
+    probabilities = Probabilities(model, seed, samples, at_sites)
+    with one_blas_thread():
+        return probabilities.at(points, elevation, below, progress or silent)
 
 
 def checked_count(realisations: int) -> int:

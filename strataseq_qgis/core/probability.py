@@ -6,6 +6,8 @@ be simulated: every point takes the same stratified normal scores, which also ke
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import ndtri
@@ -20,6 +22,7 @@ from .sites import Sites
 #: Columns of ground drawn at each point. The standard error of a probability is 0.011 at most.
 SAMPLES = 2048
 _SAMPLES_PER_DRAW = 4
+_LATENT_VALUES = 20_000_000  # draws x sites x layers held at once
 _KRIGED_AT_ONCE = 8_000_000  # fields x points
 _STACKED_AT_ONCE = 65_536  # samples x points
 
@@ -31,9 +34,9 @@ class Probabilities:
         self, model: Model, seed: int | None, samples: int, site_ground: np.ndarray | None = None
     ) -> None:
         seed = checked_seed(model, seed)
-        count = max(
-            1, min(model.latent.shape[0] * model.latent.shape[1], samples // _SAMPLES_PER_DRAW)
-        )
+        chains, draws, sites, layers = model.latent.shape
+        affordable = max(32, _LATENT_VALUES // (sites * layers))
+        count = max(1, min(chains * draws, samples // _SAMPLES_PER_DRAW, affordable))
         self._draws = Draws.of(model, spread_draws(model, np.arange(count), seed), site_ground)
         self._sites = Sites.of(model)
         self._patches = self._sites.patches()
@@ -46,8 +49,28 @@ class Probabilities:
     ) -> np.ndarray:
         """Probability (point, depth, facies) at ``depths`` (point, depth)."""
         probability = np.empty((*depths.shape, self._facies_of.max() + 1))
+        for rows, bases in self._blocks(xy, ground, progress):
+            probability[rows] = self._shares(bases, depths[rows])
+        probability[(depths < 0) | (depths > self._max_depth)] = 0
+        return probability
+
+    def columns(
+        self, xy: np.ndarray, ground: np.ndarray, progress: Progress = silent
+    ) -> np.ndarray:
+        """Equally likely depths (sample, point, layer) of the bases, cut at the model's depth."""
+        columns = np.empty((len(self._level), len(xy), self._scores[0].size), np.float32)
+        for rows, bases in self._blocks(xy, ground, progress):
+            columns[:, rows] = np.minimum(bases, np.float32(self._max_depth))
+        return columns.T
+
+    def _blocks(
+        self, xy: np.ndarray, ground: np.ndarray, progress: Progress
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """A few rows of ``xy`` at a time, with their uncut bases (layer, point, sample)."""
         kriged = max(1, _KRIGED_AT_ONCE // len(self._draws.covariances.alpha))
         stacked = max(1, _STACKED_AT_ONCE // self._scores[0].size)
+        site = np.full(len(xy), -1)
+        np.put(site, *self._sites.coincident(xy))
         for start in range(0, len(xy), kriged):
             rows = np.arange(start, min(start + kriged, len(xy)))
             mean, sd = self._moments(xy[rows], part(progress, start / len(xy), 1))
@@ -55,13 +78,10 @@ class Probabilities:
                 progress(rows[first] / len(xy), "Counting facies")
                 block = slice(first, first + stacked)
                 bases = self._bases(mean[:, block], sd[:, block], ground[rows[block]])
-                probability[rows[block]] = self._shares(bases, depths[rows[block]])
-        rows, sites = self._sites.coincident(xy)
-        for row, site in zip(rows, sites):
-            bases = self._draws.thickness[:, site].cumsum(axis=1).T[:, None]
-            probability[row] = self._shares(bases, depths[row, None])[0]
-        probability[(depths < 0) | (depths > self._max_depth)] = 0
-        return probability
+                own = site[rows[block]]
+                logged = self._draws.thickness[:, own[own >= 0]].cumsum(axis=2).T
+                bases[:, own >= 0] = np.tile(logged, self._scores.shape[1])
+                yield rows[block], bases
 
     def _moments(self, xy: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
         """The mean and standard deviation of W, each (layer, point, draw)."""

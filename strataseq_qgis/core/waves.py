@@ -22,7 +22,7 @@ BUNDLES = 128
 WAVES_PER_BUNDLE = 16
 _TAIL = 1.5  # bundles beyond the finest scale, in e-folds' worth of those before it
 _GOLDEN = (5**0.5 - 1) / 2
-_POINTS_AT_ONCE = 32  # their phases stay in the processor's cache
+_POINTS_AT_ONCE = 16  # their phases stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +37,15 @@ class Waves:
         """The fields (layer, point) at ``xy`` (point, 2)."""
         frequency = np.stack([np.repeat(self.east, WAVES_PER_BUNDLE), self.north.ravel()])
         flat = self.amplitude.reshape(len(self.amplitude), -1)
-        of_cosine, of_sine = flat.real.astype(float), flat.imag.astype(float)
-        fields = np.empty((len(flat), len(xy)))
+        amplitude = np.concatenate([flat.real, flat.imag], axis=1, dtype=float)
+        fields = np.empty((len(xy), len(flat)))
+        waves = np.empty((_POINTS_AT_ONCE, 2, flat.shape[1]))
         for start in range(0, len(xy), _POINTS_AT_ONCE):
-            block = slice(start, start + _POINTS_AT_ONCE)
-            angle = _angle(xy[block] @ frequency)
-            fields[:, block] = of_cosine @ np.cos(angle).astype(float).T
-            fields[:, block] += of_sine @ np.sin(angle).astype(float).T
-        return fields
+            angle = _angle(xy[start : start + _POINTS_AT_ONCE] @ frequency)
+            count = len(angle)
+            waves[:count, 0], waves[:count, 1] = np.cos(angle), np.sin(angle)
+            fields[start : start + count] = waves[:count].reshape(count, -1) @ amplitude.T
+        return fields.T
 
     def on(self, x: np.ndarray, y: np.ndarray, out: np.ndarray) -> None:
         """Fill ``out`` (layer, row, column), float32, for evenly spaced ``x`` and ``y``."""
@@ -107,8 +108,9 @@ def _spectrum(squared: np.ndarray, alpha: np.ndarray | float, nu: np.ndarray | f
 
 
 def _angle(cycles: np.ndarray) -> np.ndarray:
-    """Radians in float32. Whole cycles go first, so that distance costs no precision."""
-    angle = (cycles - np.rint(cycles)).astype(np.float32)
+    """Radians in float32. ``cycles`` loses its whole part first, so distance costs no precision."""
+    cycles -= np.rint(cycles)
+    angle = cycles.astype(np.float32)
     angle *= np.float32(2 * np.pi)
     return angle
 
