@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from .model import Model
 from .readings import IntervalReadings, interval_readings, log_ends, thinned
 from .sampler.convergence import THICKNESS_RHAT
 
-#: An interval is in doubt if no one layer has the largest part of it in this share of the draws.
+#: An interval is in doubt if its certainty is less than this.
 SURE = 0.8
 #: A parameter whose R-hat is above this has not settled.
 RHAT_LIMIT = 1.1
@@ -20,6 +22,7 @@ JUDGED_PARAMETERS = ("p", "mu", "beta", "alpha")
 
 _LAYER_SHARE, _LAYER_METRES = 0.1, 0.1
 _MOST_VALUES = 6_000_000  # beyond this many thicknesses, the draws are thinned
+_Item = TypeVar("_Item")
 _DECIMALS = 4  # ranks would take rounding errors in a fixed thickness for real differences
 
 
@@ -28,16 +31,18 @@ class Assessment:
     """Each measurement is made when first asked for."""
 
     model: Model
+    waiting: Callable[[], None] = lambda: None  # called often, so that it can cancel by raising
 
     @cached_property
     def thickness(self) -> np.ndarray:
         """The draws (chain, draw, borehole, layer) that are looked at."""
-        return thinned(self.model.thickness, _MOST_VALUES, fewest=50)
+        return thinned(self.model.thickness, _MOST_VALUES, fewest=50).astype(np.float32)
 
     @cached_property
     def disagrees(self) -> np.ndarray:
         """Whether the chains disagree on each thickness (borehole, layer)."""
-        return rhat(self.thickness.round(_DECIMALS)) > THICKNESS_RHAT
+        layers = self._patiently(np.moveaxis(self.thickness, 3, 0))
+        return np.stack([rhat(z.round(_DECIMALS)) for z in layers], axis=1) > THICKNESS_RHAT
 
     @cached_property
     def disputed(self) -> np.ndarray:
@@ -73,12 +78,12 @@ class Assessment:
     @cached_property
     def readings(self) -> tuple[IntervalReadings, ...]:
         """The readings of all logged intervals."""
-        return tuple(interval_readings(self.model))
+        return tuple(self._patiently(interval_readings(self.model), every=500))
 
     @cached_property
     def doubtful(self) -> tuple[IntervalReadings, ...]:
         """The intervals whose layer is in doubt, those with the most metres at stake first."""
-        return tuple(sorted((r for r in self.readings if r.main.max() < SURE), key=_stake))
+        return tuple(sorted((r for r in self.readings if r.certainty < SURE), key=_stake))
 
     @cached_property
     def doubtful_metres(self) -> np.ndarray:
@@ -111,6 +116,12 @@ class Assessment:
         """The effective sample size (unit, parameter), for ``JUDGED_PARAMETERS``."""
         return ess(self._parameters)
 
+    def _patiently(self, items: Iterable[_Item], every: int = 1) -> Iterator[_Item]:
+        for index, item in enumerate(items):
+            if index % every == 0:
+                self.waiting()
+            yield item
+
 
 def _stake(reading: IntervalReadings) -> float:
-    return float(reading.main.max() - 1) * (reading.interval.bottom - reading.interval.top)
+    return (reading.certainty - 1) * (reading.interval.bottom - reading.interval.top)

@@ -31,6 +31,11 @@ class IntervalReadings:
     readings: tuple[Reading, ...]  # the most probable first
     main: np.ndarray  # (layer,) the probability that each layer has the largest part of it
 
+    @property
+    def certainty(self) -> float:
+        """The probability of the likeliest reading, or of the likeliest main layer if higher."""
+        return max(self.readings[0].probability, float(self.main.max()))
+
 
 def log_ends(model: Model) -> np.ndarray:
     """The depth (borehole,) below which a log says nothing; infinite at the stack's base."""

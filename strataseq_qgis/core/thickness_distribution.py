@@ -14,7 +14,7 @@ from .readings import log_ends
 _GRID = 80
 _MOST_DRAWS = 200
 _MOST_VALUES = 4_000_000
-_MOST_BOREHOLES = 100
+_MOST_BOREHOLES = 50
 
 
 @dataclass(frozen=True, eq=False)

@@ -126,7 +126,9 @@ def _disputed(facts: Assessment) -> list[int]:
 
 
 def _names(facts: Assessment, layers: list[int]) -> str:
-    return listed([facts.model.layer_names[layer] for layer in layers], 3)
+    return listed(
+        [facts.model.layer_names[layer] for layer in layers], 4 if len(layers) == 4 else 3
+    )
 
 
 def _disputed_layers(facts: Assessment, disputed: list[int], good: bool) -> Iterator[Finding]:

@@ -34,8 +34,8 @@ def write_report(
     progress: Progress | None = None,
 ) -> Verdict:
     """Write the report and return its verdict. ``notes`` join those of the input and the fit."""
-    report, facts = progress or silent, Assessment(model)
-    report(0, _STATUS)
+    report = progress or silent
+    facts = Assessment(model, lambda: report(0, _STATUS))
     judged = verdict(facts)
     noted = [*model.boreholes.notes, *model.notes, *notes]
     body = [_opening(model), _verdict(judged), _notes([n for n in noted if _FIGURES not in n])]
@@ -82,8 +82,8 @@ def _verdict(judged: Verdict) -> Html:
     findings = (tag("li", tag("b", f"{f.topic}. "), f.text) for f in judged.findings)
     steps = [finding.advice for finding in judged.findings if finding.advice]
     steps.append(
-        "Agreement shows that the calculation has settled, not that the model suits this ground. "
-        "To see how well it predicts, cross-validate it."
+        "Cross-validate the model to see how well it predicts. Chains that agree show only that "
+        "the calculation has settled, not that the model suits this ground."
     )
     return tag(
         "section",
@@ -126,7 +126,8 @@ def _layers(facts: Assessment, progress: Progress) -> Iterator[Html]:
         "p",
         "The parent sequence is the order of the layers from the ground down. Any layer may pinch "
         f"out, so each log shows only some of them. {origin} The figures below are those of the "
-        "boreholes that meet each layer, down to the model's depth.",
+        "boreholes that meet each layer, down to the model's depth. Chains can also disagree "
+        "beneath a borehole that ends above the layer.",
     )
     yield tables.layer_table(facts)
     rows = logs_to_show(facts, line_through_site(model.boreholes))
@@ -163,7 +164,7 @@ def _readings(facts: Assessment, progress: Progress) -> Iterator[Html]:
         "table of readings that comes with the results lists every interval.",
     )
     if not doubtful:
-        yield tag("p", f"Here every interval has one main layer, at least {SURE:.0%} sure.")
+        yield tag("p", f"Here the layer of every interval is at least {SURE:.0%} sure.")
         doubtful = tuple(r for r in facts.readings if r.readings[0].probability < 0.98)
     if doubtful:
         yield tag("p", "Those that are most in doubt come first:")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba_array
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -26,8 +26,7 @@ _LIKELIHOOD_WORK = 30_000_000
 _LIKELIHOOD_DRAWS = (8, 60)  # per chain: fewer make no trace, and more no better one
 _PRIOR_DRAWS = 5_000
 _COLUMN_DRAWS = 400  # over all chains, in the picture of a borehole's layers
-# Shades of one facies' colour would hide which of its layers it is. The count is prime, so that
-# layers a whole number of cycles apart seldom share a colour.
+# Shades of one facies' colour would hide which of its layers it is.
 _VIVID = (
     *("#117733", "#4477aa", "#aa4499", "#ee9944", "#882255", "#999933", "#44aa99"),
     *("#664422", "#cc6677", "#ddcc77", "#332288", "#99cc55", "#88ccee"),
@@ -146,7 +145,9 @@ def _draw_column(axes: Axes, model: Model, layer: np.ndarray, end: float) -> Non
     change = (share * (1 - share)).mean(axis=0)
     moving = np.sort(np.argsort(-change)[: min(_MOST_VIVID, np.count_nonzero(change > 0.002))])
     palette = np.repeat(0.92 - 0.08 * (np.cumsum(share.max(axis=0) > 0.5) % 2)[:, None], 3, axis=1)
-    palette[moving] = to_rgba_array(_VIVID)[moving % len(_VIVID), :3]
+    free = dict(enumerate(_VIVID))
+    for k in moving:  # a layer keeps its colour from panel to panel, unless that one is taken
+        palette[k] = to_rgb(free.pop(k % len(_VIVID), None) or free.popitem()[1])
     extent = (0.5, len(model.thickness) + 0.5, end, 0)
     axes.imshow(palette[layer], extent=extent, aspect="auto", interpolation="nearest")
     keys = [Patch(color=palette[k], label=fitted(model.layer_names[k], 16)) for k in moving]
@@ -171,8 +172,7 @@ def thickness_distributions(model: Model, progress: Progress) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         unfinished = f", {found.unfinished:,} not bottomed" if found.unfinished else ""
         beds = f"{counted(found.beds, 'bed')}{unfinished}"
-        axes.text(1, 1.06, beds, transform=axes.transAxes, ha="right", size=7.5, color="#555555")
-        _name(axes, fitted(facies, 15), "Thickness (m)", "Share no thicker")
+        _name(axes, fitted(facies, 32), f"Thickness (m); {beds}", "Share no thicker")
     handles, labels = panels[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="upper center", ncol=4, frameon=False, fontsize=8)
     return figure

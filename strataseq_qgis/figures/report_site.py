@@ -27,8 +27,8 @@ _DOUBT, _PLAIN = "#d55e00", "#3f6f9f"
 
 def fitted(text: str, longest: int = 22) -> str:
     """A user's name for matplotlib, with its middle left out if it is too long."""
-    half = longest // 2
-    return literal(text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}")
+    tail = longest // 4
+    return literal(text if len(text) <= longest else f"{text[: longest - tail - 1]}…{text[-tail:]}")
 
 
 def tidy(axes: Axes) -> None:
@@ -49,7 +49,9 @@ def site_plan(facts: Assessment, line: SectionLine) -> Figure:
     xy, depth = model.boreholes.xy, np.minimum(model.boreholes.depth, model.max_depth)
     everything = np.vstack([model.sites, line.vertices])
     centre, extent = (everything.min(0) + everything.max(0)) / 2, np.ptp(everything, axis=0)
-    box = np.array([WIDTH - 1.1, np.clip((WIDTH - 1.1) * extent[1] / max(extent[0], 1), 2.2, 5.6)])
+    box = np.array(
+        [WIDTH - 1.1, np.clip((WIDTH - 1.9) * extent[1] / max(extent[0], 1) + 0.8, 2.2, 5.6)]
+    )
     metres = max((extent / (box - 0.8)).max(), 1.0)  # to the inch
     figure = Figure(figsize=(WIDTH, box[1] + 0.85))
     axes = figure.add_axes((0.095, 0.5 / (box[1] + 0.85), box[0] / WIDTH, box[1] / (box[1] + 0.85)))
@@ -181,7 +183,7 @@ def _draw_logs(
         if (at := places.get(found.borehole)) is None:
             continue
         top, bottom = ground[at] - found.interval.top, ground[at] - found.interval.bottom
-        layer, sure = int(found.main.argmax()), found.main.max() >= SURE
+        layer, sure = int(found.main.argmax()), found.certainty >= SURE
         boxes.append(_box(at, 0.3, top, bottom))
         colours.append(of_layer[layer] if sure else of_facies[found.interval.facies])
         if not sure:
@@ -189,7 +191,8 @@ def _draw_logs(
             colours.append(_DOUBT)
         if top - bottom > legible:
             ink = ink_on(colours[-1 if sure else -2])
-            label = f"{layer + 1}{'' if sure else '?'}"
+            layers = found.readings[0].layers if sure and found.main[layer] < SURE else (layer,)
+            label = "+".join(str(k + 1) for k in layers) + ("" if sure else "?")
             axes.text(
                 at,
                 (top + bottom) / 2,
