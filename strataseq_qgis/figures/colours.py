@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import colorsys
 import json
 import re
 import unicodedata
@@ -19,8 +20,7 @@ from ..paths import resource
 BELOW_MODEL = "#d4d4d4"
 
 _APART = 32.0  # the least distance in RGB between the colours of two facies
-_SHADE = 0.24  # how far the layers of one facies go towards white and towards black
-_WHITE, _BLACK = np.full(3, 255.0), np.zeros(3)
+_SHADE = 0.22  # how far the layers of one facies go towards white and towards black
 
 
 def facies_colours(
@@ -35,18 +35,14 @@ def facies_colours(
     customary = {name: _customary(name) for name in names}
     taken = [_rgb(BELOW_MODEL)]
     colours = {}
-    for name in sorted(
-        names, key=lambda name: (customary[name] is None, len(name), name)
-    ):
+    for name in sorted(names, key=lambda name: (customary[name] is None, len(name), name)):
         taken.append(_first_free(_candidates(name, customary[name]), taken))
         colours[name] = _hex(taken[-1])
     chosen = overrides or {}
     return {name: _hex(_rgb(chosen.get(name, colours[name]))) for name in names}
 
 
-def layer_colours(
-    parent: Sequence[str], overrides: Mapping[str, str] | None = None
-) -> list[str]:
+def layer_colours(parent: Sequence[str], overrides: Mapping[str, str] | None = None) -> list[str]:
     """A colour for each layer: the layers of one facies are its shades, darker with depth."""
     colours = facies_colours(parent, overrides)
     shades = []
@@ -77,9 +73,7 @@ def _words(name: str) -> list[str]:
 
 def _lithologies(words: Sequence[str]) -> list[dict[str, Any]]:
     """The lithologies that these words name, in their order."""
-    nouns = {
-        noun: entry for entry in _table()["lithologies"] for noun in entry["names"]
-    }
+    nouns = {noun: entry for entry in _table()["lithologies"] for noun in entry["names"]}
     found, rest = [], [word.lower() for word in words]
     while rest:
         word = rest.pop(0)
@@ -87,9 +81,7 @@ def _lithologies(words: Sequence[str]) -> list[dict[str, Any]]:
             word = f"{word} {rest.pop(0)}"
         # A German or Dutch compound ends in its noun: Feinsand, potklei.
         endings = [word[start:] for start in range(3, len(word) - 3)]
-        noun = next(
-            (n for n in (word, word.removesuffix("s"), *endings) if n in nouns), None
-        )
+        noun = next((n for n in (word, word.removesuffix("s"), *endings) if n in nouns), None)
         if noun is not None:
             found.append(nouns[noun])
     return found
@@ -98,9 +90,7 @@ def _lithologies(words: Sequence[str]) -> list[dict[str, Any]]:
 def _main_lithologies(name: str) -> list[dict[str, Any]]:
     """Loggers write the main lithology in capitals; failing that, every noun counts."""
     words = _words(name)
-    return _lithologies([word for word in words if word.isupper()]) or _lithologies(
-        words
-    )
+    return _lithologies([word for word in words if word.isupper()]) or _lithologies(words)
 
 
 def _customary(name: str) -> np.ndarray | None:
@@ -123,24 +113,22 @@ def _candidates(name: str, customary: np.ndarray | None) -> list[np.ndarray]:
     start = zlib.crc32(name.casefold().encode("utf-8", "replace")) % len(others)
     others = others[start:] + others[:start]
     if customary is None:
-        return [
-            _shade(colour, amount) for amount in (0, -0.4, 0.35) for colour in others
-        ]
+        return [_shade(colour, amount) for amount in (0, -0.4, 0.35) for colour in others]
     shades = [_shade(customary, amount) for amount in (0, 0.18, -0.3, 0.36, -0.55)]
     return shades + [_towards(customary, colour, 0.5) for colour in others]
 
 
 def _first_free(candidates: list[np.ndarray], taken: list[np.ndarray]) -> np.ndarray:
     """The first candidate that can be told from all those taken, else the most unlike them."""
-    gaps = np.linalg.norm(np.array(candidates)[:, None] - np.array(taken), axis=2).min(
-        axis=1
-    )
+    gaps = np.linalg.norm(np.array(candidates)[:, None] - np.array(taken), axis=2).min(axis=1)
     return candidates[int(np.argmax(np.minimum(gaps, _APART)))]
 
 
 def _shade(colour: np.ndarray, amount: float) -> np.ndarray:
-    """Darker for a positive amount, lighter for a negative one."""
-    return _towards(colour, _BLACK if amount > 0 else _WHITE, abs(amount))
+    """Darker for a positive amount, lighter for a negative one. Black would turn yellow olive."""
+    hue, light, saturation = colorsys.rgb_to_hls(*(colour / 255))
+    light -= amount * (light if amount > 0 else 1 - light)
+    return 255 * np.array(colorsys.hls_to_rgb(hue, light, saturation * (1 - max(amount, 0) / 2)))
 
 
 def _towards(colour: np.ndarray, other: np.ndarray, share: float) -> np.ndarray:
@@ -149,9 +137,7 @@ def _towards(colour: np.ndarray, other: np.ndarray, share: float) -> np.ndarray:
 
 def _rgb(colour: str) -> np.ndarray:
     if not re.fullmatch(r"#[0-9a-fA-F]{6}", colour):
-        raise InputError(
-            f"{colour!r} is not a colour. Write it as #rrggbb, such as #f3dc7d."
-        )
+        raise InputError(f"{colour!r} is not a colour. Write it as #rrggbb, such as #f3dc7d.")
     return np.array(list(bytes.fromhex(colour[1:])), dtype=float)
 
 

@@ -53,9 +53,7 @@ def test_a_lithology_has_one_colour_however_it_is_written(names):
 
 
 def test_a_qualifier_tints_the_main_lithology():
-    sandy_clay, clay, sand = (
-        rgb(alone(name)) for name in ("Sandy CLAY", "clay", "sand")
-    )
+    sandy_clay, clay, sand = (rgb(alone(name)) for name in ("Sandy CLAY", "clay", "sand"))
     assert 0 < np.linalg.norm(sandy_clay - clay) < np.linalg.norm(sandy_clay - sand) / 2
     assert ornament("Sandy CLAY") == "clay"
 

@@ -1,0 +1,55 @@
+"""What a section is to show: the same choices for the dock, the exports and the algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+#: The views by key, with their names. Projects store the keys and Processing the positions.
+VIEWS = {
+    "likely": "Most likely facies",
+    "contacts": "Median contacts, p10 to p90",
+    "realisation": "One realisation",
+    "probability": "Probability of a facies",
+    "entropy": "Uncertainty (entropy)",
+}
+
+
+@dataclass(frozen=True)
+class SectionOptions:
+    """Lengths are in metres."""
+
+    view: str = "likely"
+    realisation: int = 1
+    facies: str | None = None  # of the probability view; None is the model's first
+    contact: int | None = None  # the layer, from 1, whose base has a band; None: the main ones
+    corridor: float | None = None  # boreholes this near the line are drawn; None chooses
+    by_depth: bool = False  # the vertical axis is depth below ground, not elevation
+    exaggeration: float | None = None  # None fills the room that there is
+    patterns: bool = True
+    colours: Mapping[str, str] = field(default_factory=dict)  # the user's own, by facies
+
+
+#: Width and height in millimetres. Processing stores the positions.
+PAPERS = {
+    "A4": (297.0, 210.0),
+    "A3": (420.0, 297.0),
+    "A2": (594.0, 420.0),
+    "A1": (841.0, 594.0),
+    "Letter": (279.4, 215.9),
+    "Tabloid": (431.8, 279.4),
+}
+
+#: The kinds of export by file ending. Processing stores the positions.
+FORMATS = {"pdf": "PDF", "svg": "SVG", "png": "PNG", "gpkg": "GeoPackage", "dxf": "DXF"}
+
+
+@dataclass(frozen=True)
+class Page:
+    """How a section is exported. Scales are the n of 1:n; None chooses one that fits the paper."""
+
+    paper: str = "A4"
+    horizontal: float | None = None
+    vertical: float | None = None
+    title: str = ""  # empty: that of the line
+    stretch: float = 1.0  # multiplies the elevations of a GeoPackage or DXF

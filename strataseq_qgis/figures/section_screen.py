@@ -1,0 +1,96 @@
+"""A section that fills a figure of any size, as the dock and the report show it."""
+
+from __future__ import annotations
+
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from ..core.forecast import Forecast
+from ..core.model import Model
+from ..core.progress import Progress, silent
+from ..core.section import cut_section
+from ..core.section_line import line_through_site
+from ..core.section_options import SectionOptions
+from .section_drawing import TEXT_SIZE, draw_boreholes, draw_ground, set_up_axes
+from .section_legend import draw_legend, legend_entries
+from .section_marks import FLAT_ROOM, INK
+from .section_scene import Scene
+
+#: Left, right, bottom and top, as shares of the whole section.
+Window = tuple[float, float, float, float]
+WHOLE: Window = (0.0, 1.0, 0.0, 1.0)
+
+LEFT, BOTTOM, TOP = 40.0, 27.0, FLAT_ROOM + 2  # points around the axes
+_LEGEND_GAP = 12.0
+
+
+class ScreenSection:
+    """A scene on a figure, with its legend to the right unless that would crowd it out."""
+
+    def __init__(self, figure: Figure, scene: Scene) -> None:
+        self.figure, self.scene = figure, scene
+        width, height = figure.get_size_inches() * 72
+        right = self._add_legend(width, height)
+        self._size = max(width - LEFT - right, 20), max(height - BOTTOM - TOP, 20)
+        box = LEFT / width, BOTTOM / height, self._size[0] / width, self._size[1] / height
+        self.axes = figure.add_axes(box)
+        set_up_axes(self.axes, scene)
+        draw_boreholes(self.axes, scene, FLAT_ROOM)
+        self._ground: list[Artist] = draw_ground(self.axes, scene)
+        style = {"ha": "right", "va": "bottom", "size": TEXT_SIZE, "color": INK}
+        self._stated = figure.text(box[0] + box[2], 2.5 / height, "", **style)
+        self.look_at(WHOLE)
+
+    @property
+    def exaggeration(self) -> float:
+        (left, right), (bottom, top) = self.axes.get_xlim(), self.axes.get_ylim()
+        return self._size[1] / abs(top - bottom) / (self._size[0] / (right - left))
+
+    def look_at(self, window: Window) -> None:
+        """Zoom to a part of the section."""
+        left, right, bottom, top = self.scene.limits
+        wanted = self.scene.options.exaggeration
+        if wanted:
+            excess = self._size[1] / abs(top - bottom) / (self._size[0] / (right - left)) / wanted
+            if excess > 1:
+                spare = (top - bottom) * (excess - 1) / 2
+                bottom, top = bottom - spare, top + spare
+            else:
+                spare = (right - left) * (1 / excess - 1) / 2
+                left, right = left - spare, right + spare
+        self.axes.set_xlim([left + (right - left) * share for share in window[:2]])
+        self.axes.set_ylim([bottom + (top - bottom) * share for share in window[2:]])
+        self._stated.set_text(f"Vertical exaggeration ×{round(self.exaggeration, 1):g}")
+
+    def step_to(self, scene: Scene) -> None:
+        """Show another realisation, repainting only what lies within the frame."""
+        for artist in self._ground:
+            artist.remove()
+        self.scene, self._ground = scene, draw_ground(self.axes, scene)
+        inside = [*self._ground, *(a for a in self.axes.get_children() if a.get_zorder() >= 5)]
+        for artist in (self.axes.patch, *sorted(inside, key=Artist.get_zorder)):
+            self.axes.draw_artist(artist)
+
+    def _add_legend(self, width: float, height: float) -> float:
+        """Returns the points that it takes."""
+        renderer = FigureCanvasAgg(self.figure).get_renderer()
+        for columns in (1, 2, 3):
+            legend = draw_legend(self.figure, legend_entries(self.scene), columns)
+            size = legend.get_window_extent(renderer).size * 72 / self.figure.dpi
+            if size[0] > 0.4 * width:
+                legend.remove()
+                break
+            if size[1] <= height - TOP - 2:
+                legend.set_bbox_to_anchor((1 - (size[0] + 4) / width, 1 - TOP / height))
+                return size[0] + 4 + _LEGEND_GAP
+            legend.remove()
+        return 2 * _LEGEND_GAP
+
+
+def site_figure(model: Model, progress: Progress | None = None) -> Figure:
+    """The most likely facies along ``line_through_site``, for the report."""
+    section = cut_section(Forecast(model), line_through_site(model.boreholes), progress or silent)
+    scene = Scene(section, SectionOptions())
+    rows = len(legend_entries(scene))
+    return ScreenSection(Figure(figsize=(10, min(max(4.2, 0.2 * rows + 1), 8))), scene).figure

@@ -1,0 +1,164 @@
+"""A section as a GeoPackage or DXF, with distance along the line as x and elevation as y."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from osgeo import gdal, ogr, osr
+
+from .gdal_calls import gdal_errors
+
+#: Of the GeoPackage's tables. A later version may add some, and changes this if it changes one.
+VERSION = "1"
+
+_SECTION_CRS = 'LOCAL_CS["Section: distance and elevation",UNIT["metre",1]]'
+_FIELD_TYPES = {str: ogr.OFTString, int: ogr.OFTInteger, float: ogr.OFTReal}
+_CURE = "Check that the disk has room."
+
+
+class Shape(NamedTuple):
+    """A point, line or polygon, as its table's kind says."""
+
+    name: str  # shapes of one name share a legend entry
+    colour: str
+    rings: Sequence[np.ndarray]  # each (vertex, 2); only a polygon has more than one
+    values: tuple[Any, ...] = ()
+    cad_layer: str = ""  # empty: the table's name
+
+
+class Table(NamedTuple):
+    """Shapes of one kind: ``point`` (a label), ``line`` or ``polygon``."""
+
+    name: str
+    kind: str
+    fields: Mapping[str, type]  # of ``Shape.values``
+    shapes: Sequence[Shape]
+    style: Mapping[str, str] = {}  # options of the QGIS symbol
+
+
+def write_geopackage(path: Path, tables: Sequence[Table], about: Mapping[str, str]) -> None:
+    """Each table comes with a style, so that it opens in QGIS in the section's colours."""
+    reference = osr.SpatialReference(_SECTION_CRS)
+    kinds = {"point": ogr.wkbPoint, "line": ogr.wkbLineString, "polygon": ogr.wkbPolygon}
+    with gdal_errors(f"Cannot write {path.name}", _CURE):
+        dataset = gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
+        try:
+            dataset.SetMetadata({"STRATASEQ_VERSION": VERSION, **about})
+            dataset.StartTransaction()
+            for table in tables:
+                target = dataset.CreateLayer(table.name, reference, kinds[table.kind])
+                _add_fields(target, {"name": str, **table.fields, "colour": str})
+                for shape in table.shapes:
+                    values = (shape.name, *shape.values, shape.colour)
+                    _add_feature(target, values, _geometry(table.kind, shape.rings))
+            _add_styles(dataset, tables)
+            dataset.CommitTransaction()
+        finally:
+            dataset = None  # closes it
+
+
+def write_dxf(path: Path, tables: Sequence[Table], text_height: float) -> None:
+    """Polygons are written twice: as solid hatches, and as closed polylines to snap to."""
+    with gdal_errors(f"Cannot write {path.name}", _CURE):
+        dataset = gdal.GetDriverByName("DXF").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
+        try:
+            target = dataset.CreateLayer("entities")
+            for table in tables:
+                for shape in table.shapes:
+                    layer = cad_name(shape.cad_layer or table.name)
+                    for kind, rings, style in _entities(table, shape, text_height):
+                        _add_feature(target, (layer,), _geometry(kind, rings), style)
+        finally:
+            dataset = None
+
+
+def cad_name(name: str) -> str:
+    """A layer name that every CAD program takes: at most 31 capitals, digits and underscores."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub(r"[^A-Z0-9]+", "_", plain.upper())[:31].strip("_")
+
+
+def _entities(table: Table, shape: Shape, height: float) -> list[tuple[str, Any, str]]:
+    if table.kind == "point":
+        # Braces, backslashes and %% are formatting to CAD, and a quote would end the style's text.
+        text = shape.name.translate(str.maketrans('{}\\"', "()/'")).replace("%%", "% %")
+        text = "".join(filter(str.isprintable, text))
+        return [("point", shape.rings, f'LABEL(t:"{text}",s:{height:.3f}g,a:90,p:4)')]
+    outlines = [("line", [ring], f"PEN(c:{shape.colour})") for ring in shape.rings]
+    if table.kind == "line" or table.style.get("style") == "no":
+        return outlines
+    fill = f"PEN(c:{shape.colour});BRUSH(fc:{shape.colour})"
+    return [("polygon", shape.rings, fill), *outlines]
+
+
+def _geometry(kind: str, rings: Sequence[np.ndarray]) -> ogr.Geometry:
+    points = ["(" + ",".join(f"{x!r} {y!r}" for x, y in ring.tolist()) + ")" for ring in rings]
+    form = {"point": "POINT {}", "line": "LINESTRING {}", "polygon": "POLYGON ({})"}[kind]
+    return ogr.CreateGeometryFromWkt(form.format(",".join(points)))
+
+
+def _add_fields(target: ogr.Layer, fields: Mapping[str, type]) -> None:
+    for name, kind in fields.items():
+        target.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
+
+
+def _add_feature(
+    target: ogr.Layer, values: Sequence[Any], geometry: ogr.Geometry | None, style: str = ""
+) -> None:
+    feature = ogr.Feature(target.GetLayerDefn())
+    for index, value in enumerate(values):
+        feature.SetField(index, value.item() if isinstance(value, np.generic) else value)
+    feature.SetGeometry(geometry)
+    if style:
+        feature.SetStyleString(style)
+    target.CreateFeature(feature)
+
+
+def _add_styles(dataset: gdal.Dataset, tables: Sequence[Table]) -> None:
+    """The table in which QGIS looks for a layer's default style."""
+    target = dataset.CreateLayer("layer_styles", None, ogr.wkbNone)
+    names = ["f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"]
+    names += ["styleName", "styleQML", "styleSLD", "description", "owner", "ui", "update_time"]
+    _add_fields(target, {"useAsDefault": int, **dict.fromkeys(names, str)})
+    for table in tables:
+        _add_feature(target, (1, "", "", table.name, "geom", table.name, _qml(table)), None)
+
+
+def _qml(table: Table) -> str:
+    if table.kind == "point":
+        return (
+            '<qgis labelsEnabled="1"><renderer-v2 type="nullSymbol"/><labeling type="simple">'
+            '<settings><text-style fieldName="name" fontSize="7" textColor="34,34,34,255"/>'
+            '<placement placement="1" quadOffset="1" yOffset="-1" offsetUnits="MM"/>'
+            "</settings></labeling></qgis>"
+        )
+    kind, symbol, key = {
+        "polygon": ("fill", "SimpleFill", "color"),
+        "line": ("line", "SimpleLine", "line_color"),
+    }[table.kind]
+    categories, symbols = [], []
+    for index, (name, colour) in enumerate(
+        sorted({s.name: s.colour for s in table.shapes}.items())
+    ):
+        categories.append(
+            f'<category render="true" symbol="{index}" value="{escape(name)}" label="{escape(name)}"/>'
+        )
+        options = "".join(
+            f'<Option type="QString" name="{option}" value="{value}"/>'
+            for option, value in {key: colour, "outline_width": "0.1", **table.style}.items()
+        )
+        symbols.append(
+            f'<symbol type="{kind}" name="{index}"><layer class="{symbol}">'
+            f'<Option type="Map">{options}</Option></layer></symbol>'
+        )
+    return (
+        '<qgis><renderer-v2 type="categorizedSymbol" attr="name">'
+        f"<categories>{''.join(categories)}</categories><symbols>{''.join(symbols)}</symbols>"
+        "</renderer-v2></qgis>"
+    )
