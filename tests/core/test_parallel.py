@@ -4,11 +4,10 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
-from pathlib import Path
 
 import pytest
-import worker_jobs
 
+import worker_jobs
 from helpers import ROOT, is_running, wait_until
 from strataseq_qgis import InputError
 from strataseq_qgis.core.parallel import (
@@ -36,7 +35,7 @@ def process_ids(executor):
 
 def start_script(folder, text, **environment):
     """Run a user's script, which has no ``__main__`` guard and finds the package by itself."""
-    search_path = [str(ROOT), str(Path(__file__).parent)]
+    search_path = [str(ROOT), str(ROOT / "tests")]
     script = folder / "script.py"
     script.write_text(
         f"import sys; sys.path[:0] = {search_path}\n"

@@ -36,6 +36,10 @@ class WorkerError(InputError):
     """Workers died or could not be reached. Like bad input, it is for the user to read and mend."""
 
 
+def keep_waiting() -> None:
+    """The ``waiting`` of a caller who never cancels."""
+
+
 def available_cores() -> int:
     """How many cores to use: STRATASEQ_WORKERS if it is set, else all that this process may."""
     chosen = os.environ.get("STRATASEQ_WORKERS", "").strip()

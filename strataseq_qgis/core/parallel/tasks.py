@@ -11,14 +11,10 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from .blas import one_blas_thread
-from .cluster import cluster_failure, cluster_threads
-from .pool import POLL_SECONDS, WorkerError, available_cores, start_pool
+from .cluster import ClusterWatch, cluster_failure, is_dask
+from .pool import POLL_SECONDS, WorkerError, available_cores, keep_waiting, start_pool
 
 Result = TypeVar("Result")
-
-
-def _nothing() -> None:
-    """The ``waiting`` of a caller who never cancels."""
 
 
 @contextmanager
@@ -26,7 +22,7 @@ def workers(
     executor: Executor | None,
     tasks: int,
     worthwhile: bool = True,
-    waiting: Callable[[], object] = _nothing,
+    waiting: Callable[[], object] = keep_waiting,
 ) -> Iterator[Executor | None]:
     """The executor for ``tasks`` tasks at a time: the given one, else local worker processes.
 
@@ -49,7 +45,7 @@ def run_tasks(
     function: Callable[..., Result],
     arguments: Iterable[tuple[Any, ...]],
     executor: Executor | None,
-    waiting: Callable[[], object] = _nothing,
+    waiting: Callable[[], object] = keep_waiting,
 ) -> Iterator[Result]:
     """Yield ``function(*a)`` for each ``a`` of ``arguments``, in order.
 
@@ -64,7 +60,11 @@ def run_tasks(
             waiting()
             yield _perform(task)
         return
-    ahead = 2 * _capacity(executor)
+    with _plain_words():
+        watch = ClusterWatch(executor) if is_dask(executor) else None
+    # The interface has no way to ask how many tasks an executor runs at once.
+    capacity = watch.threads if watch else getattr(executor, "_max_workers", 0)
+    ahead = 2 * (capacity or available_cores())
     pending: deque[Future[Any]] = deque()
     try:
         while True:
@@ -72,7 +72,7 @@ def run_tasks(
                 pending.append(_submit(executor, task))
             if not pending:
                 return
-            yield _next_result(pending, waiting)
+            yield _next_result(pending, waiting, watch)
     finally:
         for future in pending:
             future.cancel()
@@ -94,17 +94,14 @@ def _perform(task: _Task) -> Any:
         return task.function(*task.arguments)
 
 
-def _capacity(executor: Executor) -> int:
-    """How many tasks an executor runs at once, which the interface has no way to ask."""
-    return getattr(executor, "_max_workers", 0) or cluster_threads(executor) or available_cores()
-
-
 def _submit(executor: Executor, task: _Task) -> Future[Any]:
     with _plain_words():
         return executor.submit(_perform, task)
 
 
-def _next_result(pending: deque[Future[Any]], waiting: Callable[[], object]) -> Any:
+def _next_result(
+    pending: deque[Future[Any]], waiting: Callable[[], object], watch: ClusterWatch | None
+) -> Any:
     """Await the first task, but give up as soon as any of them has failed."""
     while True:
         waiting()
@@ -114,6 +111,8 @@ def _next_result(pending: deque[Future[Any]], waiting: Callable[[], object]) -> 
                     future.result()
             if pending[0].done():
                 return pending.popleft().result()
+            if watch:
+                watch.check()
         wait([pending[0]], POLL_SECONDS)
 
 
