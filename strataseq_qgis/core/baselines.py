@@ -69,7 +69,7 @@ class Samples:
 
 
 def site_average(known: Samples, wanted: Samples, tick: Callable[[], object]) -> np.ndarray:
-    """Probability (sample, facies): the share of each facies at that depth, anywhere on the site."""
+    """Probability (sample, facies): the share of each facies at that depth on the whole site."""
     return _proportions(known, known.level, wanted.level)
 
 

@@ -176,7 +176,7 @@ def _folds(xy: np.ndarray, scored: np.ndarray, folds: int, seed: int) -> np.ndar
     places, place = connected_components(links, directed=False)
     if places < _FEWEST_PLACES:
         raise InputError(
-            f"Cross-validation needs logs at {_FEWEST_PLACES} places or more, and there are {places}."
+            f"Cross-validation needs logs at {_FEWEST_PLACES} places or more; there are {places}."
         )
     fold = np.full(len(xy), -1)
     fold[scored] = (np.random.default_rng(seed).permutation(places) % folds)[place]
@@ -238,10 +238,10 @@ def _notes(
     if fold.max() + 1 < asked:
         yield f"There are boreholes at only {fold.max() + 1} places, so each place is a fold."
     if unscored := [boreholes.ids[row] for row in np.flatnonzero(fold < 0)]:
-        yield f"Not scored, with no facies logged at any depth that was sampled: {listed(unscored)}."
+        yield f"Not scored, with no facies at any depth that was sampled: {listed(unscored)}."
     if unsettled:
         yield (
-            f"The chains did not yet agree in fold{'s' * (len(unsettled) > 1)} {listed(unsettled)}. "
+            f"The chains did not yet agree in these folds: {listed(unsettled)}. "
             "Longer runs may score a little differently."
         )
 

@@ -22,9 +22,10 @@ from ..core.tiles import run_tiles
 from .dem import GridGround, ground_on, on_grid
 from .geotiff import GeoTiff
 from .results import model_metadata
+from .safe_csv import write_csv
 from .staging import staged_folder
 from .surfaces import check_room, check_surfaces, grid_notes
-from .text import distinct_stems, write_csv
+from .text import distinct_stems
 
 #: In the likeliest facies, code 0: the stack of layers has ended above that level.
 BELOW_MODEL = "below the model"
@@ -177,8 +178,8 @@ def _checked(model: Model, levels: Sequence[float], elevations: bool) -> np.ndar
         )
     if not elevations and chosen.max() > model.max_depth:
         raise InputError(
-            f"The depth {chosen.max():g} m is below the model, which stops at {model.max_depth:g} m. "
-            "Leave it out, or fit again with a greater model depth."
+            f"The depth {chosen.max():g} m is below the model, which stops at "
+            f"{model.max_depth:g} m. Leave it out, or fit again with a greater model depth."
         )
     return chosen
 

@@ -27,8 +27,9 @@ from .dem import Dem, GridGround, check_covers, ground_on
 from .geotiff import GeoTiff, copy_band
 from .model_file import save
 from .results import QUANTITIES, RasterRun, Results
+from .safe_csv import write_csv
 from .staging import staged_folder
-from .text import file_stem, write_csv
+from .text import file_stem
 
 KEEP = 3
 _MOST_KEPT = 1000

@@ -1,12 +1,9 @@
-"""Users' own names in file names and CSV cells, where they must stay mere text."""
+"""Users' own names in file names, where they must stay mere text."""
 
 from __future__ import annotations
 
-import csv
 import re
-from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable
 
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # not files on Windows
 
@@ -27,15 +24,3 @@ def distinct_stems(names: Iterable[str]) -> list[str]:
             stem = f"{file_stem(name)}_{number}"
         stems[stem.casefold()] = stem
     return list(stems.values())
-
-
-def csv_cell(value: Any) -> Any:
-    """``value``, with an apostrophe before text that a spreadsheet would take for a formula."""
-    risky = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n"))
-    return f"'{value}" if risky else value
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Write a UTF-8 table in which no cell is a formula."""
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        csv.writer(stream).writerows([csv_cell(cell) for cell in row] for row in (header, *rows))

@@ -106,7 +106,7 @@ def test_the_model_beats_the_average_on_ground_drawn_from_it():
 
 
 def test_too_few_places_or_folds_are_refused():
-    with pytest.raises(InputError, match="3 places or more, and there are 2"):
+    with pytest.raises(InputError, match="3 places or more; there are 2"):
         cross_validate(site([[0, 0], [0.5, 0], [9, 9]], [1, 2, 3]))
     with pytest.raises(InputError, match="folds"):
         cross_validate(site([[0, 0], [5, 0], [9, 9]], [1, 2, 3]), folds=1)

@@ -1,4 +1,4 @@
-"""Unconditional fields have the covariance that was asked for, at every scale and in every image."""
+"""Unconditional fields have the right covariance, at every scale and in every image."""
 
 import numpy as np
 import pytest

@@ -38,7 +38,7 @@ def slope(xy):
 
 
 def write_dem(path, crs="EPSG:32632", west=-100, void=None, unit=1.0):
-    """The plane ``slope`` from ``west`` metres east of the origin, on a grid of its own in ``crs``."""
+    """The plane ``slope`` from ``west`` metres east of the origin, on a grid in ``crs``."""
     ours, theirs = spatial_reference("EPSG:32632"), spatial_reference(crs)
     corners = (ORIGIN + np.array([[west, -100], [1100, 1100]])).tolist()
     (x0, y0, _), (x1, y1, _) = osr.CoordinateTransformation(ours, theirs).TransformPoints(corners)

@@ -1,0 +1,149 @@
+"""Maps of each facies' probability at chosen depths or elevations."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputFile,
+    QgsProcessingOutputMultipleLayers,
+    QgsProcessingOutputRasterLayer,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterString,
+)
+
+from ...core.errors import InputError
+from .. import facies_group
+from ..base import Algorithm, Parameters, log_notes, progress_of
+from ..open_files import staged_results
+from ..parameters import (
+    add_dem_parameter,
+    add_grid_parameters,
+    add_model_parameter,
+    add_seed_parameter,
+    read_dem,
+    read_grid,
+    read_model,
+    read_number,
+)
+from ..runs import read_destination
+
+_AXES = ("Depths below ground", "Elevations")
+
+
+class FaciesProbability(Algorithm):
+    title = "Facies probability maps"
+    summary = "Maps the chance of each facies, and the likeliest, at chosen depths or elevations."
+    group_id = "predict"
+    keywords = ("probability", "slice", "entropy", "lithology", "foundation", "formation level")
+    help_text = """
+    Slices the model at depths below ground, or at elevations such as a foundation level or a
+    tunnel's invert, and maps what is likely to be there.
+
+    You get the <b>most likely facies</b>, the <b>probability</b> of each facies, and the
+    <b>uncertainty</b> as entropy in bits: 0 is certain, and 1 is an even chance between two facies.
+    Each raster has one band for each level. Always read the most likely facies with its
+    uncertainty: far from boreholes it is only the commonest one.
+
+    Cells above the ground or below the model depth are empty. Without a DEM, the ground is that of
+    the rasters beside the model file, or else the collars interpolated.
+    """
+
+    _slices: facies_group.Slices | None = None  # what is to be loaded
+
+    def declare(self) -> None:
+        add_model_parameter(self)
+        self.add(
+            QgsProcessingParameterString("LEVELS", "Levels in metres", optional=True),
+            "Like '2, 5, 7.5', with a decimal point. Left empty, round ones span the model.",
+        )
+        self.add(
+            QgsProcessingParameterEnum("AXIS", "The levels are", list(_AXES), defaultValue=0),
+            "A depth follows the ground; an elevation is a flat plane.",
+        )
+        add_dem_parameter(self)
+        add_grid_parameters(self)
+        add_seed_parameter(self)
+        self.add(
+            QgsProcessingParameterBoolean("LOAD", "Load the results into the project", True),
+            "They replace those of an earlier run into the same place.",
+            advanced=True,
+        )
+        self.add(
+            QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the maps"),
+            "It may be the model's results folder. Earlier facies maps in it are replaced.",
+        )
+        self.addOutput(QgsProcessingOutputRasterLayer("MOST_LIKELY", "Most likely facies"))
+        self.addOutput(QgsProcessingOutputRasterLayer("ENTROPY", "Entropy"))
+        self.addOutput(
+            QgsProcessingOutputMultipleLayers("PROBABILITY", "Probability of each facies")
+        )
+        self.addOutput(QgsProcessingOutputFile("CODES", "Codes of the most likely facies"))
+
+    def execute(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        from ...formats.facies_maps import write_facies_maps
+        from ...formats.results import read_run
+
+        folder = read_destination(self, parameters, "OUTPUT", context)
+        levels = parse_levels(self.parameterAsString(parameters, "LEVELS", context))
+        model, path = read_model(self, parameters, context)
+        dem = read_dem(self, parameters, context)
+        with staged_results(folder) as scratch:
+            maps = write_facies_maps(
+                model,
+                scratch,
+                levels,
+                elevations=self.parameterAsEnum(parameters, "AXIS", context) == 1,
+                dem=dem,
+                ground=None if dem else read_run(path, model).ground,
+                seed=read_number(self, parameters, "SEED", context),
+                progress=progress_of(feedback),
+                **read_grid(self, parameters, context, model.boreholes.crs),
+            )
+        log_notes(feedback, (*maps.notes, f"The bands are: {', '.join(maps.levels)}."))
+
+        def placed(file: Path) -> str:
+            return str(folder / file.name)
+
+        probability = {facies: placed(file) for facies, file in maps.probability.items()}
+        slices = facies_group.Slices(
+            maps.levels, probability, placed(maps.most_likely), placed(maps.entropy)
+        )
+        self._slices = slices if self.parameterAsBoolean(parameters, "LOAD", context) else None
+        return {
+            "OUTPUT": str(folder),
+            "MOST_LIKELY": slices.most_likely,
+            "ENTROPY": slices.entropy,
+            "PROBABILITY": list(probability.values()),
+            "CODES": placed(maps.codes),
+        }
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        if self._slices is not None and context.project() is not None:
+            facies_group.load_on_completion(context, self._slices)
+        return {}
+
+
+def parse_levels(text: str) -> list[float]:
+    """The numbers in a typed list. Where semicolons part them, a comma is a decimal comma."""
+    if ";" in text:
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    levels = []
+    for word in re.findall(r"[^\s,;]+", re.sub(r"(?<=\d)\s*m\b", " ", text.replace("−", "-"))):
+        try:
+            levels.append(float(word))
+        except ValueError:
+            raise InputError(
+                f"'{word}' in the levels is not a number. Give metres, like '2, 5, 7.5'."
+            ) from None
+    return levels
