@@ -18,6 +18,7 @@ from .supersequence import Supersequences, Word
 _STATUS = "Deriving the parent sequence"
 _SCORING_WORK = 6_000_000  # (bed, layer) pairs over all the sequences that are scored
 _MOST_SCORED = 400
+_MOVING_WORK = 40_000_000  # (layer, log) pairs over all the layers that are tried elsewhere
 _STARTS = 4  # how many of the search's sequences are improved step by step
 _SEPARATORS = re.compile(r"[,;\n\t]")
 
@@ -66,6 +67,7 @@ def _improve(
 ) -> list[Word]:
     """All sequences met, best first, in moving one layer at a time for as long as that helps."""
     budget = int(np.clip(_SCORING_WORK // (misfit.size * len(starts[0])), 8, _MOST_SCORED))
+    tries = _MOVING_WORK // (len(starts[0]) * (len(space.forward.lengths) + 500))
     scores: dict[Word, tuple[int, float, Word]] = {}
 
     def score(word: Word) -> tuple[int, float, Word]:
@@ -76,9 +78,9 @@ def _improve(
 
     for start in sorted(starts[: budget // 4], key=score)[:_STARTS]:
         best, place, unchanged = start, 0, 0
-        while unchanged < len(best) and len(scores) < budget:
-            place = (place + 1) % len(best)
-            moved = [space.pruned(word) for word in space.neighbours(best, place)]
+        while unchanged < len(best) and len(scores) < budget and tries:
+            place, tries = (place + 1) % len(best), tries - 1
+            moved = map(space.pruned, space.neighbours(best, place)[: budget - len(scores)])
             better = min([best, *moved], key=score)
             best, unchanged = better, unchanged + 1 if better == best else 0
     return sorted(scores, key=scores.__getitem__)

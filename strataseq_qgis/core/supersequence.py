@@ -23,7 +23,6 @@ class Words:
     """Words side by side, so that a sequence can be matched against all of them at once."""
 
     def __init__(self, words: Sequence[Word]) -> None:
-        self.words = words
         self.lengths = np.array([len(word) for word in words])
         stride = int(self.lengths.max()) + 1
         #: All words end to end, each padded with -1. A place in it says how much is covered.
@@ -60,11 +59,15 @@ class Supersequences:
 
     def pruned(self, sequence: Word) -> Word:
         """``sequence`` without the letters that no word needs."""
-        while True:
-            spare = np.flatnonzero(~self._needs(sequence).any(axis=1))
-            if not len(spare):
-                return sequence
-            sequence = sequence[: spare[0]] + sequence[spare[0] + 1 :]
+        words = self.forward
+        # What each word must have covered before each place, for the letters after it to do.
+        due = words.starts + words.lengths - self.backward.covered(sequence[::-1])[-2::-1]
+        places, kept = words.starts, []
+        for letter, needed in zip(sequence, due):
+            if (places < needed).any():
+                places = places + (words.letters.take(places) == letter)
+                kept.append(letter)
+        return tuple(kept)
 
     def neighbours(self, sequence: Word, place: int) -> list[Word]:
         """The other supersequences made by taking out one letter and putting one in anywhere."""
@@ -81,12 +84,6 @@ class Supersequences:
             for at in np.flatnonzero(mended.all(axis=1))
         )
         return [other for other in found if other != sequence]
-
-    def _needs(self, sequence: Word) -> np.ndarray:
-        """Whether (place, word) the word no longer fits when that place is taken out."""
-        above = self.forward.covered(sequence)[:-1]
-        below = self.backward.covered(sequence[::-1])[::-1][1:]
-        return above + below < self.forward.lengths
 
 
 def _essential(words: Iterable[Word]) -> list[Word]:

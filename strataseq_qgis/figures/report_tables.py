@@ -114,7 +114,7 @@ def parameter_table(facts: Assessment) -> Html:
         )
     first = "Layer" if model.settings.per_layer else "Facies"
     return table(
-        [first, *(MEANINGS[key][0] for key in names), "R\u2011hat", "ESS"], rows, "figures"
+        [first, *(MEANINGS[key][0] for key in names), "R\u2011hat", "ESS"], rows, "figures stacked"
     )
 
 
