@@ -17,7 +17,7 @@ from .model import Model
 from .patches import Patch
 from .progress import Progress, part, silent
 from .realisations import Draws, checked_seed, lay, spread_draws
-from .sites import Sites
+from .sites import FittedGround, Sites
 
 #: Columns of ground drawn at each point. The standard error of a probability is 0.011 at most.
 SAMPLES = 2048
@@ -37,7 +37,8 @@ class Probabilities:
         chains, draws, sites, layers = model.latent.shape
         affordable = max(32, _LATENT_VALUES // (sites * layers))
         count = max(1, min(chains * draws, samples // _SAMPLES_PER_DRAW, affordable))
-        self._draws = Draws.of(model, spread_draws(model, np.arange(count), seed), site_ground)
+        self._draws = Draws.of(model, spread_draws(model, np.arange(count), seed))
+        self._fitted_ground = FittedGround(model, site_ground)
         self._sites = Sites.of(model)
         self._patches = self._sites.patches()
         self._level, self._max_depth = model.level, model.max_depth
@@ -66,10 +67,10 @@ class Probabilities:
     def _blocks(
         self, xy: np.ndarray, ground: np.ndarray, progress: Progress
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """A few rows of ``xy`` at a time, with their uncut bases (layer, point, sample)."""
+        """A few rows of ``xy`` at a time, with their bases (layer, point, sample)."""
         kriged = max(1, _KRIGED_AT_ONCE // len(self._draws.covariances.alpha))
         stacked = max(1, _STACKED_AT_ONCE // self._scores[0].size)
-        site = np.full(len(xy), -1)
+        ground, site = self._fitted_ground(xy, ground), np.full(len(xy), -1)
         np.put(site, *self._sites.coincident(xy))
         for start in range(0, len(xy), kriged):
             rows = np.arange(start, min(start + kriged, len(xy)))
@@ -117,12 +118,14 @@ class Probabilities:
         layers, repeats, draws = self._scores.shape
         bases = np.empty((layers, len(ground), repeats, draws), np.float32)
         depth = np.zeros(bases.shape[1:], np.float32)
+        floor = np.float32(self._max_depth + 1)  # so that no stack runs away
         for layer in range(layers):
             latent = np.ascontiguousarray(sd[layer])[:, None] * self._scores[layer]
             latent += np.ascontiguousarray(mean[layer])[:, None]
             parameters = {n: v[:, layer] for n, v in self._draws.parameters.items()}
             height = (ground - self._level[layer])[:, None, None]
-            depth = np.add(depth, lay(latent, depth, height, parameters), out=bases[layer])
+            base = depth + lay(latent, depth, height, parameters)
+            depth = np.minimum(base, floor, out=bases[layer])
         return bases.reshape(layers, len(ground), -1)
 
     def _shares(self, bases: np.ndarray, depths: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ from .covariance import Covariances
 from .errors import InputError
 from .model import Model
 from .progress import Progress, silent
-from .sites import Sites
+from .sites import FittedGround, Sites
 from .transform import stack
 from .waves import Waves, draw_waves
 
@@ -36,17 +36,12 @@ class Draws:
     covariances: Covariances  # of the fields, layer by layer within draw
 
     @classmethod
-    def of(
-        cls, model: Model, index: tuple[np.ndarray, np.ndarray], ground: np.ndarray | None = None
-    ) -> Draws:
-        """The draws at (chain, draw), for ground that lies at ``ground`` (site,) at the sites."""
+    def of(cls, model: Model, index: tuple[np.ndarray, np.ndarray]) -> Draws:
+        """The draws at (chain, draw)."""
         parameters = {name: value[index].astype(float) for name, value in model.parameters.items()}
         latent = model.latent[index].astype(float)
         logged = len(model.boreholes)
         at_outcrops = stack(latent[:, logged:], model.ground[logged:], parameters, model.level)
-        if ground is not None:
-            # A log fixes U, so W takes up the levelling of a ground that the fit did not know.
-            latent -= parameters["gamma"][:, None] * (ground - model.ground)[:, None]
         return cls(
             parameters,
             np.ascontiguousarray(latent.transpose(0, 2, 1)),
@@ -131,7 +126,8 @@ class Realisations:
             index = spread_draws(model, counted, seed)
         self.model = model
         self.sites = Sites.of(model)
-        self.draws = Draws.of(model, index, site_ground)
+        self.draws = Draws.of(model, index)
+        self.fitted_ground = FittedGround(model, site_ground)
         self.recipe = Recipe(
             seed=seed,
             numbers=counted,
@@ -182,9 +178,10 @@ class Realisations:
         """Thickness (realisation, point, layer), cut at the model's depth."""
         if not len(xy):
             return np.empty((len(self.draws.latent), 0, len(self.model.parent)))
-        thickness = stack(
-            self.latent(xy, progress), ground, self.draws.parameters, self.model.level
-        )
+        latent, ground = self.latent(xy, progress), self.fitted_ground(xy, ground)
+        # Under a negative gamma a stack can run away, far below the depth at which it is cut.
+        with np.errstate(over="ignore", invalid="ignore"):
+            thickness = stack(latent, ground, self.draws.parameters, self.model.level)
         # Rounding in W is centimetres of thickness under a small beta, so sites take their own.
         rows, sites = self.sites.coincident(xy)
         thickness[:, rows] = self.draws.thickness[:, sites]
@@ -195,7 +192,7 @@ def cut(thickness: np.ndarray, max_depth: float) -> np.ndarray:
     """The part of each layer (..., layer) above ``max_depth``. Slivers keep their thickness."""
     top = np.zeros(thickness.shape)
     np.cumsum(thickness[..., :-1], axis=-1, out=top[..., 1:])
-    return np.minimum(thickness, np.maximum(max_depth - top, 0))
+    return np.fmin(thickness, np.fmax(max_depth - top, 0))
 
 
 def lay(

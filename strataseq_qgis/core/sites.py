@@ -1,4 +1,4 @@
-"""The points that condition a simulation, and the distances that the correlation sees."""
+"""The points that condition a simulation: their distances, and their ground levels."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from .correlation import isotropic
+from .ground import Surface
 from .model import Model
 from .patches import Patch, patches_of
 
@@ -54,3 +55,28 @@ class Sites:
     @cached_property
     def _tree(self) -> cKDTree:
         return cKDTree(self.xy)
+
+
+def surveyed(model: Model) -> np.ndarray:
+    """The ground levels (site,) that the fit was given, with NaN for the rest."""
+    known = np.full(len(model.sites), np.nan)
+    known[: len(model.boreholes)] = model.boreholes.ground
+    if model.outcrops is not None and model.outcrops.ground is not None:
+        known[len(model.boreholes) :] = model.outcrops.ground
+    return known
+
+
+class FittedGround:
+    """Turns a ground into the one that levelling is to see, which at the sites is the fit's own.
+
+    They differ where the fit had to guess a collar's level and a DEM gives another, ``at_sites``.
+    """
+
+    def __init__(self, model: Model, at_sites: np.ndarray | None) -> None:
+        self._flat = bool(np.isnan(surveyed(model)).all())
+        shift = np.zeros(len(model.sites)) if at_sites is None else at_sites - model.ground
+        self._shift = Surface(model.sites, shift)
+
+    def __call__(self, xy: np.ndarray, ground: np.ndarray) -> np.ndarray:
+        # A fit that knew no level took the ground as flat at 0, and learnt nothing of its relief.
+        return np.zeros(len(xy)) if self._flat else ground - self._shift(xy)

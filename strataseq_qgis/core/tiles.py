@@ -39,7 +39,7 @@ class Tile:
     window: Window
     recipe: Recipe
     patches: list[KrigedPatch]
-    ground: np.ndarray  # (row, column)
+    ground: np.ndarray  # (cell,) as levelling sees it
     level: np.ndarray  # (layer,)
     max_depth: float
     site_cells: np.ndarray  # (site,) the cells whose centre is a site, counted row by row
@@ -75,11 +75,14 @@ def summarise_grid(
     grid: Grid,
     ground: np.ndarray,
     keep: int,
-    receive: Callable[[TileSummary], object],
+    receive: Callable[[TileSummary, Callable[[], None]], object],
     executor: Executor | None,
     progress: Progress,
 ) -> None:
-    """Hand ``receive`` the summary of each tile in turn, for ``ground`` (row, column)."""
+    """Hand ``receive`` the summary of each tile in turn, for ``ground`` (row, column).
+
+    It also gets a function to call now and then, which raises if the run is cancelled.
+    """
     windows = list(grid.tiles(*tile_shape(grid, len(realisations.draws.covariances.alpha))))
     done = 0
 
@@ -88,7 +91,7 @@ def summarise_grid(
 
     def take(summary: TileSummary) -> None:
         nonlocal done
-        receive(summary)
+        receive(summary, waiting)
         done += 1
 
     with one_blas_thread():
@@ -159,10 +162,12 @@ class _Patches:
     def on(self, window: Window, waiting: Callable[[], object]) -> list[KrigedPatch]:
         kriged = []
         for patch in self._touching(window):
+            if patch not in self._solved:
+                self._solved[patch] = self._solve(patch, waiting)
+            kriged.append(self._solved[patch])
             self._uses[patch] -= 1
-            kriged.append(self._solved.pop(patch, None) or self._solve(patch, waiting))
-            if self._uses[patch]:
-                self._solved[patch] = kriged[-1]
+            if not self._uses[patch]:
+                del self._solved[patch]
         return kriged
 
     def _touching(self, window: Window) -> list[Patch]:
@@ -188,13 +193,14 @@ def _tile(
     ground: np.ndarray,
     keep: int,
 ) -> Tile:
-    cells, sites = realisations.sites.coincident(grid.centres(window))
+    centres = grid.centres(window)
+    cells, sites = realisations.sites.coincident(centres)
     return Tile(
         grid=grid,
         window=window,
         recipe=realisations.recipe,
         patches=patches,
-        ground=ground[window],
+        ground=realisations.fitted_ground(centres, ground[window].ravel()),
         level=realisations.model.level,
         max_depth=realisations.model.max_depth,
         site_cells=cells,
@@ -220,7 +226,7 @@ def summarise(tile: Tile, tick: Callable[[], object] = _never) -> TileSummary:
     """Simulate a tile and reduce it over the realisations."""
     latent = latent_on(tile, tick)
     count, layers, *shape = latent.shape
-    latent, ground = latent.reshape(count, layers, -1), tile.ground.ravel()
+    latent, ground = latent.reshape(count, layers, -1), tile.ground
     thickness, depth = np.empty((2, len(STATISTICS) + tile.keep, layers, len(ground)), np.float32)
     presence, volume = np.empty((layers, len(ground)), np.float32), np.zeros((count, layers))
     width = max(1, _BLOCK_VALUES // count)
@@ -245,7 +251,7 @@ def _layers(
     tile: Tile, latent: np.ndarray, block: slice
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The thickness and base depth (realisation, cell) of each layer in turn, cut at the depth."""
-    ground = tile.ground.ravel()[block]
+    ground = tile.ground[block]
     sites = np.flatnonzero((tile.site_cells >= block.start) & (tile.site_cells < block.stop))
     top, floor = np.zeros((len(latent), len(ground)), np.float32), np.float32(tile.max_depth)
     for layer, level in enumerate(tile.level):

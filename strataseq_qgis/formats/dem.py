@@ -18,6 +18,7 @@ from ..core.ground import Ground, Surface
 from ..core.model import Model
 from ..core.progress import Progress, part
 from ..core.site import listed
+from ..core.sites import surveyed
 from .gdal_calls import gdal_errors, spatial_reference
 
 #: A collar further than this from the DEM, in metres, once a common offset is removed, is named.
@@ -135,7 +136,7 @@ class GridGround:
 
 def ground_on(grid: Grid, model: Model, dem: Dem | None, progress: Progress) -> GridGround:
     """The DEM made to pass through the collars or, without one, the collars interpolated."""
-    known = _surveyed(model)
+    known = surveyed(model)
     if dem is None:
         flat = "No ground level is known, so elevations are measured from a flat ground at 0 m."
         cells = on_grid(Surface(model.sites, model.ground), grid, progress)
@@ -164,15 +165,6 @@ def ground_on(grid: Grid, model: Model, dem: Dem | None, progress: Progress) -> 
     return GridGround(
         cells, np.where(np.isnan(at_sites), filling(model.sites), at_sites), tuple(notes)
     )
-
-
-def _surveyed(model: Model) -> np.ndarray:
-    """The ground levels (site,) that were given, with NaN for the rest."""
-    known = np.full(len(model.sites), np.nan)
-    known[: len(model.boreholes)] = model.boreholes.ground
-    if model.outcrops is not None and model.outcrops.ground is not None:
-        known[len(model.boreholes) :] = model.outcrops.ground
-    return known
 
 
 def on_grid(

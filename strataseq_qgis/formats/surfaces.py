@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from numbers import Integral
@@ -176,9 +176,10 @@ class _Rasters(ExitStack):
         """The ground's comes first."""
         return list(self._files)
 
-    def write(self, summary: TileSummary) -> None:
+    def write(self, summary: TileSummary, tick: Callable[[], None]) -> None:
         self.volume += summary.volume
         for name, quantity, values in self._bands(summary):
+            tick()
             if name not in self._files:
                 self._files[name] = self.enter_context(self._create(name, quantity))
             self._files[name].write(summary.window, values)

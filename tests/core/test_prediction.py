@@ -73,6 +73,26 @@ def test_logs_are_honoured_where_the_ground_is_not_the_fits():
     collars = Surface(model.sites, model.ground)
     beside = simulate(model, model.sites + 0.005, 4, ground=lambda xy: collars(xy) + 7)
     assert np.abs(beside - model.thickness[0, 0]).max() < 0.01
+    shifted = simulate(model, POINTS, 4, ground=lambda xy: collars(xy) + 7)
+    assert shifted == pytest.approx(model.simulate(POINTS, 4))
+
+
+def test_a_fit_that_knew_no_ground_level_is_not_thrown_by_a_dem():
+    model = handmade_model(10, 3, gamma=0.5)
+    unknown = replace(model.boreholes, ground=np.full(10, np.nan))
+    model = replace(model, boreholes=unknown, ground=np.zeros(10), level=model.level - 52)
+    assert np.array_equal(model.simulate(POINTS, 2, ground=300), model.simulate(POINTS, 2))
+    high, flat = (model.facies_probability(POINTS, [1, 3], ground=z) for z in (300, None))
+    assert np.array_equal(high, flat)
+
+
+def test_a_stack_that_runs_away_is_cut_without_harm():
+    model = handmade_model(3, 14, beta=3, max_depth=20)
+    model.parameters["gamma"][..., 1::2] = -2
+    total = model.simulate(POINTS, 100).sum(axis=2)
+    assert total.max() == pytest.approx(20)
+    reached = model.facies_probability(POINTS, [19]).sum(axis=2)[:, 0]
+    assert reached == pytest.approx((total > 19).mean(axis=0), abs=0.2)
 
 
 def test_levelling_thickens_a_layer_under_high_ground():

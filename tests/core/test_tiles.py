@@ -21,7 +21,7 @@ def simulated(model, grid, count, executor=None, progress=silent):
     """Thickness (statistic + realisation, layer, row, column), under a ground at 50 m."""
     thickness = np.full((5 + count, len(model.parent), grid.rows, grid.columns), np.nan, np.float32)
 
-    def receive(summary):
+    def receive(summary, tick):
         thickness[(..., *summary.window)] = summary.thickness
 
     ground = np.full((grid.rows, grid.columns), 50, np.float32)
@@ -100,7 +100,7 @@ def test_cancelling_stops_the_tiles_at_work(monkeypatch):
             GRID,
             np.zeros((250, 250)),
             0,
-            finished.append,
+            lambda *_: None,
             None,
             cancel,
         )
