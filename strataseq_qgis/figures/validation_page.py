@@ -26,12 +26,13 @@ def conclusion(result: CrossValidation) -> tuple[str, list[str]]:
     level, compared = "good", "about as good as"
     if abs(lead) > 2 * error:
         level, compared = ("good", "better than") if lead > 0 else ("caution", "worse than")
-    lines = [
-        f"The likeliest facies was the logged one in {percent(ours.hit_rate)} of the left-out logs",
+    headline = f"The likeliest facies was right along {percent(ours.hit_rate)} of the left-out logs"
+    comparison = (
         f"The model's probabilities are {compared} those of indicator kriging: a Brier score of "
         f"{ours.brier:.3f} against {theirs.brier:.3f}, where a difference under {2 * error:.3f} "
-        "could be chance.",
-    ]
+        "could be chance."
+    )
+    lines = [headline, comparison]
     probability = result.probability[MODEL]
     sure = np.flatnonzero(probability.max(axis=1) >= _SURE)
     if len(sure) >= _FEWEST_IN_BIN:
@@ -44,11 +45,13 @@ def conclusion(result: CrossValidation) -> tuple[str, list[str]]:
             + " It is surer than it should be: allow for more doubt than its maps show."
             * too_sure
         )
-    if result.lead_over(AVERAGE)[0] < 0:
+    lead, error = result.lead_over(AVERAGE)
+    if lead < error:
         level = "caution"
         lines.append(
-            "The site's average at each depth predicts as well, so these boreholes say little of "
-            "how the ground changes from place to place. They may be too far apart."
+            "The site's average at each depth predicts about as well, so away from the boreholes "
+            "the maps show little more than that average. The ground may change over distances "
+            "shorter than their spacing."
         )
     return level, lines
 
@@ -56,10 +59,11 @@ def conclusion(result: CrossValidation) -> tuple[str, list[str]]:
 def write_validation_page(result: CrossValidation, path: Path) -> None:
     """Write one self-contained HTML page."""
     level, (headline, *lines) = conclusion(result)
+    step, deepest = result.samples.step, result.samples.depth.max() + result.samples.step / 2
     method = (
-        f"{(result.fold >= 0).sum():,} boreholes were left out in {result.fold.max() + 1} groups, and "
-        f"each group was predicted from the others. Their logs were compared every "
-        f"{result.samples.step:g} m, to {result.samples.depth.max() + result.samples.step / 2:g} m: "
+        f"{(result.fold >= 0).sum():,} boreholes were left out in {result.fold.max() + 1} groups, "
+        "and each group was predicted from the others. Their logs were compared every "
+        f"{step:g}\N{NO-BREAK SPACE}m down to {deepest:g}\N{NO-BREAK SPACE}m: "
         f"{len(result.samples):,} samples."
     )
     notes = [*result.boreholes.notes, *result.notes]
@@ -82,30 +86,41 @@ def _scores(result: CrossValidation) -> Iterator[Html]:
     yield table(("Method", "Brier score", "Hit rate"), rows)
     yield tag(
         "p",
-        "The Brier score is the squared error of the probabilities: 0 is perfect, and 2 is sure and "
-        "always wrong. The hit rate is how often the likeliest facies was the logged one.",
+        "The Brier score is the squared error of the probabilities: 0 is perfect, and 2 is sure "
+        "and always wrong. The hit rate is how often the likeliest facies was the logged one.",
         class_="quiet",
     )
     yield picture(
         _figure(result),
         "Reliability, and the Brier score by depth",
-        "Left: honest probabilities lie on the diagonal. Points below it on the right of the plot "
-        "were too sure. Larger points hold more samples. Right: where in the column the errors are.",
+        "Left: honest probabilities lie on the diagonal. Points below it on the right of the "
+        "plot were too sure. Larger points hold more samples. Right: the depths of the errors.",
     )
 
 
 def _misses(result: CrossValidation) -> Iterator[Html]:
     colours = facies_colours(result.samples.facies)
     yield tag("h2", "Where the model misses")
-    header = ("Logged facies", "Share of the logs", "Hit rate", "Most often taken for")
+    header = (
+        "Logged facies",
+        "Share of the logs",
+        "Mean chance given",
+        "Hit rate",
+        "Most often taken for",
+    )
     yield table(header, _facies_rows(result, colours))
+    yield tag(
+        "p",
+        "A rare facies is seldom the likeliest, so its hit rate may be nil. Map its probability.",
+        class_="quiet",
+    )
     yield tag("h3", "The least expected boreholes")
     yield tag(
         "p", "Check these logs, levels and positions. If they are right, the ground changes there."
     )
     worst = sorted(result.by_borehole(), key=lambda one: -one.model.brier * one.samples)[:_WORST]
-    header = ("Borehole", "Brier score", "Hit rate", "Longest miss", "Logged", "Predicted")
-    yield table(header, (_borehole_row(result, one, colours) for one in worst if one.longest_miss))
+    columns = ("Borehole", "Brier score", "Hit rate", "Longest miss", "Logged", "Predicted")
+    yield table(columns, (_borehole_row(result, one, colours) for one in worst if one.longest_miss))
 
 
 def _facies_rows(result: CrossValidation, colours: dict[str, str]) -> Iterator[tuple[str, ...]]:
@@ -119,6 +134,7 @@ def _facies_rows(result: CrossValidation, colours: dict[str, str]) -> Iterator[t
         yield (
             swatch(facies[code], colours[facies[code]]),
             percent(counts[code] / len(logged)),
+            percent(result.probability[MODEL][logged == code, code].mean()),
             percent(hits),
             swatch(f"{other} ({percent(taken.max())})", colours[other]) if taken.any() else "",
         )

@@ -32,7 +32,6 @@ BELOW_MODEL = "below the model"
 MOST_LEVELS = 200
 _SAMPLES = 512  # the standard error of a probability is 0.022 at most, and varies smoothly
 _DEFAULT_CELLS = 40_000
-_DEFAULT_LEVELS = 8  # at most
 _TILE = (32, 64)
 
 
@@ -185,10 +184,13 @@ def _checked(model: Model, levels: Sequence[float], elevations: bool) -> np.ndar
 
 
 def _round_levels(model: Model, elevations: bool) -> np.ndarray:
-    """A few evenly spaced round levels within the logged ground, from the top down."""
+    """A few round levels within the logged ground, from the top down.
+
+    Elevations are evenly spaced. Depths are closer near the ground, where most is built and logged.
+    """
     reach = min(model.max_depth, model.boreholes.depth.max())
-    rough = reach / _DEFAULT_LEVELS
-    step = next(s for m in (1, 2, 5, 10) if (s := m * 10.0 ** np.floor(np.log10(rough))) >= rough)
-    top = float(np.median(model.ground)) if elevations else 0.0
-    levels = step * np.arange(np.ceil(top / step) - 1, (top - reach) / step + 1e-9, -1)
-    return (levels if elevations else -levels).round(6) + 0.0
+    round_numbers = np.outer(10.0 ** np.arange(-6, 5), (1, 2, 3, 5)).ravel().round(6)
+    if not elevations:
+        return round_numbers[(round_numbers > reach / 30) & (round_numbers < reach)]
+    step, top = round_numbers[round_numbers >= reach / 10][0], float(np.median(model.ground))
+    return (step * np.arange(np.ceil(top / step) - 1, (top - reach) / step, -1)).round(6) + 0.0

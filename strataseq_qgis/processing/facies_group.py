@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from qgis.core import (
     QgsDataProvider,
-    QgsLayerTreeGroup,
     QgsMapLayer,
     QgsPalettedRasterRenderer,
     QgsProcessingContext,
     QgsProject,
     QgsRasterLayer,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -35,45 +35,52 @@ class Slices(NamedTuple):
     probability: Mapping[str, str]  # by facies, in the order of their codes from 1
     most_likely: str
     entropy: str
+    codes: str
 
 
 def load_on_completion(context: QgsProcessingContext, slices: Slices) -> None:
     """Have Processing load the maps when it loads any: not under ``processing.run``."""
-    first = _open(slices.most_likely, f"Most likely facies, {slices.levels[0]}")
-    load_later(context, first, lambda project, loaded: _load(project, loaded, slices))
+    table = QgsVectorLayer(slices.codes, "Facies codes", "ogr")
+    table.setProviderEncoding("UTF-8")
+    load_later(context, table, lambda project, loaded: _load(project, loaded, slices))
 
 
-def _load(project: QgsProject, herald: QgsMapLayer, slices: Slices) -> None:
+def _load(project: QgsProject, table: QgsMapLayer, slices: Slices) -> None:
     from ..figures.colours import facies_colours
     from .project_colours import read_colours
 
-    _clear_earlier(project, Path(slices.most_likely).parent, herald)
+    _clear_earlier(project, Path(slices.codes).parent)
     colours = facies_colours(list(slices.probability), read_colours(project))
     group = new_group(project, _TITLE)
-    group.setCustomProperty(_OURS, True)
+    variety = []
     for band in range(1, len(slices.levels) + 1, math.ceil(len(slices.levels) / _MOST_LEVELS)):
-        map_layers = _maps(slices, band, colours, herald if band == 1 else None)
-        project.addMapLayers([one for one in map_layers if one is not herald], False)
-        level = QgsLayerTreeGroup(slices.levels[band - 1].capitalize())
+        map_layers = _maps(slices, band, colours)
+        project.addMapLayers(map_layers, False)
+        level = group.addGroup(slices.levels[band - 1].capitalize())
         for map_layer in map_layers:
             level.addLayer(map_layer).setExpanded(map_layer is map_layers[0])
         level.setIsMutuallyExclusive(True, 0)
-        level.setExpanded(band == 1)
-        loose = project.layerTreeRoot().findLayer(herald) if band == 1 else None
-        group.addChildNode(level)
-        if loose is not None:
-            loose.parent().removeChildNode(loose)
-    group.setIsMutuallyExclusive(True, 0)
+        level.setExpanded(False)
+        variety.append(styles.band_statistics(map_layers[0], band).stdDev)
+    node = project.layerTreeRoot().findLayer(table)
+    if node is not None:
+        group.addChildNode(node.clone())
+        node.parent().removeChildNode(node)
+    for ours in (table, group):
+        ours.setCustomProperty(_OURS, True)
+    shown = variety.index(max(variety))  # not a map of one colour, if there is another
+    group.setIsMutuallyExclusive(True, shown)
+    group.children()[shown].setExpanded(True)
+    group.setExpanded(True)
 
 
-def _clear_earlier(project: QgsProject, folder: Path, herald: QgsMapLayer) -> None:
+def _clear_earlier(project: QgsProject, folder: Path) -> None:
     """Remove what an earlier run into this folder loaded. What the user added to it stays."""
     project.removeMapLayers(
         [
             key
             for key, one in project.mapLayers().items()
-            if one is not herald and one.customProperty(_OURS)
-            if (file_of(one) or Path()).parent == folder
+            if one.customProperty(_OURS) and (file_of(one) or Path()).parent == folder
         ]
     )
     for group in project.layerTreeRoot().findGroups():
@@ -81,14 +88,12 @@ def _clear_earlier(project: QgsProject, folder: Path, herald: QgsMapLayer) -> No
             group.parent().removeChildNode(group)
 
 
-def _maps(
-    slices: Slices, band: int, colours: Mapping[str, str], likeliest: QgsRasterLayer | None
-) -> list[QgsRasterLayer]:
+def _maps(slices: Slices, band: int, colours: Mapping[str, str]) -> list[QgsRasterLayer]:
     from ..figures.colours import BELOW_MODEL as GREY
     from ..formats.facies_maps import BELOW_MODEL
 
     level = slices.levels[band - 1]
-    likeliest = likeliest or _open(slices.most_likely, f"Most likely facies, {level}")
+    likeliest = _open(slices.most_likely, f"Most likely facies, {level}")
     entries = [(code, colours[name], name) for code, name in enumerate(slices.probability, start=1)]
     if styles.band_statistics(likeliest, band).minimumValue == 0:
         entries.append((0, GREY, BELOW_MODEL))

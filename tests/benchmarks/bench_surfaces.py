@@ -87,7 +87,7 @@ def measure(boreholes, layers, side, span=SPAN):
         apart(save_model, model_file, boreholes, layers, span)
         figures = apart(time_strataseq, model_file, side, span)
     print(
-        f"  {boreholes:,} boreholes, {layers} layers x 100 realisations, {side:,} x {side:,} cells: "
+        f"  {boreholes:,} boreholes, {layers} layers x 100 realisations, {side:,}² cells: "
         f"{figures['cpu']:.1f} s CPU, {figures['wall']:.1f} s wall, {figures['peak']:.2f} GB",
         flush=True,
     )

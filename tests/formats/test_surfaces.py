@@ -313,8 +313,11 @@ def test_facies_maps_at_elevations(tmp_path):
 
 def test_facies_maps_choose_round_levels_and_refuse_those_outside(tmp_path):
     assert write_facies_maps(MODEL, tmp_path, cell_size=200).levels == tuple(
-        f"depth {d} m" for d in (2, 4, 6, 8)
+        f"depth {d} m" for d in (0.5, 1, 2, 3, 5)
     )
+    flat = write_facies_maps(MODEL, tmp_path, elevations=True, cell_size=200).levels
+    top = np.floor(np.median(MODEL.ground))
+    assert flat == tuple(f"elevation {top - k:g} m" for k in range(9))
     for levels, elevations, words in (
         ([12], False, "stops at 9 m"),
         ([-1], False, "above the ground"),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from main_job import QUICK_FIT, QUICK_MAPS, Log, flat_dem, point_layer, refusal, run
 from osgeo import gdal
-from qgis.core import QgsGraduatedSymbolRenderer, QgsRasterLayer
+from qgis.core import QgsGraduatedSymbolRenderer
 
 import strataseq_qgis as strataseq
 from helpers import PARENT, folder_contents, synthetic_boreholes, synthetic_model
@@ -30,12 +30,14 @@ def test_facies_maps_load_as_one_group_that_a_second_run_replaces(project, maps)
     run("faciesprobability", load=True, LEVELS="1, 2, 3", **maps)
     outputs = run("faciesprobability", load=True, LEVELS="2.5 7", **maps)
     (group,) = project.layerTreeRoot().children()
-    assert [level.name() for level in group.children()] == ["Depth 2.5 m", "Depth 7 m"]
-    assert len(project.mapLayers()) == len(group.findLayers()) == 2 * (2 + len(PARENT))
-    assert all(
-        isinstance(one, QgsRasterLayer) and one.isValid() for one in project.mapLayers().values()
-    )
-    (shown,) = project.layerTreeRoot().checkedLayers()
+    assert [level.name() for level in group.children()] == [
+        "Depth 2.5 m",
+        "Depth 7 m",
+        "Facies codes",
+    ]
+    assert len(project.mapLayers()) == len(group.findLayers()) == 2 * (2 + len(PARENT)) + 1
+    assert all(one.isValid() for one in project.mapLayers().values())
+    (shown,) = [one for one in project.layerTreeRoot().checkedLayers() if one.isSpatial()]
     assert shown.source() == outputs["MOST_LIKELY"]
     assert [(c.value, c.label) for c in shown.renderer().classes()][:4] == list(
         enumerate(PARENT, 1)

@@ -70,7 +70,7 @@ class CrossValidate(Algorithm):
     group_id = "model"
     keywords = ("validation", "accuracy", "brier", "kriging", "holdout", "check")
     help_text = """
-    Tests the model on your own site. The boreholes are split into groups (folds). Each group in turn
+    Tests the model on your own site. The boreholes are split into groups (folds). Each in turn
     is left out, the model is fitted to the rest, and its prediction is compared with the logs that
     it has not seen. Boreholes within 1 m of each other are left out together.
 
@@ -150,6 +150,6 @@ def _style(_project: QgsProject, map_layer: QgsVectorLayer) -> None:
     ranges = []
     for low, high, colour, size in _CLASSES:
         look = {"name": "circle", "size": str(size), "color": colour, "outline_color": "#222222"}
-        label = f"{100 * low:.0f} to {100 * high:.0f} % of the log predicted"
+        label = f"{100 * low:.0f} to {100 * high:.0f} % right"
         ranges.append(QgsRendererRange(low, high, QgsMarkerSymbol.createSimple(look), label))
     map_layer.setRenderer(QgsGraduatedSymbolRenderer("hit_rate", ranges))

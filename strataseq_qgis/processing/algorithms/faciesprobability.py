@@ -114,16 +114,15 @@ class FaciesProbability(Algorithm):
             return str(folder / file.name)
 
         probability = {facies: placed(file) for facies, file in maps.probability.items()}
-        slices = facies_group.Slices(
-            maps.levels, probability, placed(maps.most_likely), placed(maps.entropy)
-        )
+        files = map(placed, (maps.most_likely, maps.entropy, maps.codes))
+        slices = facies_group.Slices(maps.levels, probability, *files)
         self._slices = slices if self.parameterAsBoolean(parameters, "LOAD", context) else None
         return {
             "OUTPUT": str(folder),
             "MOST_LIKELY": slices.most_likely,
             "ENTROPY": slices.entropy,
             "PROBABILITY": list(probability.values()),
-            "CODES": placed(maps.codes),
+            "CODES": slices.codes,
         }
 
     def postProcessAlgorithm(
