@@ -18,6 +18,7 @@ from .state import ABSENT, EXACT, State
 from .warmup import anneal, tune_shake, tune_walk
 
 WALKS = 2
+MOVING_EVERY = 3  # sweeps in which unlogged contacts can move cost twice as much as the others
 
 
 class Draw(NamedTuple):
@@ -51,7 +52,7 @@ def sweep(state: State, work: Workspace, warmup: int) -> None:
     if work.problem.settings.moves == "elementary":
         _elementary_sweep(state, work, values, factor)
     else:
-        graph = work.graph(state.kind.shape[2])
+        graph = work.graph(state.kind.shape[2], points=1 if state.sweep % MOVING_EVERY else 2)
         redraw_columns(state, graph, work.colouring, work.ground, values, factor)
 
     moves = LayerMoves(state, work)

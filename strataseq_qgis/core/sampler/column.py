@@ -1,7 +1,7 @@
 """Redraw each site's whole column, given all other sites: an exact Gibbs step.
 
 Slots hold the current unlogged contacts and fresh points of density q. Weighing an edge into a
-slot by ``1 / (SLOTS * q)`` makes the choice of a path through the graph a Gibbs step on the model
+slot by ``1 / (points * q)`` makes the choice of a path through the graph a Gibbs step on the model
 extended by the unused points (Carlin and Chib's pseudo-priors). Weights are kept as logs, since
 close neighbours make them underflow.
 """
@@ -16,7 +16,6 @@ from scipy.special import log_ndtr, ndtri_exp
 from ..space import Values
 from .graph import Batch, Graph
 from .neighbours import Colouring, Conditionals
-from .paths import SLOTS
 from .state import EXACT, State
 
 _NEVER = -1e30  # the log weight of an impossible edge: finite, so that differences stay numbers
@@ -58,13 +57,13 @@ def redraw_columns(
 
 
 def _place_slots(state: State, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's depth, and ``-log(SLOTS * q)`` at slots.
+    """Each node's depth, and ``-log(points * q)`` at slots.
 
     q picks a segment of the run, so that short gaps get their turn, and then follows the arcsine
     law, which also offers the thin layers that beta > 1 makes likely.
     """
     slots, depth = graph.slots, graph.depth.copy()
-    pick = state.rng.random((SLOTS, len(slots.node))) * slots.segments
+    pick = state.rng.random(slots.node.shape) * slots.segments
     upper = slots.first + pick.astype(np.intp)
     share = np.clip(np.sin(np.pi / 2 * (pick % 1)) ** 2, _MARGIN, 1 - _MARGIN)
     point = depth[upper] + share * (depth[upper + 1] - depth[upper])
@@ -77,8 +76,8 @@ def _place_slots(state: State, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
         upper[0, held] += 1
 
     spread = np.maximum((point - depth[upper]) * (depth[upper + 1] - point), _SLIVER**2)
-    node, log_spacing = slots.node + np.arange(SLOTS)[:, None], np.zeros(len(depth))
-    log_spacing[node] = np.log(np.pi / SLOTS * slots.segments * np.sqrt(spread))
+    node, log_spacing = slots.node, np.zeros(len(depth))
+    log_spacing[node] = np.log(np.pi / len(node) * slots.segments * np.sqrt(spread))
     depth[node] = point
     return depth, log_spacing
 

@@ -12,15 +12,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from .paths import SLOTS, Column, paths_through
+from .paths import Column, paths_through
 from .state import ABSENT, EXACT, UNFINISHED
 
 
 @dataclass(frozen=True, eq=False)
 class Slots:
-    """The candidates for unlogged contacts; each array is (slot,)."""
+    """The candidates for unlogged contacts; arrays are (slot,) unless marked."""
 
-    node: np.ndarray  # the first of SLOTS nodes
+    node: np.ndarray  # (point, slot)
     cell: np.ndarray  # whose base it is
     first: np.ndarray  # the node at the top of the run
     segments: np.ndarray  # how many segments the run has
@@ -56,12 +56,16 @@ class Graph:
 
 
 def build_graph(
-    columns: Sequence[Column], parent: tuple[int, ...], classes: Sequence[np.ndarray], chains: int
+    columns: Sequence[Column],
+    parent: tuple[int, ...],
+    classes: Sequence[np.ndarray],
+    chains: int,
+    points: int,
 ) -> Graph:
     """The graph of these logs, repeated for each chain."""
     paths_of = lru_cache(maxsize=None)(paths_through)
-    paths = [paths_of(column.facies, column.open, parent) for column in columns]
-    depths = [np.pad(c.depths, (0, SLOTS * len(p.slots))) for c, p in zip(columns, paths)]
+    paths = [paths_of(column.facies, column.open, parent, points) for column in columns]
+    depths = [np.pad(c.depths, (0, points * len(p.slots))) for c, p in zip(columns, paths)]
     first_node = np.cumsum([0, *map(len, depths)])
     nodes, layers = int(first_node[-1]), len(parent)
 
@@ -73,12 +77,15 @@ def build_graph(
         return (site, chain, first_node[site] + nodes * chain, *rows.T)
 
     numbered = [
-        np.column_stack([p.slots, len(c.depths) + SLOTS * np.arange(len(p.slots))]).astype(np.intp)
+        np.column_stack([p.slots, len(c.depths) + points * np.arange(len(p.slots))]).astype(np.intp)
         for c, p in zip(columns, paths)
     ]
     site, chain, offset, layer, first, stop, node = repeated(numbered)
     slots = Slots(
-        offset + node, (site * layers + layer) * chains + chain, offset + first, stop - first
+        offset + node + np.arange(points)[:, None],
+        (site * layers + layer) * chains + chain,
+        offset + first,
+        stop - first,
     )
 
     colour, place = np.empty((2, len(columns)), dtype=np.intp)

@@ -1,8 +1,8 @@
 """Every way in which the layers of the parent sequence can make up one log, as a graph.
 
 A *node* is a depth at which a layer may start or end: the ground, a logged contact, the end of
-the log, or a *slot* for an unlogged contact. A *run* is a longest stretch of the log that shows
-only one facies or gaps; each layer has its own slots in each run of its facies. An edge takes one
+the log, or a point in a *slot* for an unlogged contact. A *run* is a longest stretch of the log that shows
+only one facies or gaps; each layer has its own slot in each run of its facies. An edge takes one
 layer from the node of its top to the node of its base, and a path through all layers is a reading
 of the log. The graph depends only on the order of facies, so it is built once.
 """
@@ -17,7 +17,6 @@ import numpy as np
 from .state import ABSENT, EXACT, UNFINISHED, UNSEEN
 
 GAP = -1
-SLOTS = 2  # per layer and run: one may hold the current contact while the other offers a new one
 
 
 class Column(NamedTuple):
@@ -29,14 +28,20 @@ class Column(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """Nodes up to ``len(facies)`` are the segments' bounds; slots follow, SLOTS at a time."""
+    """Nodes up to ``len(facies)`` are the segments' bounds; the slots' points follow."""
 
     edges: np.ndarray  # (edge, 5): layer, top node, base node, kind, first segment of the run
     slots: np.ndarray  # (slot, 3): layer, first segment of the run, last segment + 1
 
 
-def paths_through(facies: tuple[int, ...], open_base: bool, parent: Sequence[int]) -> Paths:
-    """The graph for one order of facies, without the edges that lead nowhere."""
+def paths_through(
+    facies: tuple[int, ...], open_base: bool, parent: Sequence[int], points: int
+) -> Paths:
+    """The graph for one order of facies, without the edges that lead nowhere.
+
+    With one point in each slot, unlogged contacts come and go. With two they can also move, as one
+    point holds the current contact while the other offers a new one.
+    """
     end = len(facies)
     runs = {code: _runs(facies, code) for code in set(parent)}
     slots: list[tuple[int, int, int]] = []
@@ -54,7 +59,7 @@ def paths_through(facies: tuple[int, ...], open_base: bool, parent: Sequence[int
             ]
             if not starts:
                 continue
-            bases = {end + 1 + SLOTS * len(slots) + k: (first, stop) for k in range(SLOTS)}
+            bases = {end + 1 + points * len(slots) + k: (first, stop) for k in range(points)}
             slots.append((layer, first, stop))
             if stop == end or facies[stop - 1] != GAP:  # the edge of a gap is no contact
                 bases[stop] = (stop, stop)
@@ -62,7 +67,7 @@ def paths_through(facies: tuple[int, ...], open_base: bool, parent: Sequence[int
                 kind = UNFINISHED if open_base and base == end else EXACT
                 edges.extend((layer, top, base, kind, first) for top in starts)
             reached.update(bases)
-    return _pruned(np.array(edges), np.array(slots).reshape(-1, 3), end)
+    return _pruned(np.array(edges), np.array(slots).reshape(-1, 3), end, points)
 
 
 def _runs(facies: tuple[int, ...], code: int) -> list[tuple[int, int]]:
@@ -71,8 +76,8 @@ def _runs(facies: tuple[int, ...], code: int) -> list[tuple[int, int]]:
     return list(zip(bounds[::2], bounds[1::2]))
 
 
-def _pruned(edges: np.ndarray, slots: np.ndarray, end: int) -> Paths:
-    nodes = end + 1 + SLOTS * len(slots)
+def _pruned(edges: np.ndarray, slots: np.ndarray, end: int, points: int) -> Paths:
+    nodes = end + 1 + points * len(slots)
     keep, alive = np.zeros(len(edges), dtype=bool), np.arange(nodes) == end
     starts = np.searchsorted(edges[:, 0], np.arange(edges[-1, 0] + 2))
     for start, stop in zip(starts[-2::-1], starts[:0:-1]):
@@ -83,7 +88,7 @@ def _pruned(edges: np.ndarray, slots: np.ndarray, end: int) -> Paths:
     used = np.arange(nodes) <= end
     used[edges[:, 2]] = True
     edges[:, 1:3] = (np.cumsum(used) - 1)[edges[:, 1:3]]
-    return Paths(edges, slots[used[end + 1 :: SLOTS]])
+    return Paths(edges, slots[used[end + 1 :: points]])
 
 
 def first_reading(column: Column, parent: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:

@@ -51,15 +51,17 @@ class Workspace:
         self.colouring = Colouring(problem.network)
         #: (unit, layer): multiplying by it sums over the layers of each unit.
         self.members = (np.arange(len(self.space.facies))[:, None] == self.space.unit) * 1.0
-        self._graphs: dict[int, Graph] = {}
+        self._graphs: dict[tuple[int, int], Graph] = {}
 
-    def graph(self, chains: int) -> Graph:
-        """The graph for a group of this many chains."""
-        if chains not in self._graphs:
+    def graph(self, chains: int, points: int) -> Graph:
+        """The graph for a group of this many chains, with this many points in each slot."""
+        if (chains, points) not in self._graphs:
             classes = [colour.sites for colour in self.colouring.colours]
             problem = self.problem
-            self._graphs[chains] = build_graph(problem.columns, problem.codes, classes, chains)
-        return self._graphs[chains]
+            self._graphs[chains, points] = build_graph(
+                problem.columns, problem.codes, classes, chains, points
+            )
+        return self._graphs[chains, points]
 
 
 workspace_for = lru_cache(maxsize=1)(Workspace)
