@@ -14,7 +14,7 @@ BENCHMARKS ?= $(sort $(wildcard tests/benchmarks/bench_*.py))
 PYTHON := $(VENV)/bin/python
 ZIP := $(DIST)/strataseq_qgis.zip
 APT := bash scripts/apt_install.sh
-RUN := PYTHONPATH="$(CURDIR):$(CURDIR)/tests" $(PYTHON)
+RUN := PYTHONPATH="$(CURDIR):$(CURDIR)/scripts:$(CURDIR)/tests" $(PYTHON)
 # Without OpenBLAS, Debian's numpy falls back on a reference BLAS that is many times slower.
 PACKAGES := libopenblas0-pthread qgis python3-qgis qgis-providers python3-gdal python3-scipy \
 	python3-matplotlib python3-venv python3-pytest python3-pytestqt xvfb xauth \

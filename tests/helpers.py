@@ -1,5 +1,6 @@
 """Small synthetic sites and models, for tests in any folder."""
 
+import os
 import time
 from pathlib import Path
 
@@ -15,6 +16,26 @@ from strataseq_qgis.core.transform import stack
 ROOT = Path(__file__).resolve().parents[1]
 PARENT = ("fill", "clay", "peat", "sand")
 ORIGIN = np.array([500_000.0, 5_000_000.0])
+#: Turns the plugin on, and keeps QGIS from calling out.
+QGIS_SETTINGS = """\
+[PythonPlugins]
+processing=true
+strataseq_qgis=true
+[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+httpsfeedqgisorg\\disabled=true
+[app]
+news-feed\\items\\httpsfeedqgisorg\\disabled=true
+plugin_installer\\checkOnStart=false
+[fonts]
+downloadMissingFonts=false
+[plugins]
+automatically-check-for-updates=false
+[plugin-manager]
+automatically-check-for-updates=false
+[qgis]
+checkVersion=false
+"""
 
 
 def log_of(parent, thickness):
@@ -109,3 +130,16 @@ def is_running(process_id):
     except OSError:
         return False
     return status.rpartition(")")[2].split()[0] != "Z"
+
+
+def fresh_profile(folder):
+    """The environment of a QGIS whose profile, under ``folder``, holds only the built zip."""
+    import plugin_zip
+
+    profile = folder / "profiles" / "default"
+    plugin_zip.install(plugin_zip.build(folder / "plugin.zip"), profile)
+    (profile / "QGIS").mkdir()
+    for major in (3, 4):
+        (profile / "QGIS" / f"QGIS{major}.ini").write_text(QGIS_SETTINGS)
+    environment = {name: value for name, value in os.environ.items() if "PYTHON" not in name}
+    return environment | {"QGIS_CUSTOM_CONFIG_PATH": str(folder), "PATH": os.defpath}

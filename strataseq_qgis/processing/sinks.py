@@ -57,7 +57,8 @@ def write_sink(
         feature.setAttributes(values)
         if places is not None:
             x, y = next(places)
-            feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(float(x), float(y))))
+            if not math.isnan(x):  # a borehole that has no place still has its row
+                feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(float(x), float(y))))
         if not sink.addFeature(feature):
             raise QgsProcessingException(f"Cannot write to {destination}: {sink.lastError()}")
     sink.flushBuffer()

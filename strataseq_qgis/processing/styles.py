@@ -86,6 +86,11 @@ def style_boreholes(map_layer: QgsVectorLayer) -> None:
     look = {"name": "circle", "size": "2.2", "color": "white", "outline_color": "black"}
     symbol = QgsMarkerSymbol.createSimple({**look, "outline_width": "0.4"})
     map_layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    label_points(map_layer, 'if("top" = 0, "borehole", NULL)')
+
+
+def label_points(map_layer: QgsVectorLayer, expression: str) -> None:
+    """Small labels with a halo."""
     text = QgsTextFormat()
     text.setSize(8)
     halo = text.buffer()
@@ -93,7 +98,7 @@ def style_boreholes(map_layer: QgsVectorLayer) -> None:
     halo.setSize(0.6)
     text.setBuffer(halo)
     labels = QgsPalLayerSettings()
-    labels.fieldName = 'if("top" = 0, "borehole", NULL)'
+    labels.fieldName = expression
     labels.isExpression = True
     labels.dist = 1.2
     labels.setFormat(text)
