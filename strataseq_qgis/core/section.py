@@ -16,7 +16,13 @@ from .forecast import Forecast
 from .model import Model
 from .progress import Progress, silent
 from .section_line import SAME_PLACE, SectionLine, compass_point
-from .virtual_borehole import THINNEST, VirtualBorehole, facies_shares, order_statistics
+from .virtual_borehole import (
+    THINNEST,
+    VirtualBorehole,
+    facies_shares,
+    order_statistics,
+    shown_depth,
+)
 
 SAMPLES = 500  # evenly spaced along the line; vertices and boreholes add their own
 _CELLS = 360  # from the ground to the foot of the section
@@ -74,10 +80,7 @@ class Section:
     @cached_property
     def depth(self) -> float:
         """How far down the section goes."""
-        deepest = max(
-            order_statistics(self.columns[..., -1])[2].max(), self.model.boreholes.depth.max()
-        )
-        return float(min(self.model.max_depth, deepest))
+        return shown_depth(self.model, self.columns)
 
     @cached_property
     def depths(self) -> np.ndarray:

@@ -147,6 +147,7 @@ def line_through_site(boreholes: Boreholes) -> SectionLine:
     if span < 1:
         return section_line([[centre - [25, 0], centre + np.array([25, 0])]])
     worth = np.minimum(boreholes.depth / np.quantile(boreholes.depth, 0.75), 1)
+    worth -= 2 * np.abs(across) / span  # the middle of the site before its edge
     route = boreholes.xy[_best_route(along / span, across / span, worth)]
     margin = 0.03 * span
     first, last = (way / np.hypot(*way) for way in (route[0] - route[1], route[-1] - route[-2]))

@@ -13,6 +13,9 @@ from .model import Model
 #: Layers thinner than this, in metres, are rounding in a sum of depths.
 THINNEST = 1e-4
 
+#: The names of the nine depths of a LayerForecast, as tables give them.
+SPAN_COLUMNS = tuple(f"{q}_p{p}" for q in ("top", "base", "thickness") for p in (10, 50, 90))
+
 
 class LikelyInterval(NamedTuple):
     """A stretch of depth over which one facies is the most probable."""
@@ -42,6 +45,11 @@ class VirtualBorehole:
     y: float
     ground: float
     bases: np.ndarray  # (column, layer): the depth of each layer's base
+
+    @cached_property
+    def depth(self) -> float:
+        """How far down it is worth showing."""
+        return shown_depth(self.model, self.bases)
 
     @cached_property
     def _facies_of_layer(self) -> np.ndarray:
@@ -111,6 +119,12 @@ def _without_flicker(probability: np.ndarray, margin: float = 0.05) -> np.ndarra
     return best
 
 
+def shown_depth(model: Model, bases: np.ndarray) -> float:
+    """The depth of the model, or less if the layers ``bases`` (column, ..., layer) end sooner."""
+    deepest = max(order_statistics(bases[..., -1])[2].max(), model.boreholes.depth.max())
+    return float(min(model.max_depth, deepest))
+
+
 def order_statistics(values: np.ndarray) -> np.ndarray:
     """p10, p50 and p90 over the first axis, each the value of one column.
 
@@ -132,10 +146,11 @@ def facies_shares(model: Model, bases: np.ndarray, depth: float, cells: int) -> 
     starts[order[0], :: cells + 2] = count
     # Each contact ends one facies and starts the next, partly in its cell and wholly below it.
     for layer, (above, below) in enumerate(zip(order, order[1:])):
-        fraction, cell = np.modf(np.minimum(bases[..., layer] * (cells / depth), cells))
-        index = (cell.astype(np.intp) + np.arange(points) * (cells + 2)).ravel()
-        change = np.bincount(index, 1 - fraction.ravel(), starts.shape[1])
-        change += np.bincount(index + 1, fraction.ravel(), starts.shape[1])
+        place = np.minimum(bases[..., layer].T * np.float32(cells / depth), np.float32(cells))
+        cell = place.astype(np.int32)
+        index = (cell + np.arange(points)[:, None] * (cells + 2)).ravel()
+        spared = np.bincount(index, (place - cell.astype(np.float32)).ravel(), starts.shape[1])
+        change = np.bincount(index, minlength=starts.shape[1]) - np.diff(spared, prepend=0)
         starts[above] -= change
         starts[below] += change
     shares = np.cumsum(starts.reshape(-1, points, cells + 2), axis=-1)[..., :cells] / count

@@ -142,4 +142,4 @@ def _rgb(colour: str) -> np.ndarray:
 
 
 def _hex(colour: np.ndarray) -> str:
-    return "#" + bytes(int(round(channel)) for channel in colour).hex()
+    return "#" + bytes(round(float(channel)) for channel in colour).hex()

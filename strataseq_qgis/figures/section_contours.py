@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
@@ -15,21 +16,30 @@ from ..core.section_shapes import Body, Polygon
 def likely_bodies(section: Section) -> list[Body]:
     """Where each facies is more probable than any other."""
     probability = section.probability
-    second, first = np.moveaxis(np.partition(probability, -2, axis=-1)[..., -2:], -1, 0)
+    first, second = np.zeros((2, *probability.shape[:2]), dtype=np.float32)
+    for plane in np.moveaxis(probability, -1, 0):
+        first, second = np.maximum(first, plane), np.maximum(second, np.minimum(first, plane))
+    scratch = Figure().add_subplot()
     bodies = []
     for index in np.unique(section.likeliest):
         if index < len(section.model.facies):
             lead = probability[..., index] - np.where(section.likeliest == index, second, first)
-            [polygons] = zones(section, lead, [0, 2])
+            [polygons] = _zones(scratch, section, lead, [0, 2])
             bodies.append(Body(section.model.facies[index], None, polygons))
     return bodies
 
 
 def zones(section: Section, values: np.ndarray, levels: Sequence[float]) -> list[list[Polygon]]:
     """Where ``values`` (sample, cell) lie between each level and the next."""
+    return _zones(Figure().add_subplot(), section, values, levels)
+
+
+def _zones(
+    scratch: Axes, section: Section, values: np.ndarray, levels: Sequence[float]
+) -> list[list[Polygon]]:
     depths = np.r_[0, section.depths, section.depth]
     padded = np.pad(values, ((0, 0), (1, 1)), mode="edge")
-    contours = Figure().add_subplot().contourf(section.distance, depths, padded.T, levels)
+    contours = scratch.contourf(section.distance, depths, padded.T, levels)
     if hasattr(contours, "get_paths"):  # from matplotlib 3.8
         return [_polygons([path]) for path in contours.get_paths()]
     return [_polygons(zone.get_paths()) for zone in contours.collections]

@@ -133,7 +133,7 @@ def _bands(scene: Scene) -> list[Artist]:
         _patch(scene, polygons, zorder=2.7, gid="bands", **_BAND),
         _lines(scene, edges, **BAND_EDGE),
         _lines(scene, medians, color=INK, linewidth=0.9),
-        Line2D(*ends.T, linewidth=0.6, marker="_", markersize=4, **style),
+        Line2D(*ends.T, linewidth=0.4, marker="_", markersize=4, **style),
         Line2D(*dots.T, linestyle="none", marker="o", markersize=2.5, **style),
     ]
 
@@ -143,8 +143,8 @@ def _whiskers(scene: Scene) -> Iterator[np.ndarray]:
     length = scene.section.line.length
     posts = np.unique([0, length, *(log.distance for log in scene.logs)])
     layers = sorted({band.layer for band in scene.bands})
-    for start in np.linspace(0, length, 4, endpoint=False):
-        edges = np.unique(posts.clip(start, start + length / 4))
+    for start in np.linspace(0, length, 3, endpoint=False):
+        edges = np.unique(posts.clip(start, start + length / 3))
         gap = np.diff(edges).argmax()
         spacing = min(0.012 * length, (edges[gap + 1] - edges[gap]) / (len(layers) + 1))
         for band in scene.bands:

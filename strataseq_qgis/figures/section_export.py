@@ -22,8 +22,13 @@ from .section_scene import Scene
 
 _DPI = 300
 _MOST_PIXELS = 40e6
-#: Text stays text, which can be searched and edited, and the same section gives the same file.
-EDITABLE = {"svg.fonttype": "none", "svg.hashsalt": "strataseq", "pdf.fonttype": 42}
+#: Text stays text, the same section gives the same file, and a user's matplotlibrc cannot crop it.
+EXACT = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "strataseq",
+    "pdf.fonttype": 42,
+    "savefig.bbox": "standard",
+}
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
@@ -42,13 +47,12 @@ def export_section(scene: Scene, path: str | os.PathLike[str], page: Page) -> No
             length = scene.section.line.length
             write_dxf(scratch, _dxf_tables(scene, page.stretch), text_height=length / 150)
         else:
-            _save(section_page(scene, page)[0], scratch, ending)
+            _save(section_page(scene, page), scratch, ending)
 
 
 def _save(figure: Figure, path: Path, ending: str) -> None:
     dpi = min(_DPI, int(np.sqrt(_MOST_PIXELS / figure.get_size_inches().prod())))
-    # A user's own matplotlibrc may crop figures to their contents, which would falsify the scales.
-    with rc_context({**EDITABLE, "savefig.bbox": "standard"}):
+    with rc_context(EXACT):
         figure.savefig(path, format=ending, dpi=dpi, facecolor="white", metadata=_UNDATED[ending])
 
 

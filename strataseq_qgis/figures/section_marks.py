@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..core.section import ProjectedLog
 from .colours import ornament
 
 INK = "#222222"
+LINE_COLOUR = "#d7263d"  # of the section's line on a map
 LOG_WIDTH = 5.0  # points
 _PATTERN_STEP = (13.0, 6.5)  # points between the symbols of a pattern, across and down
 
@@ -96,11 +98,17 @@ class Patterns(Artist):
                 marks.draw(renderer)
 
 
+@lru_cache(maxsize=1)
+def _question_mark() -> Path:
+    glyph = TextPath((0, 0), "?")
+    return Path(glyph.vertices - glyph.get_extents().get_points().mean(axis=0), glyph.codes)
+
+
 def question_marks() -> Line2D:
     """The geologist's sign for ground that is guessed at, as yet at no places."""
-    glyph = TextPath((0, 0), "?")
-    centred = Path(glyph.vertices - glyph.get_extents().get_points().mean(axis=0), glyph.codes)
-    return Line2D([], [], linestyle="none", marker=centred, markersize=5.5, mew=0, color="#4a4a4a")
+    return Line2D(
+        [], [], linestyle="none", marker=_question_mark(), markersize=5.5, mew=0, color="#4a4a4a"
+    )
 
 
 class Logs(LineCollection):
@@ -193,7 +201,7 @@ class BoreholeNames(Artist):
         lines.draw(renderer)
 
     def lay_out(self) -> tuple[np.ndarray, np.ndarray, bool]:
-        """Which logs are named, the pixel at which each name is centred, and if they are upright."""
+        """The logs that are named, the pixels at their names' centres, and if those are upright."""
         point, box = self.figure.dpi / 72, self.axes.bbox
         wanted = self._collar_pixels()[:, 0]
         rows = np.flatnonzero((wanted >= box.x0) & (wanted <= box.x1))

@@ -19,7 +19,16 @@ from ..core.section import round_number
 from ..core.section_options import PAPERS, Page
 from .section_drawing import draw_boreholes, draw_ground, set_up_axes
 from .section_legend import draw_legend, legend_entries
-from .section_marks import FLAT_ROOM, INK, BoreholeNames, flat_width, literal, spread, upright_room
+from .section_marks import (
+    FLAT_ROOM,
+    INK,
+    LINE_COLOUR,
+    BoreholeNames,
+    flat_width,
+    literal,
+    spread,
+    upright_room,
+)
 from .section_scene import Scene
 
 # All lengths here are in millimetres.
@@ -30,7 +39,6 @@ _MARGIN, _PAD = 8.0, 3.0  # outside the frame, and inside each of its boxes
 _LEFT, _RIGHT, _BELOW = 17.0, 12.0, 13.0  # around the axes
 _PLAN, _TITLE, _LEAST_FOOT = 56.0, 118.0, 44.0  # the boxes along the foot
 _ROUND = (1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7.5)
-_LINE_COLOUR = "#d7263d"
 
 
 @dataclass(frozen=True)
@@ -56,14 +64,10 @@ class Layout:
         )
 
 
-def section_page(scene: Scene, page: Page) -> tuple[Figure, Layout]:
+def section_page(scene: Scene, page: Page) -> Figure:
     """The page grows if the scales asked for need more room, so nothing is ever cropped."""
-    figure = Figure(figsize=np.multiply(PAPERS[page.paper], MM))
-    legend, legend_height = _legend(figure, scene)
-    notes = _notes(scene)
-    layout = _lay_out(
-        scene, page, max(_LEAST_FOOT, legend_height + 2 * _PAD, 28 + 3.1 * len(notes))
-    )
+    figure = Figure()
+    layout, legend, notes = _plan(figure, scene, page)
     figure.set_size_inches(layout.width * MM, layout.height * MM)
     sheet = _Sheet(figure, layout)
     unnamed = len(scene.logs) - len(sheet.draw_section(scene).lay_out()[0])
@@ -76,7 +80,19 @@ def section_page(scene: Scene, page: Page) -> tuple[Figure, Layout]:
     sheet.write_title(scene, page.title or scene.section.line.title, notes)
     left = layout.width - _MARGIN - _TITLE - _PLAN
     _key_plan(sheet.add_axes(left + 1, _MARGIN + 1, _PLAN - 2, layout.foot - 2), scene)
-    return figure, layout
+    return figure
+
+
+def page_layout(scene: Scene, page: Page) -> Layout:
+    """The size and scales that ``section_page`` will give."""
+    return _plan(Figure(), scene, page)[0]
+
+
+def _plan(figure: Figure, scene: Scene, page: Page) -> tuple[Layout, Legend, list[str]]:
+    figure.set_size_inches(np.multiply(PAPERS[page.paper], MM))
+    (legend, legend_height), notes = _legend(figure, scene), _notes(scene)
+    foot = max(_LEAST_FOOT, legend_height + 2 * _PAD, 28 + 3.1 * len(notes))
+    return _lay_out(scene, page, foot), legend, notes
 
 
 def _legend(figure: Figure, scene: Scene) -> tuple[Legend, float]:
@@ -110,9 +126,9 @@ def _lay_out(scene: Scene, page: Page, foot: float) -> Layout:
     height = max(height, float(np.ceil(relief / vertical + around - 1e-6)))
     if max(width, height) > _LARGEST:
         raise InputError(
-            f"At 1:{horizontal:,.6g} and 1:{vertical:,.6g}, {scene.section.line.title} needs a page "
-            f"of {width / 1000:.1f} by {height / 1000:.1f} m. Choose smaller scales, or leave them "
-            "to be chosen."
+            f"At 1:{horizontal:,.6g} and 1:{vertical:,.6g}, {scene.section.line.title} needs a "
+            f"page of {width / 1000:.1f} by {height / 1000:.1f} m. Choose smaller scales, or leave "
+            "them to be chosen."
         )
     return Layout(page.paper, width, height, horizontal, vertical, foot, names)
 
@@ -128,7 +144,7 @@ def _room_for_names(scene: Scene, width: float) -> float:
     wanted = np.array([log.distance for log in scene.logs]) / scene.section.line.length * width
     widths = np.array([flat_width(log) for log in scene.logs]) * _POINT
     moved = np.abs(spread(wanted, widths, 0, width) - wanted)
-    return (upright_room(scene.logs) if (moved > 7).any() else FLAT_ROOM) * _POINT
+    return (upright_room(scene.logs) if (moved > 8.5).any() else FLAT_ROOM) * _POINT
 
 
 def _scales(
@@ -151,12 +167,13 @@ def _notes(scene: Scene) -> list[str]:
     (start, end), crs = section.line.ends, section.model.boreholes.crs or "local grid"
     named = re.search(r'\["([^"]+)"', crs)
     first, last = (f"{x:.0f} E, {y:.0f} N" for x, y in section.line.vertices[[0, -1]])
+    count = len(section.model.boreholes)
+    projected = f"Boreholes within {scene.corridor:g} m are projected, with their offsets."
     notes = [
         f"{start}: {first}. {end}: {last} ({named[1] if named else crs[:40]}).",
-        f"Length {section.line.length:,.0f} m. Boreholes within {scene.corridor:g} m are projected "
-        "onto the line, with their offsets.",
-        f"A StrataSeq model of {len(section.model.boreholes)} boreholes: between them the ground is "
-        "inferred, not observed." + (" Numbers in italics are layers." * (scene.bases is not None)),
+        f"Length {section.line.length:,.0f} m. {projected}",
+        f"From a StrataSeq model of {count} boreholes: the ground between them is inferred.",
+        "Numbers in italics are the model's layers." if scene.bases is not None else "",
         *section.notes,
     ]
     return [line for note in notes for line in textwrap.wrap(note, 92)]
@@ -217,11 +234,11 @@ def _key_plan(axes: Axes, scene: Scene) -> None:
     shown = {log.name for log in scene.logs}
     drawn = np.array([name in shown for name in scene.section.model.boreholes.ids])
     axes.plot(*xy[~drawn].T, "o", ms=1.8, mew=0, color="#a0a0a0")
-    axes.plot(*line.vertices.T, color=_LINE_COLOUR, linewidth=1)
+    axes.plot(*line.vertices.T, color=LINE_COLOUR, linewidth=1)
     axes.plot(*xy[drawn].T, "o", ms=2.2, mew=0, color=INK)
     for label, (end, within) in zip(line.ends, (line.vertices[:2], line.vertices[:-3:-1])):
         outward = 7 * (end - within) / np.hypot(*(end - within))
-        style = {"size": 7, "weight": "bold", "color": _LINE_COLOUR, "ha": "center", "va": "center"}
+        style = {"size": 7, "weight": "bold", "color": LINE_COLOUR, "ha": "center", "va": "center"}
         axes.annotate(literal(label), end, outward, textcoords="offset points", **style)
     everything = np.vstack([xy, line.vertices])
     centre, box = (everything.min(axis=0) + everything.max(axis=0)) / 2, axes.bbox.size

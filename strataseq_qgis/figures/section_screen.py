@@ -22,7 +22,7 @@ Window = tuple[float, float, float, float]
 WHOLE: Window = (0.0, 1.0, 0.0, 1.0)
 
 LEFT, BOTTOM, TOP = 40.0, 27.0, FLAT_ROOM + 2  # points around the axes
-_LEGEND_GAP = 12.0
+_LEGEND_GAP = 20.0  # holds the end label
 
 
 class ScreenSection:
@@ -75,17 +75,19 @@ class ScreenSection:
     def _add_legend(self, width: float, height: float) -> float:
         """Returns the points that it takes."""
         renderer = FigureCanvasAgg(self.figure).get_renderer()
-        for columns in (1, 2, 3):
-            legend = draw_legend(self.figure, legend_entries(self.scene), columns)
+        entries = legend_entries(self.scene)
+        for columns in (1, 2, 3, 4):
+            legend = draw_legend(self.figure, entries, columns)
             size = legend.get_window_extent(renderer).size * 72 / self.figure.dpi
             if size[0] > 0.4 * width:
                 legend.remove()
                 break
-            if size[1] <= height - TOP - 2:
-                legend.set_bbox_to_anchor((1 - (size[0] + 4) / width, 1 - TOP / height))
+            if size[1] <= height - 6:
+                top = min(max(height - TOP, size[1] + 4), height - 2)
+                legend.set_bbox_to_anchor((1 - (size[0] + 4) / width, top / height))
                 return size[0] + 4 + _LEGEND_GAP
             legend.remove()
-        return 2 * _LEGEND_GAP
+        return _LEGEND_GAP
 
 
 def site_figure(model: Model, progress: Progress | None = None) -> Figure:

@@ -146,9 +146,8 @@ def _qml(table: Table) -> str:
     for index, (name, colour) in enumerate(
         sorted({s.name: s.colour for s in table.shapes}.items())
     ):
-        categories.append(
-            f'<category render="true" symbol="{index}" value="{escape(name)}" label="{escape(name)}"/>'
-        )
+        text = escape(name)
+        categories.append(f'<category symbol="{index}" value="{text}" label="{text}"/>')
         options = "".join(
             f'<Option type="QString" name="{option}" value="{value}"/>'
             for option, value in {key: colour, "outline_width": "0.1", **table.style}.items()

@@ -1,0 +1,96 @@
+"""A virtual borehole as a picture: its most likely log beside the probability of each facies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from ..core.virtual_borehole import VirtualBorehole
+from .colours import BELOW_MODEL
+from .section_drawing import TEXT_SIZE
+from .section_export import EXACT
+from .section_marks import INK, literal, spread
+
+_ROW = 9.5  # points for a line of text
+
+
+def draw_virtual_log(
+    figure: Figure,
+    borehole: VirtualBorehole,
+    colours: Mapping[str, str],
+    margins: tuple[float, float, float, float] = (32, 4, 27, 6),
+) -> None:
+    """Fill a figure but for ``margins``: the points to its left, right, bottom and top."""
+    width, height = figure.get_size_inches() * 72
+    left, right, bottom, top = margins
+    wide, tall = max(width - left - right, 30), max(height - bottom - top, 20)
+    chances = figure.add_axes((left / width, bottom / height, 0.4 * wide / width, tall / height))
+    box = (left + 0.4 * wide + 7) / width, bottom / height, 11 / width, tall / height
+    log = figure.add_axes(box, sharey=chances)
+    chances.set_ylim(borehole.depth, 0)
+    _draw_chances(chances, borehole, colours)
+    _draw_log(log, borehole, colours, tall)
+
+
+def _draw_chances(axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, str]) -> None:
+    depths = np.linspace(0, borehole.depth * (1 - 1e-6), 400)
+    edges = 100 * np.cumsum(borehole.facies_probability(depths), axis=1).T
+    fills = [*(colours[name] for name in borehole.model.facies), BELOW_MODEL]
+    for start, end, colour in zip([0, *edges], edges, fills):
+        axes.fill_betweenx(depths, start, end, color=colour, linewidth=0)
+    axes.set(xlim=(0, 100), xticks=[0, 50, 100])
+    axes.set_xlabel("Probability (%)", size=TEXT_SIZE, labelpad=2)
+    axes.set_ylabel("Depth (m)", size=TEXT_SIZE, labelpad=2)
+    axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    axes.tick_params(labelsize=TEXT_SIZE, colors=INK, width=0.6, length=3, pad=2)
+
+
+def _draw_log(
+    axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, str], tall: float
+) -> None:
+    """Each interval is described, or the thickest if there are too many for ``tall`` points."""
+    axes.set(xlim=(0, 1), xticks=[], facecolor=BELOW_MODEL)
+    axes.tick_params(left=False, labelleft=False)
+    for top, bottom, facies, _ in borehole.log:
+        axes.axhspan(top, bottom, fc=colours[facies], ec=INK, lw=0.4)
+    shown = [interval for interval in borehole.log if interval.top < borehole.depth]
+    shown = sorted(sorted(shown, key=lambda i: i.top - i.bottom)[: int(tall / _ROW)])
+    middles = np.array([(i.top + min(i.bottom, borehole.depth)) / 2 for i in shown])
+    rows = spread(middles, np.full(len(shown), _ROW / tall * borehole.depth), 0, borehole.depth)
+    for (top, bottom, facies, probability), middle, row in zip(shown, middles, rows):
+        axes.plot([1, 1.7], [middle, row], color="#777777", linewidth=0.4, clip_on=False)
+        text = f"{top:.1f}–{bottom:.1f}  {literal(facies)} {probability:.0%}"
+        axes.text(1.9, row, text, size=TEXT_SIZE, color=INK, va="center")
+
+
+def write_virtual_logs(
+    path: Path, boreholes: Iterable[tuple[str, VirtualBorehole]], colours: Mapping[str, str]
+) -> None:
+    """A PDF with an A4 page for each named virtual borehole."""
+    with rc_context(EXACT), PdfPages(path, metadata={"CreationDate": None}) as pages:
+        for name, borehole in boreholes:
+            figure = Figure(figsize=(210 / 25.4, 297 / 25.4))
+            rows = -(-(len(colours) + 1) // 4)
+            draw_virtual_log(figure, borehole, colours, margins=(70, 40, 85 + 12 * rows, 105))
+            figure.text(0.118, 0.94, f"Virtual borehole {literal(name)}", size=14, weight="bold")
+            about = f"{borehole.x:.1f} E, {borehole.y:.1f} N, ground at {borehole.ground:.2f} m.\n"
+            about += (
+                "Predicted by a StrataSeq model, not drilled. Each interval is the most likely "
+            )
+            about += "facies, with its mean probability."
+            figure.text(0.118, 0.925, about, size=8, va="top", linespacing=1.5)
+            fills = {**colours, "Below the model": BELOW_MODEL}
+            handles = [Patch(fc=colour, ec=INK, lw=0.4) for colour in fills.values()]
+            place = {"loc": "lower left", "bbox_to_anchor": (0.105, 0.04), "frameon": False}
+            legend = figure.legend(handles, [" "] * len(fills), ncol=4, fontsize=TEXT_SIZE, **place)
+            for text, facies in zip(legend.get_texts(), fills):
+                text.set_text(literal(facies[:28]))
+            pages.savefig(figure)

@@ -1,0 +1,58 @@
+"""What the dock has done in the background. Nothing here touches Qt."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.forecast import Forecast
+from ..core.progress import Progress
+from ..core.section import Section, cut_section
+from ..core.section_line import SectionLine
+from ..core.section_options import Page, SectionOptions
+from ..figures.section_export import export_section
+from ..figures.section_scene import Scene
+from ..formats.model_file import load
+from ..formats.results import REALISATIONS, read_run
+
+
+class Opened(NamedTuple):
+    """A model file, ready to predict as the rasters beside it do."""
+
+    forecast: Forecast
+    realisations: int  # how many to offer
+
+    def holds(self, line: SectionLine) -> bool:
+        """Whether a line that was drawn for another model crosses this one's site."""
+        xy = self.forecast.model.boreholes.xy
+        return bool(line.locate(xy)[1].min() <= max(np.hypot(*np.ptp(xy, axis=0)) / 2, 100))
+
+
+def open_model(path: Path, _progress: Progress) -> Iterator[Opened]:
+    model = load(path)
+    run = read_run(path, model)
+    forecast = Forecast(model, run.seed, run.most_likely, run.ground)
+    yield Opened(forecast, max(run.realisations, REALISATIONS))
+
+
+def make_scene(
+    forecast: Forecast,
+    line: SectionLine,
+    section: Section | None,
+    options: SectionOptions,
+    progress: Progress,
+) -> Iterator[Scene]:
+    """``section`` is the one along ``line``, if it has been cut already."""
+    section = section or cut_section(forecast, line, progress)
+    yield Scene(section, options).prepared(progress)
+    following = options.realisation + 1
+    if options.view == "realisation" and following not in section.realisations:
+        section.simulate(range(following, following + 1), progress)
+
+
+def export(scene: Scene, path: Path, page: Page, _progress: Progress) -> Iterator[Path]:
+    export_section(scene, path, page)
+    yield path
