@@ -33,7 +33,7 @@ def check_boreholes(boreholes: Boreholes) -> None:
             f"There are {len(counts):,} different facies (such as {rarest}), and the limit is "
             f"{MAX_FACIES}. The facies column may hold free text or detailed codes. Pick another "
             "column, have them grouped by main lithology, or group them with a mapping table: "
-            "'Check logs' writes a draft of one."
+            "'Check borehole logs' writes a draft of one."
         )
 
 

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Sequence
 from numbers import Real
 from os import PathLike
+from pathlib import Path
 
 # Text that is guarded already gets one more apostrophe, so that guarding can always be undone.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@])")
@@ -30,7 +31,7 @@ def write_csv(
     # Excel reads UTF-8 only behind a mark, which plain ASCII is better without.
     table = [[_cell(value) for value in row] for row in (header, *rows)]
     plain = all(cell.isascii() for row in table for cell in row)
-    with open(path, "w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+    with Path(path).open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
         csv.writer(file).writerows(table)
 
 

@@ -34,7 +34,7 @@ def add_borehole_parameters(algorithm: Algorithm) -> None:
     algorithm.add(
         QgsProcessingParameterFeatureSource("INPUT", "Boreholes", [compat.POINTS]),
         "A point for each logged interval, or for each collar if the intervals are in a table. "
-        "'Import logs' makes such a layer from AGS, spreadsheets and CSV.",
+        "'Import borehole logs' makes such a layer from AGS, spreadsheets and CSV.",
     )
     for role, (name, label, tip) in COLUMNS.items():
         picker = QgsProcessingParameterField(name, f"{label} field", None, "INPUT", optional=True)
@@ -106,7 +106,9 @@ def read_outcrops(
         points = table.points or []
         for row, point in enumerate(points):
             try:
-                points[row] = point and (*transform.transform(*point[:2]), point[2])
+                if point:
+                    moved = transform.transform(point[0], point[1])
+                    points[row] = moved.x(), moved.y(), point[2]
             except QgsCsException:
                 raise InputError(
                     f"{table.name}, row {table.numbers[row]}: the point cannot be brought to the "

@@ -72,7 +72,7 @@ def add_log_options(algorithm: Algorithm, *, group: bool | None) -> None:
             "MAPPING", "Mapping table", [compat.TABLE], optional=True
         ),
         "Groups what is logged into facies: codes or descriptions in the first column, facies in "
-        "the second. 'Check logs' writes a draft to edit.",
+        "the second. 'Check borehole logs' writes a draft to edit.",
     )
     default = list(_GROUP.values()).index(group)
     algorithm.add(

@@ -4,7 +4,13 @@ from __future__ import annotations
 
 import math
 
-from qgis.core import QgsFeatureRequest, QgsFeatureSource, QgsGeometry, QgsProcessingFeatureSource
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsFeatureSource,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+)
 
 from ..core.progress import Progress, silent
 from ..formats.logs.table import Point, Table, as_text, check_rows, with_true_header
@@ -18,9 +24,7 @@ def table_of(source: QgsFeatureSource, progress: Progress = silent) -> Table:
     table = Table(f"'{source.sourceName()}'", source.fields().names())
     count = source.featureCount()
     check_rows(table.name, count)
-    crs = source.sourceCrs()
-    if crs.isValid():
-        table.crs = crs.authid() if crs.authid().startswith("EPSG:") else compat.full_wkt(crs)
+    table.crs = crs_text(source.sourceCrs())
     table.points = []
     # A bad geometry must cost one noted row, not the run.
     unchecked = [compat.ANY_GEOMETRY] if isinstance(source, QgsProcessingFeatureSource) else []
@@ -30,6 +34,13 @@ def table_of(source: QgsFeatureSource, progress: Progress = silent) -> Table:
         table.append(feature.id(), [_text(value) for value in feature.attributes()])
         table.points.append(_point(feature.geometry()))
     return with_true_header(table)
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
+    """A CRS as `Boreholes.crs` has it."""
+    if not crs.isValid():
+        return None
+    return crs.authid() if crs.authid().startswith("EPSG:") else compat.full_wkt(crs)
 
 
 def _text(value: object) -> str:

@@ -13,20 +13,20 @@ from .table import Source, Table, tidy
 _WANTED = {"LOCA", "HOLE", "GEOL", "HORN", "ABBR"}
 _GROUP_LINE = re.compile(r'^[ \t]*"?(?:GROUP"?[,;\t] *"?[A-Z0-9]{4}|\*\*\??[A-Z]{4})\b', re.M)
 _ANY_GROUP = re.compile(r'"?(?:GROUP"?[,;\t]|\*\*)')
+_ROW_START = re.compile(r'"(?:DATA|GROUP|\*\*\w+|<CONT>)"')
+_START = 5000  # characters, within which the first group begins
+_LONGEST_ROW = 20_000
+_GRIDS = {"OSGB": "EPSG:27700", "OSGB36": "EPSG:27700", "OSI": "EPSG:29903", "ITM": "EPSG:2157"}
 
 
 def is_ags(text: str) -> bool:
-    return bool(_GROUP_LINE.search(text[:5000]))
+    return bool(_GROUP_LINE.search(text[:_START]))
 
 
-def read_ags(name: str, text: str) -> dict[str, Table]:
-    """The groups that matter here. A fault in any other group does no harm."""
-    start = _GROUP_LINE.search(text)
-    lines = _wanted_lines(name, text)
-    return _read_ags3(name, lines) if start and "**" in start[0] else _read_ags4(name, lines)
-
-
-def ags_source(name: str, groups: dict[str, Table]) -> Source:
+def read_ags(name: str, text: str) -> Source:
+    """Only the groups that matter here are read, so a fault in another does no harm."""
+    ags3 = "**" in _GROUP_LINE.findall(text[:_START])[0]
+    groups = (_read_ags3 if ags3 else _read_ags4)(name, _wanted_lines(name, text, ags3))
     collars = groups.get("LOCA") or groups.get("HOLE")
     if collars is None or "GEOL" not in groups:
         lacking = "GEOL group, which holds the logs" if collars else "LOCA or HOLE group"
@@ -34,7 +34,24 @@ def ags_source(name: str, groups: dict[str, Table]) -> Source:
             f"{name} has no {lacking}. It may be cut short, or hold only test results: ask for "
             "the full file."
         )
+    collars.crs = _grid(collars)
     return Source(groups["GEOL"], collars, groups.get("HORN"), _legend(groups.get("ABBR")))
+
+
+def _grid(collars: Table) -> str | None:
+    """The CRS that LOCA_GREF names for the national grid coordinates, if it is known."""
+    filled = {heading for at, heading in enumerate(collars.header) if any(collars.column(at))}
+    if not {"LOCA_GREF", "LOCA_NATE"} <= filled:
+        return None
+    names = {name.upper() for name in collars.column(collars.header.index("LOCA_GREF"))}
+    grids = {name if re.fullmatch(r"EPSG:\d+", name) else _GRIDS.get(name) for name in names}
+    known = sorted(filter(None, grids))
+    if len(known) > 1:
+        raise InputError(
+            f"{collars.name} has locations on different grids ({', '.join(known)}) in LOCA_GREF. "
+            "Bring them to one."
+        )
+    return known[0] if known else None
 
 
 def _legend(table: Table | None) -> dict[str, dict[str, str]]:
@@ -46,24 +63,24 @@ def _legend(table: Table | None) -> dict[str, dict[str, str]]:
     return dict(legend)
 
 
-def _wanted_lines(name: str, text: str) -> Iterator[tuple[int, str, list[str]]]:
+def _wanted_lines(name: str, text: str, ags3: bool) -> Iterator[tuple[int, str, list[str]]]:
     """The number, group and cells of each line of a wanted group; no cells where one starts."""
-    separator = re.search(r'GROUP"?([,;\t])', text[:5000])
-    delimiter = separator[1] if separator else ","
+    separator = re.search(r'GROUP"?([,;\t])', text[:_START])
+    delimiter = separator[1] if separator and not ags3 else ","
     group, held, first = "", "", 0
     for number, line in enumerate(text.split("\n"), start=1):
-        line = line.strip(" \ufeff")
-        starts_row = re.match(r'"(?:DATA|GROUP|\*\*\w+|<CONT>)"', line)
-        if held and starts_row:
+        row = line.strip(" \ufeff")
+        if held and _ROW_START.match(row):
             break
-        if not held and _ANY_GROUP.match(line):
-            group = "".join(re.findall(r"\w+", line.replace("GROUP", "", 1))[:1])
+        if not held and _ANY_GROUP.match(row):
+            group = "".join(re.findall(r"\w+", row.replace("GROUP", "", 1))[:1])
             if group in _WANTED:
                 yield number, group, []
-        elif group in _WANTED and line:
-            line, first = (f"{held} {line}", first) if held else (line, number)
-            held = line if _is_open(line) else ""  # a description with a line break in it
-            if not held and any(cells := _cells(line, delimiter)):
+        elif group in _WANTED and row:
+            row, first = (f"{held} {row}", first) if held else (row, number)
+            held = row if _is_open(row) else ""  # a description with a line break in it
+            wrapped = ags3 and row.endswith('",')
+            if not held and any(cells := _cells(row[:-1] if wrapped else row, delimiter)):
                 yield first, group, cells
     if held:
         raise InputError(
@@ -72,24 +89,16 @@ def _wanted_lines(name: str, text: str) -> Iterator[tuple[int, str, list[str]]]:
         )
 
 
-def _is_open(line: str) -> bool:
-    odd = line.count('"') % 2 == 1
-    return odd and (not line.rstrip(",").endswith('"') or line.endswith('","')) and len(line) < 1e4
+def _is_open(row: str) -> bool:
+    closed = row.rstrip(",").endswith('"') and not row.endswith('","')
+    return row.count('"') % 2 == 1 and not closed and len(row) < _LONGEST_ROW
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    # Splitting at "," also copes with an inch mark that its writer did not double.
-    if (
-        re.fullmatch(r'".*",?', line)
-        and not re.search(r'",[^"]|[^"],"(?!,|$)', line)
-        and delimiter == ","
-    ):
-        cells = [cell.replace('""', '"') for cell in line.rstrip(",")[1:-1].split('","')]
-    else:
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            cells = line.split(delimiter)
+def _cells(row: str, delimiter: str) -> list[str]:
+    try:
+        cells = next(csv.reader([row], delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:  # an inch mark that its writer did not double, or blanks after a value
+        cells = re.split(f'" *{delimiter} *"', row.removeprefix('"').removesuffix('"'))
     return [tidy(cell) for cell in cells]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,15 +16,15 @@ from ...core.progress import Progress, silent
 from .cleaning import Piece, clean_log
 from .collars import Collar, find_distant, read_collars, read_positions
 from .columns import Columns
-from .depths import depth_roles, read_depths
+from .depths import ONLY_COLLARS, depth_roles, read_depths
 from .facies import Vocabulary, assign_facies, key
 from .findings import Finding, Journal, Rule, quoted
-from .headings import UNITS, recognise
+from .headings import UNITS, recognise, unit_of
 from .inclination import read_tilts, straighten
 from .naming import name_rows, rows_by_name, similar_names
 from .options import Options
 from .projection import Frame, to_metres
-from .records import LEFT_OUT, MERGED, USED, Record
+from .records import LEFT_OUT, MERGED, ORIGINAL, USED, Record
 from .table import Source, Table
 
 
@@ -35,13 +36,19 @@ class Reading:
     pieces: dict[str, list[Piece]]  # the log of each borehole that is used
     collars: dict[str, Collar]  # also those left out; in the boreholes' CRS
     records: list[Record]  # one for each row of intervals
+    logs: dict[str, list[Record]]  # those that have a borehole and depths
     journal: Journal
     vocabulary: Vocabulary
 
     @property
+    def counts(self) -> Counter[str]:
+        """How many rows met each fate."""
+        return Counter(record.fate for record in self.records)
+
+    @property
     def account(self) -> str:
-        fates = Counter(record.fate for record in self.records)
-        parts = " + ".join(f"{fates[fate]:,} {fate}" for fate in (USED, MERGED, LEFT_OUT))
+        counts = self.counts
+        parts = " + ".join(f"{counts[fate]:,} {fate}" for fate in (USED, MERGED, LEFT_OUT))
         return f"{len(self.records):,} rows read = {parts}."
 
 
@@ -50,7 +57,7 @@ def assemble(
 ) -> Reading:
     """Apply every rule. Raises InputError if that leaves no borehole."""
     progress(0.0, "Reading the collars")
-    at_collars, at_intervals = _columns(source, options)
+    at_collars, at_intervals = _columns(source, options, journal)
     xy, frame = read_positions(at_collars, options, journal)
     collar_names = name_rows(at_collars, xy, (), journal)
     collar_rows = rows_by_name(collar_names)
@@ -67,7 +74,7 @@ def assemble(
         at_intervals, depth_units, rows_by_name(names), collars, journal
     )
     fields = (at_intervals.table.numbers, names, top.tolist(), bottom.tolist(), codes, descriptions)
-    records = list(map(Record, *fields))
+    records = list(map(Record, *fields, _originals(at_intervals) or codes))
     for columns in dict.fromkeys((at_collars, at_intervals)):
         if guesses := columns.guesses():
             journal.remark(f"Columns guessed in {columns.table.name}: {guesses}.")
@@ -92,13 +99,13 @@ def assemble(
             f"No borehole in {source.intervals.name} can be used. {' '.join(journal.notes())}"
         )
     boreholes = _boreholes(pieces, logs, collars, crs, journal)
-    reading = Reading(boreholes, pieces, collars, records, journal, vocabulary)
+    reading = Reading(boreholes, pieces, collars, records, logs, journal, vocabulary)
     if any(record.fate != USED for record in records):
         journal.remark(reading.account)
     return replace(reading, boreholes=replace(boreholes, notes=journal.notes()))
 
 
-def _columns(source: Source, options: Options) -> tuple[Columns, Columns]:
+def _columns(source: Source, options: Options, journal: Journal) -> tuple[Columns, Columns]:
     """Those of the collars and those of the intervals: one object if they are one table."""
     for table in (source.collars, source.intervals):
         if not table.rows:
@@ -106,6 +113,8 @@ def _columns(source: Source, options: Options) -> tuple[Columns, Columns]:
                 f"{table.name} has no rows. Give a table with a row for each interval."
             )
         _blank_repeated_headings(table)
+        if table.title:
+            journal.remark(f"{table.name}: {quoted(table.title)}, above the headings, was skipped.")
     if source.collars is source.intervals:
         both = Columns(source.intervals, options.columns)
         return both, both
@@ -132,7 +141,14 @@ def _units(
         usual = UNITS[options.depth_unit]
         stated = dict.fromkeys(stated, usual)
     else:
-        usual = next(filter(None, (*stated.values(), *stated_too.values())), 0.0)
+        units = (*stated.values(), _unit_column(intervals), *stated_too.values())
+        usual = next(filter(None, units), 0.0)
+    title = intervals.table.title
+    if not usual and re.search(r"\b(feet|ft)\b", title, re.IGNORECASE):
+        raise InputError(
+            f"The title of {intervals.table.name} speaks of feet ({quoted(title)}), but its "
+            "headings give no unit. Give the unit of the depths."
+        )
     if not usual and not frame.geographic and frame.metres != 1:
         journal.remark(
             "The coordinates are not in metres, but depths and ground levels were taken to be. "
@@ -146,6 +162,17 @@ def _units(
             heading = quoted((intervals if role in depths else collars).heading(role))
             journal.remark(f"{heading} was converted from {name} to metres.")
     return depths, levels
+
+
+def _unit_column(columns: Columns) -> float | None:
+    """Metres in the unit of depths, if a column states it."""
+    units = {unit_of(cell) for cell in set(columns.first("depth_unit"))} - {None}
+    if len(units) > 1:
+        raise InputError(
+            f"{columns.table.name} has depths in several units, says its column "
+            f"{quoted(columns.heading('depth_unit'))}. Bring them to one."
+        )
+    return next(iter(units), None)
 
 
 def _tilts(
@@ -167,17 +194,25 @@ def _logged(
             "facies", ["description"], lambda cells: sum(key(c) in mapping for c in cells)
         )
     if not (columns.has("facies") or columns.has("description")):
-        raise columns.lacks("facies column")
+        raise columns.lacks("facies column", ONLY_COLLARS)
     role = "facies" if columns.has("facies") else "description"
     codes, heading = columns.texts(role), columns.heading(role)
     descriptions = columns.first("description") or [""] * len(codes)
     distinct, match = set(codes), recognise(heading)
-    wordy = sum(len(code.split()) for code in distinct) > 3 * len(distinct)
-    free_text = wordy or bool(match and match.role == "description")
+    # Any two of these signs tell descriptions from the names of units.
+    wordy = sum(len(code.split()) for code in distinct) > 2.5 * len(distinct)
+    free_text = wordy + (len(distinct) > 15) + bool(match and match.role == "description") >= 2
     vocabulary = Vocabulary(
         heading.upper() == "GEOL_LEG", free_text, source.legend.get(heading, {})
     )
     return codes, descriptions, vocabulary
+
+
+def _originals(columns: Columns) -> list[str]:
+    """What was first logged, if the table is an import that grouped it."""
+    header = list(columns.table.header)
+    imported = ORIGINAL in header and "facies" not in columns.told
+    return columns.table.column(header.index(ORIGINAL)) if imported else []
 
 
 def _usable(records: Sequence[Record], table: str, journal: Journal) -> dict[str, list[Record]]:
@@ -211,12 +246,12 @@ def _place(collars: dict[str, Collar], frame: Frame, journal: Journal) -> str | 
     if not located:
         return frame.crs
     xy, crs = to_metres(xy, frame, journal)
-    for collar, (x, y) in zip(located, xy.tolist()):
-        if not math.isfinite(x + y):
+    for collar, place in zip(located, xy):
+        if not np.isfinite(place).all():
             detail = f"({collar.x:.10g}, {collar.y:.10g}) cannot be projected"
             journal.add(Finding(Rule.FAR, collar.name, detail=detail))
-            x = y = math.nan
-        collar.x, collar.y = x, y
+            place[:] = np.nan
+        collar.x, collar.y = place.tolist()
     return crs
 
 

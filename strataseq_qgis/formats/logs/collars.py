@@ -12,11 +12,12 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.limits import MAX_DEPTH
 from .columns import Columns
-from .findings import Finding, Journal, Rule
+from .findings import Finding, Journal, Rule, quoted
 from .headings import UNITS
 from .options import Options
 from .projection import Frame, frame_of
 
+_ONLY_INTERVALS = "If these are only the intervals, give the collars too."
 _SAME_PLACE = 1.0  # metres
 _FAR_RATIO = 10  # times the width of the rest of the site
 _FAR_AT_LEAST = 1000.0  # metres
@@ -37,6 +38,19 @@ def read_positions(
     columns: Columns, options: Options, journal: Journal
 ) -> tuple[np.ndarray, Frame]:
     """Each row's coordinates (row, 2) as given, NaN if it has none, and what they are in."""
+    xy, frame = _coordinates(columns, options, journal)
+    origin = np.all(xy == 0, axis=1)
+    others = np.unique(xy[~origin & np.isfinite(xy).all(axis=1)], axis=0)
+    if origin.any() and len(others) > 1:
+        centre = np.median(others, axis=0)
+        away, width = np.hypot(*centre), 2 * np.median(np.hypot(*(others - centre).T))
+        if away > _FAR_RATIO * width and away * frame.metres > 10 * _FAR_AT_LEAST:
+            journal.remark("Coordinates of (0, 0), far from the others, were taken as missing.")
+            xy[origin] = np.nan
+    return xy, frame
+
+
+def _coordinates(columns: Columns, options: Options, journal: Journal) -> tuple[np.ndarray, Frame]:
     table = columns.table
     named = any(options.columns.get(role) for role in ("x", "y", "longitude", "latitude"))
     if table.points is not None and any(table.points) and not named:
@@ -50,7 +64,7 @@ def read_positions(
         return np.column_stack([columns.numbers("longitude"), columns.numbers("latitude")]), frame
     for role in "xy":
         if not columns.has(role):
-            raise columns.lacks(f"{role} coordinate column")
+            raise columns.lacks(f"point geometry or {role} coordinate column", _ONLY_INTERVALS)
     unit = UNITS[options.xy_unit] if options.xy_unit else columns.unit("x") or columns.unit("y")
     xy = np.column_stack([columns.numbers("x"), columns.numbers("y")])
     return xy, frame_of(options.crs or table.crs, unit, journal)
@@ -76,6 +90,13 @@ def read_collars(
     values = {role: columns.numbers(role, unit) for role, unit in units.items()}
     ground = values["ground"] if "ground" in values else _heights(columns, rows_of, journal)
     _check_range(columns, xy, ground)
+    if "ground" in values and "ground" not in columns.told and _varies(ground, rows_of):
+        journal.remark(
+            f"{quoted(columns.heading('ground'))} varies down the boreholes, so it was not taken "
+            "for the ground level."
+        )
+        ground = absent
+        del columns.used["ground"]
     places, levels = [tuple(point) for point in xy.tolist()], ground.tolist()
     finals = values.get("final_depth", absent).tolist()
     collars = {}
@@ -93,14 +114,20 @@ def _known(values: Sequence[float], rows: Sequence[int]) -> list[float]:
     return [values[row] for row in rows if not math.isnan(values[row])]
 
 
+def _varies(values: np.ndarray, rows_of: Mapping[str, list[int]]) -> bool:
+    """Whether most boreholes with several values, and more than one borehole, have unequal ones."""
+    levels = values.tolist()
+    known = [found for rows in rows_of.values() if len(found := _known(levels, rows)) > 1]
+    return sum(len(set(found)) > 1 for found in known) > max(1, len(known) / 2)
+
+
 def _heights(columns: Columns, rows_of: Mapping[str, list[int]], journal: Journal) -> np.ndarray:
     """Ground levels from the points' Z, if it is set and is the same all down each borehole."""
     table = columns.table
     z = np.array([point[2] if point else np.nan for point in table.points or ()])
     z[z <= -999] = np.nan
-    heights = z.tolist()
     if "ground" not in columns.told and np.any(np.abs(z) > 0):
-        if all(len(set(_known(heights, rows))) <= 1 for rows in rows_of.values()):
+        if not _varies(z, rows_of):
             journal.remark("Ground levels were taken from the Z of the points, as metres.")
             return z
         journal.remark("The Z of the points varies down a borehole, so it is not a ground level.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 
@@ -14,6 +15,8 @@ from .numbers import AmbiguousNumberError, decimal_marks, is_missing, parse_degr
 from .table import Table
 
 _TEXT_ROLES = ("borehole", "facies", "description")
+_HOW_TO_SAY = "Say which it is, in the dialog (see Advanced) or with columns={...} in Python"
+_AGS_HEADING = re.compile(r"(LOCA|HOLE|GEOL)_[A-Z]+")
 
 
 class Columns:
@@ -45,17 +48,16 @@ class Columns:
         if any(self.table.column(other) != first for other in candidates[1:]):
             headings = " or ".join(quoted(self.table.header[at]) for at in candidates)
             raise InputError(
-                f"In {self.table.name} the {name} column could be {headings}. Say which it is: "
-                f"pick the field in the dialog, or pass columns={{'{role}': ...}}."
+                f"In {self.table.name} the {name} column could be {headings}. {_HOW_TO_SAY}."
             )
         self.used[role] = candidates[0]
         return candidates[0]
 
-    def lacks(self, what: str) -> InputError:
+    def lacks(self, what: str, or_else: str = "") -> InputError:
         headings = some([quoted(heading) for heading in self.table.header if heading], 30)
         return InputError(
             f"No {what} was found in {self.table.name}, whose columns are {headings or 'unnamed'}. "
-            "Say which it is: pick the field in the dialog, or pass columns={...}."
+            f"{_HOW_TO_SAY}. {or_else}".strip()
         )
 
     def heading(self, role: str) -> str:
@@ -111,12 +113,18 @@ class Columns:
         return f"{place}, borehole {name}" if name else place
 
     def guesses(self) -> str:
-        """The columns that were used without being named, unless their headings say it all."""
-        return ", ".join(
-            f"{role.replace('_', ' ')} = {quoted(self.table.header[at])}"
-            for role, at in self.used.items()
-            if role not in self.told and self.table.header[at].casefold() != role
-        )
+        """The columns that were used without being named, unless there was no doubt at all."""
+        guesses = []
+        for role, at in self.used.items():
+            heading = self.table.header[at]
+            rivals = [
+                quoted(self.table.header[other]) for other in self._ranks(role) if other != at
+            ]
+            standard = role != "facies" and _AGS_HEADING.fullmatch(heading)
+            if role not in self.told and not standard and (rivals or heading.casefold() != role):
+                passed_over = f" (not {some(rivals, 3)})" if rivals else ""
+                guesses.append(f"{role.replace('_', ' ')} = {quoted(heading)}{passed_over}")
+        return ", ".join(guesses)
 
     def _position(self, role: str, heading: str) -> int:
         for change in (str, lambda text: str(text).strip().casefold()):
@@ -126,17 +134,21 @@ class Columns:
         raise self.lacks(f"column {quoted(str(heading))} (for {role.replace('_', ' ')})")
 
     def _candidates(self, role: str) -> list[int]:
-        """The surest columns for a role, but for empty ones."""
+        """The column that was named for a role, or else the surest ones."""
         if role in self.told:
             return [self._chosen[role]] if role in self._chosen else []
+        ranks = self._ranks(role)
+        return [at for at, rank in ranks.items() if rank == min(ranks.values())]
+
+    def _ranks(self, role: str) -> dict[int, int]:
+        """How unsure each column is that could play a role. Empty ones cannot."""
         taken = () if role == "description" else self._chosen.values()
-        ranks = {
+        return {
             at: match.rank
             for at, match in enumerate(self._matches)
             if match and match.role == role and at not in taken
             if not all(is_missing(row[at]) for row in self.table.rows)
         }
-        return [at for at, rank in ranks.items() if rank == min(ranks.values())]
 
     @cached_property
     def _table_marks(self) -> set[str]:

@@ -15,17 +15,18 @@ from .findings import Finding, Journal, Rule, quoted
 from .headings import is_plain_depth
 
 _DEPTHS, _ELEVATIONS = ("top", "bottom"), ("top_elevation", "bottom_elevation")
+ONLY_COLLARS = "If these are only the collars, give the table of intervals too."
 _DECIMALS = 6  # of a depth that is worked out, so that 15.65 - 14.85 is 0.8
 
 
 def depth_roles(columns: Columns) -> list[str]:
     """The columns to take depths from: those named, else the fullest form that there is."""
-    forms = [_DEPTHS, _ELEVATIONS]
+    forms: list[tuple[str, ...]] = [_DEPTHS, _ELEVATIONS]
     forms += [(role, "thickness") for role in (*_DEPTHS, *_ELEVATIONS)]
     forms += [("bottom",), ("bottom_elevation",), ("thickness",), ("top",), ("top_elevation",)]
     present = [form for form in forms if all(map(columns.has, form))]
     if not present:
-        raise columns.lacks("column of depths (top and bottom, bottom, thickness or elevation)")
+        raise columns.lacks("column of depths, thicknesses or elevations", ONLY_COLLARS)
     return list(max(present, key=lambda form: sum(role in columns.told for role in form)))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ...core.errors import InputError
@@ -52,7 +52,7 @@ def mapping_from_table(table: Table) -> dict[str, str]:
     if len(header) < 2:
         raise InputError(
             f"The mapping table {table.name} needs two columns: the code or description as it is "
-            "logged, and the facies. 'Check logs' writes a draft of one."
+            "logged, and the facies. 'Check borehole logs' writes a draft of one."
         )
     usable = [at for at, heading in enumerate(header) if heading != "fid" or len(header) == 2]
     target = next((header.index(name) for name in _TARGET_HEADINGS if name in header), usable[1])
@@ -113,9 +113,12 @@ def assign_facies(
 def draft_mapping(records: Sequence[Record], vocabulary: Vocabulary) -> list[DraftRow]:
     """A facies for each thing logged: the one it was given, else its main lithology."""
     draft = []
-    for rows in _by_code(records).values():
+    originals = [replace(record, code=record.original) for record in records]
+    for rows in _by_code(originals).values():
         code, given = rows[0].code, rows[0].facies
-        facies = given if key(given) != key(code) else _lithology(rows, vocabulary) or given
+        facies = given
+        if key(given) == key(code):
+            facies = _lithology(rows, vocabulary) or from_legend_code(code) or given
         example = next((record.description for record in rows if record.description), "")
         example = vocabulary.legend.get(code) or ("" if example == code else example)
         metres = round(sum(record.bottom - record.top for record in rows), 2)
@@ -164,6 +167,7 @@ def _describe_uncoded(
             lithology = from_description(record.description)
             if lithology and lithology != UNKNOWN:
                 record.facies = mapping.get(lithology, spelt.get(lithology, lithology))
+                record.original = lithology
                 journal.add(record.finding(Rule.DESCRIBED, record.facies))
 
 
@@ -175,7 +179,7 @@ def _report_groups(grouped: dict[str, set[str]], vocabulary: Vocabulary, journal
     if groups:
         journal.remark(
             f"What is logged was grouped by its main lithology: {', '.join(groups)}. To group it "
-            "otherwise, edit the draft mapping table of 'Check logs'."
+            "otherwise, edit the draft mapping table of 'Check borehole logs'."
         )
 
 
@@ -187,7 +191,7 @@ def _unify(records: Sequence[Record], journal: Journal) -> None:
     names = {}
     for counts in spellings.values():
         name = unicodedata.normalize(
-            "NFC", " ".join(max(sorted(counts)[::-1], key=counts.get).split())
+            "NFC", " ".join(max(sorted(counts)[::-1], key=counts.__getitem__).split())
         )
         if is_missing(name) or means_unknown(name):
             name = ""

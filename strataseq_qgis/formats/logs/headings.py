@@ -10,16 +10,23 @@ from typing import NamedTuple
 FOOT = 0.3048
 #: Metres in each unit of length.
 UNITS = {
-    **dict.fromkeys(["m", "metre", "metres", "meter", "meters", "metri", "metros"], 1.0),
-    **dict.fromkeys(["ft", "feet", "foot", "fuss", "pieds", "piedi", "pies", "voet"], FOOT),
-    **dict.fromkeys(["usft", "ftus"], 1200 / 3937),
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters", "metri", "metros"), 1.0),
+    **dict.fromkeys(("ft", "feet", "foot", "fuss", "pieds", "piedi", "pies", "voet"), FOOT),
+    **dict.fromkeys(("usft", "ftus"), 1200 / 3937),
+    **dict.fromkeys(("inch", "inches"), FOOT / 12),
     "cm": 0.01,
+    "dm": 0.1,
     "mm": 0.001,
+    "km": 1000.0,
+    "yd": 3 * FOOT,
 }
-_ABOVE_DATUM = set(["od", "aod", "asl", "amsl", "msl", "ahd", "nap", "taw", "nn", "nhn", "ngf", "slm", "snm", "rl", "navd", "navd88"])
-_BELOW_GROUND = set(["bgl", "bgs", "bg", "mv", "gok", "ugok", "pc"])
-_OTHER_UNITS = set(["deg", "degrees", "grad", "dd", "text", "u"])
-_FILLERS = set(["of", "the", "de", "du", "d", "la", "le", "del", "della", "dello", "di", "der", "des", "van"])
+_ABOVE_DATUM = {
+    *("od", "aod", "asl", "amsl", "msl", "ahd", "nap", "taw", "nn", "nhn", "ngf", "slm", "snm"),
+    *("rl", "navd", "navd88"),
+}
+_BELOW_GROUND = {"bgl", "bgs", "bg", "mv", "gok", "ugok", "pc"}
+_OTHER_UNITS = {"deg", "degrees", "grad", "dd", "text", "u"}
+_FILLERS = {"of", "the", "de", "du", "d", "la", "le", "del", "della", "dello", "di", "der", "van"}
 
 
 def _both(firsts: str, seconds: str) -> str:
@@ -41,13 +48,16 @@ _LEVEL = (
     "elevation elev level lvl rl z altitude hoehe hohe kote cote quota cota elevacion hoogte niveau"
 )
 _TOP = (
-    "top from upper start von oben ok oberkante obergrenze de debut toit haut sommet da tetto "
-    "inizio desde techo inicio van boven bovenkant bovengrens"
+    "top from upper von oben oberkante obergrenze toit haut sommet tetto desde techo van boven "
+    "bovenkant bovengrens"
 )
 _BOTTOM = (
-    "bottom base to bot btm lower end bis unten uk unterkante untergrenze basis a fin mur bas "
-    "letto fine hasta muro tot onder onderkant ondergrens"
+    "bottom base to bot btm lower bis unten unterkante untergrenze basis mur letto hasta muro tot "
+    "onder onderkant ondergrens"
 )
+# These also head columns of dates, or of anything.
+_START = "start ok de debut da inizio inicio inicial iniziale initiale"
+_END = "end uk a fin fine bas"
 _BED = "layer interval stratum strata unit geol lith litho schicht couche strato capa estrato laag"
 _LITHOLOGY = (
     "lithology lith litho lithologie litologia rocktype soiltype bodenart hauptbodenart gestein "
@@ -58,74 +68,68 @@ _DESCRIPTION = (
 )
 _X, _Y = "x easting east", "y northing north"
 _COORDINATE = "coord coordinate koordinate koord coordonnee coordinata coordenada coordinaat"
+_SURFACE = (
+    "ground surface collar gelaende gelande sol terrain tn pc pianocampagna terreno boca maaiveld"
+)
 _GRID = f"{_COORDINATE} collar point pos utm rd bng l93 lambert mga gk {_HOLE}"
 
-# For each role, groups of names from the surest to the least sure.
+# For each role, groups of names from the surest to the least sure, parted by bars.
 _NAMES = {
-    "borehole": (
-        f"{_both(_HOLE, _NAME)} borehole locaid nitgnr",
-        f"{_HOLE} {_both(_PLACE, _NAME)} hydrocode uwi",
-        "name nom nome nombre naam bezeichnung location locatie station",
-        "id nr no nummer numero identifiant",
-    ),
-    "x": (
-        f"{_X} {_both(_X, _GRID)} eastings rechtswert ostwert locanate holenate",
-        "e rw rechts ost est este oost localocx holelocx",
-    ),
-    "y": (
-        f"{_Y} {_both(_Y, _GRID)} northings hochwert nordwert locanatn holenatn",
-        "n hw hoch nord norte noord localocy holelocy",
-    ),
-    "longitude": ("longitude lon long lng laengengrad longitudine longitud lengtegraad localon",),
-    "latitude": ("latitude lat breitengrad latitudine latitud breedtegraad localat",),
-    "ground": (
-        "ground gl gok gelaendeoberkante gelandeoberkante ansatzhoehe ansatzhohe maaiveld mv "
-        "maaiveldshoogte locagl holegl pianocampagna "
-        + _both(
-            "ground surface collar gelaende gelande sol terrain tn pc pianocampagna terreno boca "
-            "maaiveld",
-            _LEVEL,
-        ),
-        f"{_LEVEL} {_both(f'ref {_HOLE}', _LEVEL)} surface altitud altitudine height",
-        "localocz holelocz",
-    ),
-    "top": (f"{_TOP} {_both(_TOP, f'{_DEPTH} {_BED}')} depthtotop",),
-    "bottom": (
-        f"{_BOTTOM} {_both(_BOTTOM, f'{_DEPTH} {_BED}')} depthtobase depthtobottom",
-        _DEPTH,
-    ),
-    "thickness": (
-        "thickness thick thk maechtigkeit machtigkeit dicke epaisseur puissance spessore potenza "
-        f"espesor potencia dikte {_both('thickness maechtigkeit machtigkeit dikte', _BED)}",
-    ),
-    "top_elevation": (_both(_TOP, _LEVEL),),
-    "bottom_elevation": (_both(_BOTTOM, _LEVEL),),
-    "facies": (
-        "facies fazies lithofacies litofacies faciescode faciesname",
-        f"{_LITHOLOGY} {_both(_LITHOLOGY, 'code name type class main major primary 1')} geolleg "
-        "majorlithcode mainlithcode legendcode",
-        "soil rock material legend uscs boden sol nature terreno suelo materiale geolgeol "
-        "geology geologie geologia geologycode",
-        "unit formation stratum strata stratigraphy stratigraphie formazione formacion formatie "
-        "einheit unite unita unidad eenheid",
-        "loggedas code class layer schicht couche strato capa estrato laag codice codigo",
-    ),
-    "description": (f"{_DESCRIPTION} {_both(_DESCRIPTION, f'{_BED} {_LITHOLOGY} soil')}",),
-    "final_depth": (
-        f"{_both('total final max hole', 'depth')} td eoh locafdep holefdep endteufe endtiefe "
-        f"einddiepte {_both('totale finale total final', _DEPTH)}",
-    ),
-    "dip": (f"dip {_both('dip', f'collar {_HOLE}')} plunge hornincl holeincl locaincl",),
-    "inclination": (
-        "inclination incl inc neigung inclinaison inclinazione inclinacion helling inclinatie "
-        "zenith",
-    ),
+    "borehole": f"""
+        {_both(_HOLE, _NAME)} borehole locaid nitgnr
+        | {_HOLE} {_both(_PLACE, _NAME)} hydrocode uwi
+        | name nom nome nombre naam bezeichnung location locatie station
+        | id nr no nummer numero identifiant""",
+    "x": f"""
+        {_X} {_both(_X, _GRID)} eastings rechtswert ostwert locanate holenate
+        | e rw rechts ost est este oost localocx holelocx""",
+    "y": f"""
+        {_Y} {_both(_Y, _GRID)} northings hochwert nordwert locanatn holenatn
+        | n hw hoch nord norte noord localocy holelocy""",
+    "longitude": "longitude lon long lng laengengrad longitudine longitud lengtegraad localon",
+    "latitude": "latitude lat breitengrad latitudine latitud breedtegraad localat",
+    "ground": f"""
+        ground gl gok gelaendeoberkante gelandeoberkante ansatzhoehe ansatzhohe maaiveld mv
+        maaiveldshoogte pianocampagna locagl holegl {_both(_SURFACE, _LEVEL)}
+        | {_LEVEL} {_both(f"ref {_HOLE}", _LEVEL)} surface altitud altitudine height
+        | localocz holelocz""",
+    "top": f"""
+        {_TOP} {_both(f"{_TOP} {_START}", f"{_DEPTH} {_BED}")} depthtotop
+        | {_START}""",
+    "bottom": f"""
+        {_BOTTOM} {_both(f"{_BOTTOM} {_END}", f"{_DEPTH} {_BED}")} depthtobase depthtobottom
+        | {_END}
+        | {_DEPTH} profonditafinale profondeurfinale profundidadfinal""",
+    "thickness": f"""
+        thickness thick thk maechtigkeit machtigkeit dicke epaisseur puissance spessore potenza
+        espesor potencia dikte {_both("thickness maechtigkeit machtigkeit dikte", _BED)}""",
+    "top_elevation": _both(f"{_TOP} {_START}", _LEVEL),
+    "bottom_elevation": _both(f"{_BOTTOM} {_END}", _LEVEL),
+    "facies": f"""
+        facies fazies lithofacies litofacies faciescode faciesname
+        | {_LITHOLOGY} {_both(_LITHOLOGY, "code name type class main major primary 1")} geolleg
+        majorlithcode mainlithcode legendcode
+        | soil rock material legend uscs boden sol nature terreno suelo materiale geolgeol geology
+        geologie geologia geologycode
+        | unit formation stratum strata stratigraphy stratigraphie formazione formacion formatie
+        einheit unite unita unidad eenheid
+        | loggedas code class codice codigo
+        | layer schicht couche strato capa estrato laag""",
+    "description": f"{_DESCRIPTION} {_both(_DESCRIPTION, f'{_BED} {_LITHOLOGY} soil')}",
+    "final_depth": f"""
+        {_both("total totale max hole", _DEPTH)} finaldepth td eoh locafdep holefdep endteufe
+        endtiefe einddiepte""",
+    "depth_unit": "depthunit depthunits depthuom units uom",
+    "dip": f"dip {_both('dip', f'collar {_HOLE}')} plunge hornincl holeincl locaincl",
+    "inclination": """
+        inclination incl inc neigung inclinaison inclinazione inclinacion helling inclinatie
+        zenith""",
 }
 ROLES = tuple(_NAMES)
 _MEANINGS = {
     name: (role, rank)
     for role, groups in _NAMES.items()
-    for rank, names in enumerate(groups)
+    for rank, names in enumerate(groups.split("|"))
     for name in names.split()
 }
 
@@ -156,13 +160,15 @@ def recognise(heading: str) -> Match | None:
     if not meaning:
         return None
     role, rank = meaning
-    if role in ("top", "bottom") and rank == 0 and _ABOVE_DATUM & set(_unit_words(heading)):
+    if role in ("top", "bottom") and _ABOVE_DATUM & set(_unit_words(heading)):
         role += "_elevation"
     return Match(role, rank)
 
 
 def unit_of(text: str) -> float | None:
     """Metres in the unit that a heading or a unit cell gives."""
+    if re.search(r"^in$|[(\[]in[)\]]|_in$", text):  # elsewhere it is a word, as in "Tiefe in m"
+        return UNITS["inch"]
     return next((UNITS[word] for word in reversed(_unit_words(text)) if word in UNITS), None)
 
 
@@ -173,7 +179,7 @@ def is_unit(cell: str) -> bool:
 
 def is_plain_depth(heading: str) -> bool:
     """Whether a heading says "depth" and not whether of the top or the bottom."""
-    return recognise(heading) == Match("bottom", 1)
+    return recognise(heading) == Match("bottom", 2)
 
 
 def _words(text: str) -> list[str]:

@@ -49,13 +49,23 @@ _NO_RECOVERY = re.compile(
     r"|kernverlust|keine probe|perte de carotte|sans recuperation|nessun recupero"
     r"|sin recuperacion|geen monster|niet benoemd)\b"
 )
-_UNKNOWN_WORDS = set(
-    ["unknown", "unkn", "unk", "nr", "undescribed", "unlogged", "unbekannt", "inconnu", "inconnue", "sconosciuto", "ignoto", "desconocido", "onbekend"]
-)
+_UNKNOWN_WORDS = {
+    *("unknown", "unkn", "unk", "nr", "undescribed", "unlogged", "unbekannt", "inconnu"),
+    *("inconnue", "sconosciuto", "ignoto", "desconocido", "onbekend"),
+}
 # The hundreds of the standard legend codes, and the codes that stand apart from theirs.
 _LEGEND = {
-    "1": "made_ground", "2": "clay", "3": "silt", "4": "sand", "5": "gravel", "6": "peat",
-    "7": "gravel", "8": "rock", "101": "topsoil", "430": "gravel", "999": UNKNOWN,
+    "1": "made_ground",
+    "2": "clay",
+    "3": "silt",
+    "4": "sand",
+    "5": "gravel",
+    "6": "peat",
+    "7": "gravel",
+    "8": "rock",
+    "101": "topsoil",
+    "430": "gravel",
+    "999": UNKNOWN,
 }
 
 
@@ -79,6 +89,7 @@ def from_description(text: str) -> str | None:
     if means_unknown(text):
         return UNKNOWN
     text = _PHRASES.sub(r"\1\2", text[:1000])
+    text = re.sub(r"\bsand (?:and|&) (gravel)", r"\1", text, flags=re.I)  # as legend code 430 is
     if "madeground" in _MINOR.split(text)[0].casefold():
         return "made_ground"
     capitals = [word for word in re.findall(r"[^\W\d_]+", text) if word.isupper()]

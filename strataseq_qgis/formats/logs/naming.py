@@ -18,7 +18,7 @@ from .numbers import is_missing
 def name_rows(
     columns: Columns, xy: np.ndarray | None, known: Collection[str], journal: Journal
 ) -> list[str]:
-    """Each row's borehole, or "" for none. A row without a name continues the one above.
+    """Each row's borehole, or "" for none. A row without a name may continue the one above.
 
     ``xy`` (row, 2) holds the rows' coordinates if they have any, and ``known`` the collars' names.
     """
@@ -31,18 +31,21 @@ def name_rows(
         )
         return _number(places)
     names = columns.texts("borehole")
+    named = [name for name in names if not is_missing(name)]
+    # Where names are repeated on each row, a blank is an omission and could be any borehole.
+    first_row_only = len(names) - len(named) >= len(named) - len(set(named))
     last, last_place, continued = "", None, 0
     for row, (name, place) in enumerate(zip(names, places)):
         moved = place is not None and place != last_place
         if name and (not is_missing(name) or name in known or name == last or moved):
             last, last_place = name, place or (last_place if name == last else None)
-        elif moved:
+        elif place and moved:
             raise InputError(
                 f"{columns.where(row)}: the borehole at ({place[0]:.10g}, {place[1]:.10g}) has no "
                 "name. Give it one."
             )
         else:
-            names[row] = last if any(rows[row]) else ""
+            names[row] = last if place or (first_row_only and any(rows[row])) else ""
             continued += bool(names[row])
     if continued:
         journal.remark(

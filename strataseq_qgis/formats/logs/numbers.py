@@ -38,7 +38,7 @@ def is_missing(cell: str) -> bool:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell shows beyond doubt."""
-    marks = set()
+    marks: set[str] = set()
     for cell in set(cells):
         text = _bare(cell)[0]
         if ("," in text or "." in text) and not _EITHER.fullmatch(text):

@@ -10,14 +10,14 @@ from ...core.boreholes import Outcrops
 from ...core.errors import InputError
 from .columns import Columns
 from .facies import key
-from .findings import Finding, Journal, Rule, quoted, some
+from .findings import Finding, Journal, Rule, quoted
 from .lithology import from_description, means_unknown
 from .numbers import is_missing
 from .table import Table
 
 
 def outcrops_in(table: Table, heading: str, facies: Sequence[str], journal: Journal) -> Outcrops:
-    """The points that show one of ``facies``, by name or as the main noun of a description."""
+    """The points with a facies: one of ``facies`` where its name or its main noun matches."""
     columns = Columns(table, {"facies": heading} if heading else {})
     role = "description" if not columns.has("facies") and columns.has("description") else "facies"
     known = {key(name): name for name in facies}
@@ -26,12 +26,7 @@ def outcrops_in(table: Table, heading: str, facies: Sequence[str], journal: Jour
         if point is None or is_missing(text) or means_unknown(text):
             journal.add(Finding(Rule.NO_OUTCROP, row=table.numbers[row]))
             continue
-        name = known.get(key(text)) or known.get(from_description(text) or "")
-        if name is None:
-            raise InputError(
-                f"{columns.where(row)}: no borehole logs the outcrop's facies {quoted(text)}. "
-                f"Use one of {some(facies, 30)}, or take the point out."
-            )
+        name = known.get(key(text)) or known.get(from_description(text) or "") or text
         if key(name) != key(text):
             journal.remark(f"Outcrops of {quoted(text)} were taken as {name}.")
         xy.append(point[:2])

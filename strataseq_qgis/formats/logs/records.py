@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from .findings import Finding, Rule
 
 USED, MERGED, LEFT_OUT = "used", "merged", "left out"
+#: The field in which an import keeps what was logged.
+ORIGINAL = "logged_as"
 
 
 @dataclass(eq=False)
@@ -17,6 +19,7 @@ class Record:
     bottom: float
     code: str  # the facies as logged
     description: str
+    original: str  # what was logged before an import grouped it; else the code
     facies: str = ""  # after grouping; empty for a gap
     fate: str = LEFT_OUT
 

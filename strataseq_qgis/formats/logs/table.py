@@ -19,7 +19,7 @@ Line = tuple[int, Sequence[str]]
 MOST_TITLE_ROWS = 50
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     """Rows of trimmed text, each as long as the header."""
 
@@ -31,6 +31,7 @@ class Table:
     points: list[Point | None] | None = None  # the geometries, if the source has any
     crs: str | None = None
     delimiter: str = ""  # if the table was delimited text
+    title: str = ""  # what stood above the headings
 
     def append(self, number: int, cells: Sequence[str]) -> None:
         """Add a row, padded or cut to the header."""
@@ -87,6 +88,7 @@ def from_lines(name: str, lines: Iterable[Line], delimiter: str = "") -> Table:
         return Table(name, ())
     at = _header_position([cells for _, cells in start])
     table = Table(name, start[at][1], delimiter=delimiter)
+    table.title = " ".join(cell for _, cells in start[:at] for cell in cells if cell)
     body = start[at + 1 :]
     if body and all(is_unit(cell) for cell in body[0][1] if cell):
         table.units = body.pop(0)[1]

@@ -1,0 +1,161 @@
+"""AGS, spreadsheets and CSV to a borehole point layer."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterString,
+)
+
+from ...core.errors import InputError
+from ...core.limits import check_boreholes
+from ...core.progress import part
+from .. import compat
+from ..base import Algorithm, Parameters, after_loading, progress_of
+from ..log_options import (
+    COLUMNS,
+    GUESSED,
+    UNIT_CHOICES,
+    add_choice,
+    add_log_options,
+    read_choice,
+    read_log_options,
+)
+from ..log_outputs import add_account_outputs, log_reading, write_outputs
+from ..map_tables import crs_text
+from ..parameters import is_given
+from ..styles import style_boreholes
+
+_FILES = (
+    "Borehole logs (*.ags *.AGS *.csv *.CSV *.tsv *.txt *.xlsx *.xls *.ods *.gpkg *.shp *.geojson)"
+    ";;All files (*.*)"
+)
+_COLUMNS = {
+    **COLUMNS,
+    "x": ("X_FIELD", "X", "The easting or the longitude."),
+    "y": ("Y_FIELD", "Y", "The northing or the latitude."),
+    "interval_borehole": (
+        "INTERVAL_ID_FIELD",
+        "Intervals' borehole name",
+        "The name of the borehole in a separate table of intervals.",
+    ),
+}
+_TEXTS = {
+    "SHEET": ("Sheet or layer of the logs or collars", "Needed only if several could be meant."),
+    "INTERVAL_SHEET": ("Sheet or layer of the intervals", "Needed only if several could be meant."),
+    "ENCODING": ("Text encoding", "Such as cp1250. Needed only if accented letters look wrong."),
+}
+
+
+class ImportLogs(Algorithm):
+    title = "Import borehole logs"
+    summary = "Makes a borehole point layer from an AGS file, a spreadsheet or CSV."
+    group_id = "logs"
+    keywords = ("ags", "ags4", "csv", "excel", "xlsx", "ods", "spreadsheet", "collar", "load")
+    help_text = """
+    Makes the point layer that <i>Model boreholes</i> takes, with a point for each logged interval.
+    <b>Pick the file, give its CRS and press Run.</b>
+
+    It reads AGS4 and AGS3, CSV, xlsx, ods and vector files. Collars and intervals may be in one
+    table, on separate sheets, or in two files. Depths may be tops and bottoms, bottoms only,
+    thicknesses or elevations. Columns are recognised in six languages; name them under Advanced
+    if they are not.
+
+    <b>Facies.</b> AGS legend codes and descriptions are grouped by their main lithology: 'Soft
+    brown sandy CLAY' becomes <i>clay</i>. What was logged stays in the field <i>logged_as</i>. To
+    group it otherwise, ask for the draft mapping table, edit it and give it as <i>Mapping
+    table</i>, here or when modelling.
+
+    <b>Read the log.</b> It says what was guessed, and what became of every row. Ask for
+    <i>Findings</i> to have that as a table.
+
+    The result is in metres. Degrees, feet and Web Mercator are projected to the local UTM zone.
+    """
+
+    def declare(self) -> None:
+        self.add(
+            QgsProcessingParameterFile("INPUT", "File of logs, or of collars", fileFilter=_FILES),
+            "AGS, CSV, a spreadsheet or a vector file.",
+        )
+        self.add(
+            QgsProcessingParameterFile(
+                "INTERVALS", "File of intervals, if separate", optional=True, fileFilter=_FILES
+            ),
+            "A row for each interval, joined to the collars by the borehole's name.",
+        )
+        self.add(
+            QgsProcessingParameterCrs("CRS", "CRS of the coordinates", optional=True),
+            "Left empty, it is the file's own. Most AGS and CSV files have none, and are then "
+            "taken to be in metres on a local grid.",
+        )
+        for name, label, tip in _COLUMNS.values():
+            column = QgsProcessingParameterString(name, f"{label} column", optional=True)
+            self.add(column, f"{tip} {GUESSED}", advanced=True)
+        add_log_options(self, group=None)
+        tip = "Needed only if there is no CRS, or the coordinates are not in its unit."
+        add_choice(self, "XY_UNIT", "Unit of coordinates", UNIT_CHOICES, tip)
+        for name, (label, tip) in _TEXTS.items():
+            self.add(QgsProcessingParameterString(name, label, optional=True), tip, advanced=True)
+        self.add(
+            QgsProcessingParameterFeatureSink("OUTPUT", "Boreholes", compat.POINTS),
+            "A point for each interval.",
+        )
+        add_account_outputs(self, by_default=False)
+
+    def execute(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        from ...formats.logs.accounts import list_intervals
+        from ...formats.logs.assembly import assemble
+        from ...formats.logs.files import open_source
+        from ...formats.logs.findings import Journal
+
+        def text(name: str) -> str:
+            return self.parameterAsString(parameters, name, context).strip()
+
+        progress, journal = progress_of(feedback), Journal()
+        columns = {role: text(name) for role, (name, _, _) in _COLUMNS.items()}
+        crs = crs_text(self.parameterAsCrs(parameters, "CRS", context))
+        unit = read_choice(self, parameters, "XY_UNIT", context, UNIT_CHOICES)
+        options = read_log_options(
+            self, parameters, context, columns, journal, crs=crs, xy_unit=unit
+        )
+        progress(0, "Opening the file")
+        paths = self._paths(parameters, context, text("SHEET"), text("INTERVAL_SHEET"))
+        source = open_source(*paths, options, text("ENCODING") or None, journal)
+        reading = assemble(source, options, journal, part(progress, 0.3, 0.8))
+        log_reading(feedback, reading)
+        if reading.boreholes.crs is None:
+            feedback.pushWarning(
+                "The boreholes have no CRS. They can be modelled, but will not line up with other "
+                "maps: give the CRS and import them again, or set it on the layer."
+            )
+        try:
+            check_boreholes(reading.boreholes)
+        except InputError as error:
+            feedback.pushWarning(f"These logs cannot be modelled as they are. {error}")
+        progress(0.8, "Writing the boreholes")
+        outputs = write_outputs(self, parameters, context, reading, list_intervals(reading))
+        after_loading(context, outputs["OUTPUT"], lambda _, map_layer: style_boreholes(map_layer))
+        return outputs
+
+    def _paths(
+        self, parameters: Parameters, context: QgsProcessingContext, sheet: str, other_sheet: str
+    ) -> tuple[str, str | None]:
+        """Where the collars are, and where the intervals are if that is somewhere else."""
+        from ...formats.logs.files import LAYER_MARK
+
+        first = self.parameterAsFile(parameters, "INPUT", context)
+        second = first if other_sheet else None
+        if is_given(parameters, "INTERVALS"):
+            second = self.parameterAsFile(parameters, "INTERVALS", context)
+        return (
+            f"{first}{LAYER_MARK}{sheet}" if sheet else first,
+            f"{second}{LAYER_MARK}{other_sheet}" if other_sheet else second,
+        )

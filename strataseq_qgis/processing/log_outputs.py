@@ -1,0 +1,75 @@
+"""The outputs that 'Check borehole logs' and 'Import borehole logs' share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFeatureSink,
+)
+
+from . import compat
+from .base import Algorithm, Parameters, log_notes
+from .parameters import crs_of
+from .sinks import write_sink
+
+if TYPE_CHECKING:
+    from ..formats.logs.accounts import Listing
+    from ..formats.logs.assembly import Reading
+
+_FATES = {"ROWS_USED": "used", "ROWS_MERGED": "merged", "ROWS_LEFT_OUT": "left out"}
+
+
+def add_account_outputs(algorithm: Algorithm, *, by_default: bool) -> None:
+    """Declare FINDINGS, DRAFT and the counts."""
+    for name, label, tip in (
+        ("FINDINGS", "Findings", "Every guess, and every place where a rule was applied."),
+        ("DRAFT", "Draft mapping table", "Edit its facies field, then give it as Mapping table."),
+    ):
+        sink = QgsProcessingParameterFeatureSink(name, label, compat.TABLE, None, True, by_default)
+        algorithm.add(sink, tip)
+    algorithm.addOutput(QgsProcessingOutputNumber("BOREHOLES", "Boreholes read"))
+    algorithm.addOutput(QgsProcessingOutputNumber("ROWS_READ", "Rows read"))
+    for name, fate in _FATES.items():
+        algorithm.addOutput(QgsProcessingOutputNumber(name, f"Rows {fate}"))
+
+
+def log_reading(feedback: QgsProcessingFeedback, reading: Reading) -> None:
+    """Say what was read, then the notes."""
+    from ..formats.logs.findings import some
+
+    boreholes = reading.boreholes
+    facies = boreholes.facies
+    summary = f"{len(boreholes):,} boreholes with {len(facies):,} facies: {some(facies, 12)}."
+    log_notes(feedback, dict.fromkeys((summary, reading.account, *boreholes.notes)))
+
+
+def write_outputs(
+    algorithm: Algorithm,
+    parameters: Parameters,
+    context: QgsProcessingContext,
+    reading: Reading,
+    points: Listing,
+    more_notes: Sequence[str] = (),
+) -> dict[str, Any]:
+    """Write ``points`` to OUTPUT and the tables that were asked for, and return the outputs."""
+    from ..formats.logs.accounts import list_draft, list_findings
+
+    listings = {
+        "OUTPUT": points,
+        "FINDINGS": list_findings(reading, more_notes),
+        "DRAFT": list_draft(reading),
+    }
+    outputs: dict[str, Any] = {}
+    for name, (columns, rows, xy) in listings.items():
+        crs = crs_of(None if xy is None else reading.boreholes.crs)
+        outputs[name] = write_sink(
+            algorithm, parameters, name, context, columns, rows, xy=xy, crs=crs
+        )
+    counts = reading.counts
+    outputs |= {"BOREHOLES": len(reading.boreholes), "ROWS_READ": len(reading.records)}
+    return outputs | {name: counts[fate] for name, fate in _FATES.items()}
