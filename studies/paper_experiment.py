@@ -1,6 +1,6 @@
 """Repeat the paper's synthetic experiment over many seeds, and print the tables of docs/paper.md.
 
-    .venv/bin/python studies/paper_experiment.py [--seeds 20] [--smoothness 1.5]
+    .venv/bin/python studies/paper_experiment.py [--seeds 20] [--smoothness 1.5] [--boreholes 12]
 
 The truth is drawn here by dense Cholesky factors, apart from the product's own simulator.
 """
@@ -36,11 +36,12 @@ TRUTH = {
 }
 UNDRILLED = 40  # points at which the true thicknesses are kept back
 REALISATIONS = 200
-#: For each trial: the boreholes, whether the smoothness is given, and the sweeps after warm-up.
+CHAINS, DRAWS, SWEEPS = 4, 150, 600
+#: For each trial: the number of boreholes, and whether the smoothness is given.
 TRIALS = {
-    "12, smoothness given": (12, True, 600),
-    "12, smoothness chosen": (12, False, 600),
-    "150, smoothness chosen": (150, False, 600),
+    "12, smoothness given": (12, True),
+    "12, smoothness chosen": (12, False),
+    "150, smoothness chosen": (150, False),
 }
 
 
@@ -105,7 +106,7 @@ def score(
     return shares
 
 
-def run(count: int, given: bool, sweeps: int, nu: float, seed: int) -> dict[str, float]:
+def run(count: int, given: bool, nu: float, seed: int) -> dict[str, float]:
     """Draw a site, fit it with the paper's priors, and score the fit."""
     xy, truth = draw_site(count, nu, np.random.default_rng([count, seed]))
     logs = tuple(map(as_logged, truth[:count]))
@@ -116,9 +117,9 @@ def run(count: int, given: bool, sweeps: int, nu: float, seed: int) -> dict[str,
         nu=nu if given else None,
         mu0=10,
         alpha0=3,
-        chains=4,
-        draws=150,
-        sweeps=sweeps,
+        chains=CHAINS,
+        draws=DRAWS,
+        sweeps=SWEEPS,
         seed=seed,
     )
     return score(model, xy, truth, nu, seed)
@@ -128,20 +129,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--smoothness", type=float, default=1.5, choices=SMOOTHNESS)
+    parser.add_argument("--boreholes", type=int, choices=(12, 150), help="only these trials")
     options = parser.parse_args()
+    if options.seeds < 2:
+        parser.error("a standard error needs at least 2 seeds")
+    trials = {name: how for name, how in TRIALS.items() if options.boreholes in (None, how[0])}
     table: dict[str, dict[str, str]] = defaultdict(dict)
-    for trial, design in TRIALS.items():
-        start = time.perf_counter()
-        sites = [run(*design, options.smoothness, seed) for seed in range(options.seeds)]
+    for trial, design in trials.items():
+        start, sites = time.perf_counter(), []
+        for seed in range(options.seeds):
+            sites.append(run(*design, options.smoothness, seed))
+            print(f"{trial}: site {seed + 1}, {time.perf_counter() - start:.0f} s", file=sys.stderr)
         for row in sites[0]:
             shares = 100 * np.array([site[row] for site in sites])
             error = shares.std(ddof=1) / np.sqrt(len(shares))
             table[row][trial] = f"{shares.mean():.0f} ± {error:.0f}"
-        print(f"{trial}: {time.perf_counter() - start:.0f} s", file=sys.stderr)
-    print("| Per cent, by number of boreholes |", " | ".join(TRIALS), "|")
-    print("|---" * (len(TRIALS) + 1) + "|")
+    print("| Per cent, by number of boreholes |", " | ".join(trials), "|")
+    print("|---" * (len(trials) + 1) + "|")
     for row, cells in table.items():
-        print(f"| {row} |", " | ".join(cells.get(trial, "") for trial in TRIALS), "|")
+        print(f"| {row} |", " | ".join(cells.get(trial, "") for trial in trials), "|")
 
 
 if __name__ == "__main__":
