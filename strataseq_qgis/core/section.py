@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
-from scipy.spatial.distance import cdist
 from scipy.special import entr
 
 from .boreholes import Log
@@ -16,10 +15,13 @@ from .forecast import Forecast
 from .model import Model
 from .progress import Progress, silent
 from .section_line import SAME_PLACE, SectionLine, compass_point
+from .section_reach import nearby_distance, reach_within
+from .section_shapes import Band, contact_bands, without_unlikely
 from .virtual_borehole import (
     THINNEST,
     VirtualBorehole,
     facies_shares,
+    knows_levels,
     order_statistics,
     shown_depth,
 )
@@ -78,6 +80,25 @@ class Section:
         return (np.diff(self.columns, axis=-1, prepend=np.float32(0)) > THINNEST).mean(axis=0)
 
     @cached_property
+    def median_stack(self) -> np.ndarray:
+        """The median bases (sample, layer), less the layers that are probably not there.
+
+        The medians of two bases can lie apart although the layer between them is seldom present.
+        Drawn as they are, they would carry a bed that one borehole met across the whole site.
+        """
+        medians, facies = self.quantiles[1], self.model.facies
+        middles = medians - np.diff(medians, axis=1, prepend=0) / 2
+        cells = np.minimum(middles / self.depth * _CELLS, _CELLS - 1).astype(int)
+        own = [facies.index(name) for name in self.model.parent]
+        of_facies = self.probability[np.arange(len(medians))[:, None], cells, own]
+        return without_unlikely(medians, np.maximum(self.presence, of_facies))
+
+    @cached_property
+    def bands(self) -> list[Band]:
+        """Of every contact of ``median_stack``."""
+        return contact_bands(self.distance, self.quantiles, self.median_stack, self.depth)
+
+    @cached_property
     def depth(self) -> float:
         """How far down the section goes."""
         return shown_depth(self.model, self.columns)
@@ -110,14 +131,7 @@ class Section:
     @cached_property
     def reach(self) -> np.ndarray:
         """The depth (sample,) to which nearby boreholes go."""
-        return self.reach_within(self.nearby)
-
-    def reach_within(self, radius: float) -> np.ndarray:
-        """A borehole's depth counts in full within ``radius``, and not at all beyond twice that."""
-        boreholes = self.model.boreholes
-        beyond = np.clip(cdist(self.xy, boreholes.xy) / radius - 1, 0, 1)
-        depth = np.minimum(boreholes.depth, self.depth)
-        return (depth * (1 + np.cos(np.pi * beyond)) / 2).max(axis=1)
+        return reach_within(self.model, self.xy, self.nearby)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -137,8 +151,7 @@ class Section:
 
     @property
     def has_levels(self) -> bool:
-        """Whether elevations mean anything."""
-        return bool(np.isfinite(self.model.boreholes.ground).any() or self.ground.any())
+        return knows_levels(self.model, self.ground)
 
     def ground_at(self, distance: np.ndarray | float) -> np.ndarray:
         return np.interp(distance, self.distance, self.ground)
@@ -151,7 +164,9 @@ class Section:
         """The virtual borehole at the nearest sample."""
         sample = self.nearest(distance)
         x, y = self.xy[sample]
-        return VirtualBorehole(self.model, x, y, self.ground[sample], self.columns[:, sample])
+        ground = self.ground[sample] if self.has_levels else np.nan
+        columns = self.columns[:, sample]
+        return VirtualBorehole(self.model, x, y, ground, self.reach[sample], columns)
 
     def logs_within(self, corridor: float) -> list[ProjectedLog]:
         """The boreholes within ``corridor`` metres of the line, in order along it."""
@@ -176,26 +191,6 @@ class Section:
             for row in np.flatnonzero(offset <= corridor + SAME_PLACE)
         ]
         return sorted(logs, key=lambda log: log.distance)
-
-
-def nearby_distance(model: Model) -> float:
-    """The gap that the site investigation mostly left between boreholes, as a round number."""
-    xy = model.boreholes.xy
-    if len(xy) < 2:
-        return 25.0
-    neighbour = cKDTree(xy).query(xy, k=2)[0][:, 1]
-    return round_number(max(np.quantile(neighbour, 0.8), np.hypot(*np.ptp(xy, axis=0)) / 50, 1))
-
-
-def default_corridor(model: Model) -> float:
-    """How far from a line boreholes are shown, unless the user says."""
-    return round_number(nearby_distance(model) / 2)
-
-
-def round_number(value: float, steps: tuple[float, ...] = (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)) -> float:
-    """The least of ``steps`` times a power of ten that is no less than ``value``."""
-    power = 10.0 ** np.floor(np.log10(value))
-    return float(next(step * power for step in (*steps, 10) if step * power >= value * (1 - 1e-9)))
 
 
 def cut_section(forecast: Forecast, line: SectionLine, progress: Progress = silent) -> Section:

@@ -10,6 +10,7 @@ import numpy as np
 from .virtual_borehole import THINNEST
 
 _MAIN_CONTACTS = 4
+_NO_SUPPORT = 0.35  # the probability at which a layer of the median stack has pinched out
 
 #: Closed rings (vertex, 2) of distance and depth: the outline, then any holes.
 Polygon = list[np.ndarray]
@@ -48,10 +49,26 @@ def layer_bodies(parent: Sequence[str], distance: np.ndarray, bases: np.ndarray)
     return bodies
 
 
-def contact_bands(distance: np.ndarray, quantiles: np.ndarray, depth: float) -> list[Band]:
-    """The base of each median layer, wherever that is present and ends above ``depth``."""
-    present = np.diff(quantiles[1], axis=1, prepend=0) > THINNEST
-    present &= quantiles[1] < depth - THINNEST
+def without_unlikely(medians: np.ndarray, support: np.ndarray) -> np.ndarray:
+    """Bases (sample, layer) in which a layer pinches out as its ``support`` falls below a half.
+
+    Its room goes to the next layer down that has support, so every other base stays where it was.
+    Where there is no such layer, it keeps its room.
+    """
+    kept = np.clip((support - _NO_SUPPORT) / (0.5 - _NO_SUPPORT), 0, 1)
+    bases, top = np.empty_like(medians), np.zeros_like(medians[:, 0])
+    for layer, median in enumerate(medians.T):
+        lost = np.minimum(1 - kept[:, layer], kept[:, layer + 1 :].max(axis=1, initial=0))
+        top = bases[:, layer] = np.maximum(median - lost * (median - top), top)
+    return bases
+
+
+def contact_bands(
+    distance: np.ndarray, quantiles: np.ndarray, stack: np.ndarray, depth: float
+) -> list[Band]:
+    """Each base of ``stack`` (sample, layer), wherever it is a median and lies above ``depth``."""
+    present = np.diff(stack, axis=1, prepend=0) > THINNEST
+    present &= (stack > quantiles[1] - THINNEST) & (stack < depth - THINNEST)
     return [
         Band(layer, distance[rows], *quantiles[:, rows, layer])
         for layer, seen in enumerate(present.T)
@@ -59,23 +76,30 @@ def contact_bands(distance: np.ndarray, quantiles: np.ndarray, depth: float) -> 
     ]
 
 
-def main_contacts(parent: Sequence[str], bases: np.ndarray, presence: np.ndarray) -> list[int]:
-    """The few layers whose bases (sample, layer) matter most, from the top down.
+def main_contacts(parent: Sequence[str], stack: np.ndarray, quantiles: np.ndarray) -> list[int]:
+    """The few layers of ``stack`` (sample, layer) whose bases matter most, from the top down.
 
     On a real site the bands of all the contacts overlap until none can be read. A base counts by
-    its layer's thickness and chance of being there, and only where another facies lies beneath.
+    its layer's thickness, and only where another facies lies beneath. It is passed over if half of
+    its band is covered by those of bases that count for more.
     """
-    thickness = np.diff(bases, axis=1, prepend=0)
+    thickness = np.diff(stack, axis=1, prepend=0)
     facies = np.unique(parent, return_inverse=True)[1]
-    beneath, weight = np.full(len(bases), -1), np.zeros(len(parent))
+    beneath, seen = np.full(len(stack), -1), np.zeros(stack.shape, dtype=bool)
     for layer in reversed(range(len(parent))):
-        there = (thickness[:, layer] > THINNEST) & (presence[:, layer] >= 0.5)
-        seen = there & (beneath != facies[layer]) & (beneath >= 0)
-        weight[layer] = np.sum(
-            seen * presence[:, layer] ** 2 * np.sqrt(np.abs(thickness[:, layer]))
-        )
+        there = thickness[:, layer] > THINNEST
+        seen[:, layer] = there & (beneath != facies[layer]) & (beneath >= 0)
         beneath[there] = facies[layer]
-    return sorted(int(layer) for layer in np.argsort(-weight)[:_MAIN_CONTACTS] if weight[layer])
+    low, high = quantiles[[0, 2]] * seen
+    # A contact that is known to a metre tells more than one that may be anywhere.
+    weight = (seen * np.sqrt(np.abs(thickness) / (1 + high - low))).sum(axis=0)
+    chosen: list[int] = []
+    for layer in np.argsort(-weight, kind="stable")[: np.count_nonzero(weight > weight.max() / 8)]:
+        shared = np.minimum(high[:, chosen].T, high[:, layer])
+        shared -= np.maximum(low[:, chosen].T, low[:, layer])
+        if shared.clip(0).sum() <= (high - low)[:, layer].sum() / 2:
+            chosen.append(int(layer))
+    return sorted(chosen[:_MAIN_CONTACTS])
 
 
 def stretches(present: np.ndarray) -> list[slice]:

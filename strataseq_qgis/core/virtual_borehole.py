@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from .forecast import Forecast
 from .model import Model
+from .progress import Progress, part, silent
+from .section_reach import nearby_distance, reach_within
 
 #: Layers thinner than this, in metres, are rounding in a sum of depths.
 THINNEST = 1e-4
+_POINTS_AT_ONCE = 256
 
 #: The names of the nine depths of a LayerForecast, as tables give them.
 SPAN_COLUMNS = tuple(f"{q}_p{p}" for q in ("top", "base", "thickness") for p in (10, 50, 90))
@@ -43,13 +48,19 @@ class VirtualBorehole:
     model: Model
     x: float
     y: float
-    ground: float
+    ground: float  # NaN if the site has no levels
+    reach: float  # the depth to which nearby boreholes go
     bases: np.ndarray  # (column, layer): the depth of each layer's base
 
     @cached_property
     def depth(self) -> float:
         """How far down it is worth showing."""
         return shown_depth(self.model, self.bases)
+
+    @property
+    def nearest(self) -> float:
+        """The distance to the nearest real borehole."""
+        return float(np.hypot(*(self.model.boreholes.xy - (self.x, self.y)).T).min())
 
     @cached_property
     def _facies_of_layer(self) -> np.ndarray:
@@ -69,8 +80,8 @@ class VirtualBorehole:
 
     @cached_property
     def steps(self) -> tuple[np.ndarray, np.ndarray]:
-        """Every depth at which a probability changes, and ``facies_probability`` between them."""
-        edges = np.unique(np.r_[0, self.bases.ravel().astype(float).round(4)])
+        """Each centimetre at which a probability changes, and ``facies_probability`` between."""
+        edges = np.unique(np.r_[0, self.bases.ravel().astype(float).round(2)])
         return edges, self.facies_probability((edges[1:] + edges[:-1]) / 2)
 
     @cached_property
@@ -102,6 +113,27 @@ class VirtualBorehole:
                 )
                 forecasts.append(LayerForecast(layer, float(present.mean()), *spans))
         return forecasts
+
+
+def virtual_boreholes(
+    forecast: Forecast, xy: np.ndarray, progress: Progress = silent
+) -> Iterator[VirtualBorehole]:
+    """One for each point (point, 2). A few are made at a time, so there may be any number."""
+    model, ground = forecast.model, forecast.ground_at(xy)
+    levels = ground if knows_levels(model, ground) else np.full(len(xy), np.nan)
+    nearby = nearby_distance(model)
+    for start in range(0, len(xy), _POINTS_AT_ONCE):
+        rows = slice(start, start + _POINTS_AT_ONCE)
+        columns = forecast.columns(xy[rows], ground[rows], part(progress, *[start / len(xy)] * 2))
+        for row, reach in enumerate(reach_within(model, xy[rows], nearby), start):
+            progress(row / len(xy), "Predicting logs")
+            x, y = xy[row]
+            yield VirtualBorehole(model, x, y, levels[row], reach, columns[:, row - start])
+
+
+def knows_levels(model: Model, ground: np.ndarray) -> bool:
+    """Whether elevations mean anything: without collar levels or a DEM the ground is all 0."""
+    return bool(np.isfinite(model.boreholes.ground).any() or ground.any())
 
 
 def _without_flicker(probability: np.ndarray, margin: float = 0.05) -> np.ndarray:

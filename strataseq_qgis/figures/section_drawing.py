@@ -15,6 +15,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import AutoMinorLocator, MaxNLocator
 from matplotlib.transforms import offset_copy
 
+from ..core.boreholes import Interval, Log
 from ..core.section_shapes import Polygon, strips
 from .colours import BELOW_MODEL
 from .section_marks import (
@@ -72,7 +73,7 @@ def draw_boreholes(axes: Axes, scene: Scene, room: float) -> BoreholeNames:
     for log in sorted(scene.logs, key=lambda log: (-round(log.offset), log.drilled)):
         end = 0.002 * scene.section.depth
         whole = [(-end, log.drilled + end, INK, 1.2), (0, log.drilled, "white", 0)]
-        logged = [(top, bottom, scene.colours[facies], 0) for top, bottom, facies in log.log]
+        logged = [(top, bottom, scene.colours[facies], 0) for top, bottom, facies in _beds(log.log)]
         for top, bottom, colour, rim in whole + logged:
             segments.append([(log.distance, scene.collar(log) + down * z) for z in (top, bottom)])
             colours.append(colour)
@@ -81,6 +82,15 @@ def draw_boreholes(axes: Axes, scene: Scene, room: float) -> BoreholeNames:
     names = BoreholeNames(scene.logs, [scene.collar(log) for log in scene.logs], room)
     axes.add_artist(names).set_gid("names")
     return names
+
+
+def _beds(log: Log) -> list[Interval]:
+    """Touching intervals of one facies as one: the seam between them would look like a parting."""
+    beds: list[Interval] = []
+    for interval in log:
+        joins = beds and beds[-1][1:] == (interval.top, interval.facies)
+        beds.append(interval._replace(top=beds.pop().top) if joins else interval)
+    return beds
 
 
 def draw_ground(axes: Axes, scene: Scene) -> list[Artist]:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,9 +15,10 @@ from matplotlib.figure import Figure
 
 from ..core.errors import InputError
 from ..core.section_options import FORMATS, Page
-from ..core.section_shapes import contact_bands, strips
+from ..core.section_shapes import strips
 from ..formats.section_vectors import Shape, Table, write_dxf, write_geopackage
 from ..formats.staging import staged_file
+from ..formats.text import file_stem
 from .section_marks import INK
 from .section_page import section_page
 from .section_scene import Scene
@@ -23,13 +26,28 @@ from .section_scene import Scene
 _DPI = 300
 _MOST_PIXELS = 40e6
 #: Text stays text, the same section gives the same file, and a user's matplotlibrc cannot crop it.
-EXACT = {
+_EXACT = {
     "svg.fonttype": "none",
     "svg.hashsalt": "strataseq",
     "pdf.fonttype": 42,
     "savefig.bbox": "standard",
 }
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+_saving = threading.RLock()
+
+
+@contextmanager
+def exact_saving() -> Iterator[None]:
+    """matplotlib's settings belong to the process, so threads that save must take turns."""
+    with _saving, rc_context(_EXACT):
+        yield
+
+
+def export_name(stem: str, scene: Scene, ending: str) -> str:
+    """Like ``A_probability_peat.pdf``."""
+    return f"{stem}_{file_stem(scene.tag)}.{ending}"
 
 
 def export_section(scene: Scene, path: str | os.PathLike[str], page: Page) -> None:
@@ -52,7 +70,7 @@ def export_section(scene: Scene, path: str | os.PathLike[str], page: Page) -> No
 
 def _save(figure: Figure, path: Path, ending: str) -> None:
     dpi = min(_DPI, int(np.sqrt(_MOST_PIXELS / figure.get_size_inches().prod())))
-    with rc_context(EXACT):
+    with exact_saving():
         figure.savefig(path, format=ending, dpi=dpi, facecolor="white", metadata=_UNDATED[ending])
 
 
@@ -125,7 +143,7 @@ class _Shapes:
         section, names = self._section, self._section.model.layer_names
         shapes = [
             Shape(names[band.layer], INK, self._place(rings), (band.layer + 1,))
-            for band in contact_bands(section.distance, section.quantiles, section.depth)
+            for band in section.bands
             for rings in band.polygons
         ]
         style = {"style": "no", "outline_style": "dash"}

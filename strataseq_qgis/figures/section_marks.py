@@ -220,19 +220,19 @@ class BoreholeNames(Artist):
     ) -> tuple[np.ndarray, np.ndarray]:
         """Those of the rows whose names fit within ``leeway`` of their logs, and their centres."""
         box, depths = self.axes.bbox, np.array([log.drilled for log in self._logs])
-        rows = rows[np.argsort(-depths[rows], kind="stable")]
-        rows = np.sort(rows[np.cumsum(widths[rows]) <= box.width])
-        while True:
-            centres = spread(wanted[rows], widths[rows], box.x0, box.x1)
-            astray = np.abs(centres - wanted[rows])
-            if not (astray > leeway).any():
-                return rows, centres
-            crowd = np.abs(wanted[rows] - wanted[rows[astray.argmax()]]) < 2 * leeway
-            rows = np.delete(rows, np.argmin(np.where(crowd, depths[rows], np.inf)))
+        named, centres = rows[:0], wanted[:0]
+        for row in rows[np.argsort(-depths[rows], kind="stable")][:_MOST_NAMES]:
+            more = np.sort(np.append(named, row))
+            if widths[more].sum() <= box.width:
+                moved = spread(wanted[more], widths[more], box.x0, box.x1)
+                if (np.abs(moved - wanted[more]) <= leeway).all():
+                    named, centres = more, moved
+        return named, centres
 
 
 _NAME_SIZE = 6.5
 _LONGEST_NAME = 24
+_MOST_NAMES = 300
 _UPRIGHT_LEADER = 20
 #: The points that flat names need above the axes.
 FLAT_ROOM = 27.0
@@ -260,12 +260,16 @@ def spread(wanted: np.ndarray, widths: np.ndarray, low: float, high: float) -> n
     solved by pooling neighbours.
     """
     packed = np.cumsum(widths) - widths / 2
-    pools: list[list[float]] = []
-    for shift in wanted - packed:
-        pools.append([shift])
-        while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
-            pools[-2:] = [pools[-2] + pools[-1]]
-    shifts = np.array([np.mean(pool) for pool in pools for _ in pool])
+    means: list[float] = []
+    counts: list[int] = []
+    for mean in (wanted - packed).tolist():
+        pooled, count = mean, 1
+        while means and means[-1] > pooled:
+            pooled = (means.pop() * counts[-1] + pooled * count) / (counts[-1] + count)
+            count += counts.pop()
+        means.append(pooled)
+        counts.append(count)
+    shifts = np.repeat(means, counts) if means else wanted
     return np.clip(shifts, low, high - widths.sum()) + packed
 
 

@@ -15,8 +15,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from ..core.errors import InputError
-from ..core.section import round_number
 from ..core.section_options import PAPERS, Page
+from ..core.section_reach import round_number
 from .section_drawing import draw_boreholes, draw_ground, set_up_axes
 from .section_legend import draw_legend, legend_entries
 from .section_marks import (

@@ -8,17 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from matplotlib.colors import LinearSegmentedColormap, to_hex
 
 from ..core.errors import InputError
 from ..core.progress import Progress, silent
-from ..core.section import ProjectedLog, Section, default_corridor
+from ..core.section import ProjectedLog, Section
 from ..core.section_options import SectionOptions
-from ..core.section_shapes import Band, Body, Polygon, contact_bands, layer_bodies, main_contacts
+from ..core.section_reach import default_corridor, reach_within
+from ..core.section_shapes import Band, Body, Polygon, layer_bodies, main_contacts
 from .colours import facies_colours, layer_colours
 from .section_contours import likely_bodies, zones
 
 _PROBABILITY_LEVELS = (0, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1)
+_DOUBT = ("#fdf6ec", "#f7c08a", "#e2703f", "#a62a4d", "#4e1451")  # as on the maps
 
 
 class Zone(NamedTuple):
@@ -75,6 +77,13 @@ class Scene:
             "entropy": "Uncertainty of the facies (entropy)",
         }[self.options.view]
 
+    @property
+    def tag(self) -> str:
+        """What tells this view's files from those of another."""
+        view = self.options.view
+        detail = {"realisation": self.options.realisation, "probability": self.facies}.get(view)
+        return view if detail is None else f"{view} {detail}"
+
     @cached_property
     def colours(self) -> dict[str, str]:
         """By facies: the model's first, then any that are logged only beneath it."""
@@ -99,7 +108,7 @@ class Scene:
         """The depth of each base (sample, layer), in the views that show a stack of layers."""
         if self.options.view == "realisation":
             return self.section.realisations[self.options.realisation]
-        return self.section.quantiles[1] if self.options.view == "contacts" else None
+        return self.section.median_stack if self.options.view == "contacts" else None
 
     @cached_property
     def bodies(self) -> list[Body]:
@@ -113,9 +122,10 @@ class Scene:
         section, asked = self.section, self.options.contact
         if self.options.view != "contacts":
             return []
-        main = main_contacts(section.model.parent, section.quantiles[1], section.presence)
-        bands = contact_bands(section.distance, section.quantiles, section.depth)
-        return [band for band in bands if band.layer in (main if asked is None else [asked - 1])]
+        if asked is None:
+            layers = main_contacts(section.model.parent, section.median_stack, section.quantiles)
+            return [band for band in section.bands if band.layer in layers]
+        return [band for band in section.bands if band.layer == asked - 1]
 
     def number(self, layer: int) -> str:
         """Like ``03``."""
@@ -126,19 +136,17 @@ class Scene:
         section = self.section
         if self.options.view == "probability":
             values = section.probability[..., section.model.facies.index(self.facies)]
-            levels, ramp = np.array(_PROBABILITY_LEVELS), "YlGnBu"
+            levels, ramp = np.array(_PROBABILITY_LEVELS), colormaps["YlGnBu"]
         elif self.options.view == "entropy":
             # One scale for every section of a model, so that they can be compared.
             most = np.log2(len(section.model.facies) + 1)
             step = 0.25 if most <= 2 else 0.5
-            values, levels, ramp = section.entropy, np.arange(0, most + step, step), "RdPu"
+            values, levels = section.entropy, np.arange(0, most + step, step)
+            ramp = LinearSegmentedColormap.from_list("doubt", _DOUBT)
             levels = np.r_[0, 0.1, levels[1:]]
         else:
             return []
-        colours = [
-            "#fdfdf7",
-            *map(to_hex, colormaps[ramp](np.linspace(0.12, 0.85, len(levels) - 2))),
-        ]
+        colours = ["#fdfdf7", *map(to_hex, ramp(np.linspace(0.12, 0.9, len(levels) - 2)))]
         found = zones(section, values, [-1, *levels[1:-1], levels[-1] + 1])
         return [Zone(*zone) for zone in zip(levels, levels[1:], colours, found)]
 
@@ -183,7 +191,8 @@ class Scene:
         """Depths (sample,) ever further from the boreholes, both downwards and sideways."""
         section = self.section
         reaches = (
-            section.reach_within(section.nearby * (1 + 0.5 * share)) * (1 + 0.25 * share)
+            reach_within(section.model, section.xy, section.nearby * (1 + 0.5 * share))
+            * (1 + 0.25 * share)
             for share in np.linspace(0, 1, steps)
         )
         return [np.minimum(reach, section.depth) for reach in reaches]

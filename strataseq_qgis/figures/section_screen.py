@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -68,9 +69,16 @@ class ScreenSection:
         for artist in self._ground:
             artist.remove()
         self.scene, self._ground = scene, draw_ground(self.axes, scene)
-        inside = [*self._ground, *(a for a in self.axes.get_children() if a.get_zorder() >= 5)]
-        for artist in (self.axes.patch, *sorted(inside, key=Artist.get_zorder)):
+        pixels = np.asarray(self.figure.canvas.buffer_rgba())
+        before = pixels.copy()
+        lasting = (a for a in self.axes.get_children() if a.get_gid() in ("logs", "names"))
+        for artist in (self.axes.patch, *sorted([*self._ground, *lasting], key=Artist.get_zorder)):
             self.axes.draw_artist(artist)
+        # The frame and the names are put back: drawn over themselves, they would grow bolder.
+        left, bottom, right, top = self.axes.bbox.padded(-1).extents.round().astype(int)
+        within = np.s_[len(pixels) - top : len(pixels) - bottom, left:right]
+        before[within] = pixels[within]
+        pixels[:] = before
 
     def _add_legend(self, width: float, height: float) -> float:
         """Returns the points that it takes."""

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from ..core.virtual_borehole import VirtualBorehole
 from .colours import BELOW_MODEL
 from .section_drawing import TEXT_SIZE
-from .section_export import EXACT
+from .section_export import exact_saving
 from .section_marks import INK, literal, spread
 
 _ROW = 9.5  # points for a line of text
@@ -46,6 +46,13 @@ def _draw_chances(axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, s
     fills = [*(colours[name] for name in borehole.model.facies), BELOW_MODEL]
     for start, end, colour in zip([0, *edges], edges, fills):
         axes.fill_betweenx(depths, start, end, color=colour, linewidth=0)
+    if borehole.reach < 0.98 * borehole.depth:
+        axes.axhspan(borehole.reach, borehole.depth, fc="white", alpha=0.45, lw=0)
+        axes.axhline(borehole.reach, color=INK, linewidth=0.6, linestyle=(0, (4, 2)))
+        if borehole.reach < 0.85 * borehole.depth:
+            style = {"size": 6.5, "color": INK, "ha": "center", "va": "top", "style": "italic"}
+            below = {"xytext": (0, -3), "textcoords": "offset points"}
+            axes.annotate("Below nearby\nboreholes", (50, borehole.reach), **below, **style)
     axes.set(xlim=(0, 100), xticks=[0, 50, 100])
     axes.set_xlabel("Probability (%)", size=TEXT_SIZE, labelpad=2)
     axes.set_ylabel("Depth (m)", size=TEXT_SIZE, labelpad=2)
@@ -71,26 +78,41 @@ def _draw_log(
         axes.text(1.9, row, text, size=TEXT_SIZE, color=INK, va="center")
 
 
-def write_virtual_logs(
-    path: Path, boreholes: Iterable[tuple[str, VirtualBorehole]], colours: Mapping[str, str]
-) -> None:
-    """A PDF with an A4 page for each named virtual borehole."""
-    with rc_context(EXACT), PdfPages(path, metadata={"CreationDate": None}) as pages:
-        for name, borehole in boreholes:
-            figure = Figure(figsize=(210 / 25.4, 297 / 25.4))
-            rows = -(-(len(colours) + 1) // 4)
-            draw_virtual_log(figure, borehole, colours, margins=(70, 40, 85 + 12 * rows, 105))
-            figure.text(0.118, 0.94, f"Virtual borehole {literal(name)}", size=14, weight="bold")
-            about = f"{borehole.x:.1f} E, {borehole.y:.1f} N, ground at {borehole.ground:.2f} m.\n"
-            about += (
-                "Predicted by a StrataSeq model, not drilled. Each interval is the most likely "
-            )
-            about += "facies, with its mean probability."
-            figure.text(0.118, 0.925, about, size=8, va="top", linespacing=1.5)
-            fills = {**colours, "Below the model": BELOW_MODEL}
-            handles = [Patch(fc=colour, ec=INK, lw=0.4) for colour in fills.values()]
-            place = {"loc": "lower left", "bbox_to_anchor": (0.105, 0.04), "frameon": False}
-            legend = figure.legend(handles, [" "] * len(fills), ncol=4, fontsize=TEXT_SIZE, **place)
-            for text, facies in zip(legend.get_texts(), fills):
-                text.set_text(literal(facies[:28]))
-            pages.savefig(figure)
+@contextmanager
+def virtual_log_pages(
+    path: Path, colours: Mapping[str, str]
+) -> Iterator[Callable[[str, VirtualBorehole], None]]:
+    """A PDF, and the function that adds to it an A4 page for a named virtual borehole."""
+
+    def add(name: str, borehole: VirtualBorehole) -> None:
+        with exact_saving():
+            pages.savefig(_page(name, borehole, colours))
+
+    pages = PdfPages(path, metadata={"CreationDate": None})
+    try:
+        yield add
+    finally:
+        with exact_saving():  # the fonts are written last
+            pages.close()
+
+
+def _page(name: str, borehole: VirtualBorehole, colours: Mapping[str, str]) -> Figure:
+    figure = Figure(figsize=(210 / 25.4, 297 / 25.4))
+    fills = {**colours, "Below the model": BELOW_MODEL}
+    rows = -(-len(fills) // 4)
+    draw_virtual_log(figure, borehole, colours, margins=(70, 40, 85 + 12 * rows, 105))
+    figure.text(0.118, 0.94, f"Virtual borehole {literal(name[:40])}", size=14, weight="bold")
+    level = "" if np.isnan(borehole.ground) else f", ground at {borehole.ground:.2f} m"
+    about = (
+        f"{borehole.x:.1f} E, {borehole.y:.1f} N{level}. "
+        f"The nearest borehole is {borehole.nearest:,.0f} m away.\n"
+        "Predicted by a StrataSeq model, not drilled. Each interval is the most likely facies, "
+        "with its mean probability."
+    )
+    figure.text(0.118, 0.925, about, size=8, va="top", linespacing=1.5)
+    handles = [Patch(fc=colour, ec=INK, lw=0.4) for colour in fills.values()]
+    place = {"loc": "lower left", "bbox_to_anchor": (0.105, 0.04), "frameon": False}
+    legend = figure.legend(handles, [" "] * len(fills), ncol=4, fontsize=TEXT_SIZE, **place)
+    for text, facies in zip(legend.get_texts(), fills):
+        text.set_text(literal(facies[:28]))
+    return figure

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from matplotlib.figure import Figure
@@ -71,9 +72,8 @@ class BoreholePanel(QWidget):
     def show_borehole(
         self, borehole: VirtualBorehole, distance: float, colours: Mapping[str, str]
     ) -> None:
-        self.heading.setText(
-            f"Virtual borehole at {distance:,.0f} m, ground {borehole.ground:.1f} m"
-        )
+        level = "" if math.isnan(borehole.ground) else f", ground {borehole.ground:.1f} m"
+        self.heading.setText(f"Virtual borehole at {distance:,.0f} m{level}")
         self.heading.setToolTip(f"{borehole.x:.1f} E, {borehole.y:.1f} N")
         self.table.setRowCount(len(borehole.layers))
         for row, (layer, presence, *spans) in enumerate(borehole.layers):

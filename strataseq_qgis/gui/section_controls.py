@@ -21,8 +21,8 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.model import Model
-from ..core.section import default_corridor
 from ..core.section_options import VIEWS, SectionOptions
+from ..core.section_reach import default_corridor
 
 
 class PlainLabel(QLabel):

@@ -26,6 +26,7 @@ from qgis.PyQt.QtWidgets import (
 from ..core.errors import InputError
 from ..core.section_options import FORMATS, PAPERS, Page
 from ..figures.colours import facies_colours
+from ..figures.section_export import export_name
 from ..figures.section_page import page_layout
 from ..figures.section_scene import Scene
 from ..formats.text import file_stem
@@ -167,8 +168,10 @@ class ExportDialog(QDialog):
         self._box.button(_BUTTON.Save).setEnabled(possible)
 
     def _ask_for_file(self) -> None:
+        if self._scene is None:
+            return
         ending = self.kind.currentData()
-        name = f"{file_stem(self.page.title)}.{ending}"
+        name = export_name(file_stem(self._scene.section.line.name), self._scene, ending)
         picker = QFileDialog(self, "Export Section", str(self._folder / name))
         picker.setNameFilter(f"{self.kind.currentText()} (*.{ending})")
         picker.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)

@@ -16,7 +16,7 @@ from ..core.section_options import Page, SectionOptions
 from ..figures.section_export import export_section
 from ..figures.section_scene import Scene
 from ..formats.model_file import load
-from ..formats.results import REALISATIONS, read_run
+from ..formats.section_source import forecast_of
 
 
 class Opened(NamedTuple):
@@ -32,10 +32,7 @@ class Opened(NamedTuple):
 
 
 def open_model(path: Path, _progress: Progress) -> Iterator[Opened]:
-    model = load(path)
-    run = read_run(path, model)
-    forecast = Forecast(model, run.seed, run.most_likely, run.ground)
-    yield Opened(forecast, max(run.realisations, REALISATIONS))
+    yield Opened(*forecast_of(load(path), path))
 
 
 def make_scene(

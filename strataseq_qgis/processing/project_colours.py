@@ -5,9 +5,11 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping
+from types import MappingProxyType
 
-from qgis.core import QgsProject
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
 
+from .base import Algorithm, Parameters
 from .project import SCOPE
 
 VERSION = 1
@@ -26,3 +28,16 @@ def read_colours(project: QgsProject) -> dict[str, str]:
 
 def write_colours(project: QgsProject, colours: Mapping[str, str]) -> None:
     project.writeEntry(SCOPE, _KEY, json.dumps({"version": VERSION, "colours": dict(colours)}))
+
+
+class ColouredAlgorithm(Algorithm):
+    """An algorithm that draws: it takes the project's colours before it leaves the main thread."""
+
+    colours: Mapping[str, str] = MappingProxyType({})
+
+    def prepareAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        if context.project() is not None:
+            self.colours = read_colours(context.project())
+        return True

@@ -1,23 +1,30 @@
-"""Between QGIS geometries in any CRS and the planar metres of a model, in which all is measured."""
+"""Between QGIS features in any CRS and the planar metres of a model, in which all is measured."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
     QgsFeature,
+    QgsFeatureRequest,
     QgsFields,
     QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
 )
 
 from ..core.errors import InputError
 from . import compat
+from .base import Algorithm, Parameters
 from .parameters import crs_of
+
+#: The vertices of each part of a geometry.
+Parts = list[list[tuple[float, float]]]
 
 _NAME_FIELDS = (
     "name",
@@ -54,8 +61,8 @@ def to_model(
 
 def parts_of(
     geometries: Iterable[QgsGeometry], transform: QgsCoordinateTransform, what: str
-) -> list[np.ndarray]:
-    """The vertices (vertex, 2) of every part, transformed, with curves as short straight lines."""
+) -> Parts:
+    """Transformed, and with curves as short straight lines."""
     parts = []
     for geometry in geometries:
         if geometry.isNull():
@@ -69,5 +76,41 @@ def parts_of(
                 "that its own CRS is right."
             ) from None
         for part in moved.constParts():
-            parts.append(np.array([(v.x(), v.y()) for v in part.vertices()]).reshape(-1, 2))
+            parts.append([(vertex.x(), vertex.y()) for vertex in part.vertices()])
     return parts
+
+
+def add_feature_parameters(
+    algorithm: Algorithm, name: str, label: str, kind: object, tip: str
+) -> None:
+    """Declare the source ``name`` and its NAME_FIELD."""
+    algorithm.add(QgsProcessingParameterFeatureSource(name, label, [kind]), tip)
+    algorithm.add(
+        QgsProcessingParameterField(
+            "NAME_FIELD", "Field with their names", None, name, optional=True
+        ),
+        "Left empty, a field such as 'name' is used if there is one.",
+    )
+
+
+def read_features(
+    algorithm: Algorithm,
+    parameters: Parameters,
+    name: str,
+    context: QgsProcessingContext,
+    crs: str | None,
+) -> tuple[list[tuple[str, QgsGeometry]], QgsCoordinateTransform]:
+    """The name, which may be empty, and geometry of each feature; and their way to the model."""
+    source = algorithm.parameterAsSource(parameters, name, context)
+    if source is None:
+        raise InputError(f"{name} cannot be opened. Pick a vector layer.")
+    field = algorithm.parameterAsString(parameters, "NAME_FIELD", context)
+    if field and source.fields().lookupField(field) < 0:
+        known = ", ".join(source.fields().names()) or "none"
+        raise InputError(f"{source.sourceName()} has no field '{field}'. It has: {known}.")
+    field = field or name_field(source.fields())
+    features = source.getFeatures(QgsFeatureRequest(), compat.ANY_GEOMETRY)
+    found = [(feature_name(feature, field), feature.geometry()) for feature in features]
+    if not found:
+        raise InputError(f"{source.sourceName()} has no features. Add some, or select some.")
+    return found, to_model(source.sourceCrs(), crs, context.transformContext())

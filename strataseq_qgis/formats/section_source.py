@@ -1,0 +1,16 @@
+"""A model file and the rasters beside it, as the source of sections and virtual boreholes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..core.forecast import Forecast
+from ..core.model import Model
+from .results import REALISATIONS, read_run
+
+
+def forecast_of(model: Model, path: Path) -> tuple[Forecast, int]:
+    """What predicts as the rasters beside ``path`` do, and how many realisations to offer."""
+    run = read_run(path, model)
+    forecast = Forecast(model, run.seed, run.most_likely, run.ground)
+    return forecast, max(run.realisations, REALISATIONS)

@@ -1,0 +1,213 @@
+"""A section along each feature of a line layer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import count, product
+from string import ascii_uppercase
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputFile,
+    QgsProcessingOutputMultipleLayers,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterString,
+)
+
+from ...core.errors import InputError
+from ...core.progress import part
+from ...core.section_options import FORMATS, PAPERS, VIEWS, Page, SectionOptions
+from ...formats.text import distinct_stems
+from .. import compat
+from ..base import Parameters, progress_of
+from ..open_files import staged_results
+from ..parameters import add_model_parameter, number, read_model, read_number
+from ..project_colours import ColouredAlgorithm
+from ..runs import read_destination
+from ..section_lines import add_feature_parameters, parts_of, read_features
+
+if TYPE_CHECKING:
+    from ...core.section_line import SectionLine
+
+_DRAWINGS = ("pdf", "svg", "png")
+_NUMBERS = {
+    "CORRIDOR": (
+        "Show boreholes within (m)",
+        "Their distance from the line. Left empty, it follows from the spacing of the boreholes.",
+    ),
+    "HORIZONTAL_SCALE": (
+        "Horizontal scale, 1 to",
+        "Left empty, a round scale that fits the paper. The page grows if yours needs more room.",
+    ),
+    "VERTICAL_SCALE": ("Vertical scale, 1 to", "Left empty, a round scale that fits the paper."),
+    "EXAGGERATION": (
+        "Vertical exaggeration",
+        "Sets one scale from the other. A GeoPackage or DXF has its elevations multiplied by it.",
+    ),
+}
+
+
+class CrossSection(ColouredAlgorithm):
+    title = "Cross-sections"
+    summary = "Draws the ground beneath each line of a layer, to scale, as PDF, SVG, DXF and more."
+    group_id = "predict"
+    keywords = ("section", "profile", "fence", "pdf", "dxf", "svg", "drawing")
+    help_text = """
+    Cuts the model along each line and writes a <b>drawing</b> at stated scales, with the nearby
+    boreholes, a legend and a key plan. The <b>GeoPackage</b> holds the same section as polygons
+    with distance as x and elevation as y, for a print layout.
+
+    To try lines by hand, use the dock: <i>Plugins > StrataSeq > Cross-Section</i>.
+
+    The lines may be in any CRS; distances are measured in the model's. The ground and the
+    realisations are those of the rasters beside the model file.
+
+    Pale ground with question marks lies deeper than any nearby borehole. The most likely facies
+    hides thin or doubtful beds, so read it beside the uncertainty or a few realisations.
+    """
+
+    def declare(self) -> None:
+        add_model_parameter(self)
+        tip = "Each feature gives a section. The parts of a multi-part line are joined."
+        add_feature_parameters(self, "LINES", "Section lines", compat.LINES, tip)
+        self.add(
+            QgsProcessingParameterEnum("VIEWS", "Views", list(VIEWS.values()), True, [0]),
+            "Each view gets files of its own.",
+        )
+        self.add(
+            QgsProcessingParameterString("FACIES", "Facies, for its probability", optional=True),
+            "Left empty, the probability view is drawn for every facies.",
+        )
+        self.add(
+            number("REALISATION", "Number of the realisation", 1, least=1, whole=True),
+            "For the view of one realisation: the same ground as the rasters of this number.",
+        )
+        self.add(
+            QgsProcessingParameterEnum("FORMATS", "Formats", list(FORMATS.values()), True, [0, 3]),
+            "PDF, SVG and PNG are pages. A GeoPackage and a DXF are in metres.",
+        )
+        self.add(
+            QgsProcessingParameterEnum("PAPER", "Paper", list(PAPERS), defaultValue=0),
+            "Landscape. The scales are true when the page is printed at 100%.",
+        )
+        for name, (label, tip) in _NUMBERS.items():
+            self.add(number(name, label), tip, advanced=True)
+        self.add(
+            QgsProcessingParameterBoolean("BY_DEPTH", "Depth in place of elevation", False),
+            "Draws the ground flat, with depth below it on the vertical axis.",
+            advanced=True,
+        )
+        self.add(
+            QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the sections"),
+            "Files are named after the line and the view, like A_likely.pdf.",
+        )
+        self.addOutput(QgsProcessingOutputFile("DRAWING", "The first drawing"))
+        self.addOutput(QgsProcessingOutputMultipleLayers("GEOPACKAGES", "GeoPackages"))
+
+    def execute(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        from ...core.section import cut_section
+        from ...figures.section_export import export_name, export_section
+        from ...figures.section_scene import Scene
+        from ...formats.section_source import forecast_of
+
+        folder = read_destination(self, parameters, "OUTPUT", context)
+        model, path = read_model(self, parameters, context)
+        views = self._views(parameters, context, model.facies)
+        endings = self._chosen(parameters, "FORMATS", context, list(FORMATS))
+        page = self._page(parameters, context)
+        lines = self._lines(parameters, context, feedback, model.boreholes.crs)
+        forecast, names = forecast_of(model, path)[0], []
+        with staged_results(folder) as scratch:
+            for row, stem in enumerate(distinct_stems(line.name for line in lines)):
+                progress = part(progress_of(feedback), row / len(lines), (row + 1) / len(lines))
+                section = cut_section(forecast, lines[row], part(progress, 0, 0.3))
+                for note in section.notes:
+                    feedback.pushWarning(f"{section.line.title}: {note}")
+                for done, options in enumerate(views):
+                    scene = Scene(section, options)
+                    for ending in endings:
+                        progress(0.3 + 0.7 * done / len(views), f"Drawing {section.line.title}")
+                        names.append(export_name(stem, scene, ending))
+                        export_section(scene, scratch / names[-1], page)
+            progress(1, "")
+        files = [str(folder / name) for name in names]
+        feedback.pushInfo(f"Wrote in {folder}: {', '.join(names)}")
+        return {
+            "OUTPUT": str(folder),
+            "DRAWING": next((file for file in files if file.endswith(_DRAWINGS)), None),
+            "GEOPACKAGES": [file for file in files if file.endswith("gpkg")],
+        }
+
+    def _chosen(
+        self, parameters: Parameters, name: str, context: QgsProcessingContext, keys: list[str]
+    ) -> list[str]:
+        positions = sorted(set(self.parameterAsEnums(parameters, name, context)))
+        if not positions:
+            raise InputError(f"Nothing is ticked under {name.title()}. Tick at least one.")
+        return [keys[position] for position in positions]
+
+    def _views(
+        self, parameters: Parameters, context: QgsProcessingContext, known: tuple[str, ...]
+    ) -> list[SectionOptions]:
+        typed = self.parameterAsString(parameters, "FACIES", context).strip()
+        alike = (name for name in known if name.casefold() == typed.casefold())
+        wanted = [typed if typed in known else next(alike, typed)] if typed else known
+        return [
+            SectionOptions(
+                view=view,
+                realisation=read_number(self, parameters, "REALISATION", context),
+                facies=facies,
+                corridor=read_number(self, parameters, "CORRIDOR", context),
+                by_depth=self.parameterAsBoolean(parameters, "BY_DEPTH", context),
+                exaggeration=read_number(self, parameters, "EXAGGERATION", context) or None,
+                colours=self.colours,
+            )
+            for view in self._chosen(parameters, "VIEWS", context, list(VIEWS))
+            for facies in (wanted if view == "probability" else known[:1])
+        ]
+
+    def _page(self, parameters: Parameters, context: QgsProcessingContext) -> Page:
+        horizontal, vertical, exaggeration = (
+            read_number(self, parameters, name, context) or None
+            for name in ("HORIZONTAL_SCALE", "VERTICAL_SCALE", "EXAGGERATION")
+        )
+        paper = list(PAPERS)[self.parameterAsEnum(parameters, "PAPER", context)]
+        return Page(paper, horizontal, vertical, stretch=exaggeration or 1.0)
+
+    def _lines(
+        self,
+        parameters: Parameters,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        crs: str | None,
+    ) -> list[SectionLine]:
+        """One bad line does not cost the user the others."""
+        from ...core.section_line import section_line
+
+        features, transform = read_features(self, parameters, "LINES", context, crs)
+        taken = {name for name, _ in features}
+        letters = (letter for letter in _letters() if letter not in taken)
+        lines, faults = [], []
+        for given, geometry in features:
+            name = given or next(letters)
+            try:
+                lines.append(section_line(parts_of([geometry], transform, f"Line {name}"), name))
+            except InputError as error:
+                faults.append(str(error))
+        if not lines:
+            raise InputError(faults[0])
+        for fault in faults:
+            feedback.pushWarning(f"{fault} It was left out.")
+        return lines
+
+
+def _letters() -> Iterator[str]:
+    """A to Z, then AA and so on."""
+    for length in count(1):
+        yield from map("".join, product(ascii_uppercase, repeat=length))
