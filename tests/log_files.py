@@ -2,6 +2,9 @@
 
 import csv
 import io
+import zipfile
+from datetime import date
+from xml.sax.saxutils import escape
 
 import numpy as np
 
@@ -126,6 +129,54 @@ def write_workbook(path, **sheets):
         sheet = book.CreateLayer(name)
         _fill(sheet, header, body, [str] * len(header) if titled else map(type, body[0]))
     return path
+
+
+def write_excel(path, **sheets):
+    """An xlsx file as Excel lays one out: typed cells, none where empty, and no empty rows.
+
+    A sheet is a list of rows, or a dict of them by number. A cell ("=A1", 2) is a formula and its
+    value, and None is a cell that has only a format.
+    """
+    space = "http://schemas.openxmlformats.org"
+    main, link = f"{space}/spreadsheetml/2006/main", f"{space}/officeDocument/2006/relationships"
+    listed = links = ""
+    with zipfile.ZipFile(path, "w") as book:
+        for at, (name, rows) in enumerate(sheets.items(), start=1):
+            numbered = rows.items() if isinstance(rows, dict) else enumerate(rows, start=1)
+            body = "".join(_excel_row(*row) for row in numbered)
+            sheet = f'<worksheet xmlns="{main}"><sheetData>{body}</sheetData></worksheet>'
+            book.writestr(f"xl/worksheets/sheet{at}.xml", sheet)
+            listed += f'<sheet name="{name}" sheetId="{at}" r:id="rId{at}"/>'
+            links += f'<Relationship Id="rId{at}" Type="{link}/worksheet" '
+            links += f'Target="worksheets/sheet{at}.xml"/>'
+        kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
+        formats = '<cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs>'
+        parts = {
+            "[Content_Types].xml": f'<Types><Override ContentType="{kind}"/></Types>',
+            "xl/workbook.xml": f'<workbook xmlns:r="{link}"><sheets>{listed}</sheets></workbook>',
+            "xl/_rels/workbook.xml.rels": f"<Relationships>{links}</Relationships>",
+            "xl/styles.xml": f"<styleSheet>{formats}</styleSheet>",
+        }
+        for name, text in parts.items():
+            book.writestr(name, text)
+    return path
+
+
+def _excel_row(number, values):
+    cells = ""
+    for letter, value in zip("ABCDEFGHIJKLMNOP", values):
+        start = f'<c r="{letter}{number}"'
+        if value is None:
+            cells += f'{start} s="0"/>'
+        elif isinstance(value, date):
+            cells += f'{start} s="1"><v>{(value - date(1899, 12, 30)).days}</v></c>'
+        elif isinstance(value, tuple):
+            cells += f"{start}><f>{value[0][1:]}</f><v>{value[1]:.17g}</v></c>"
+        elif not isinstance(value, str):
+            cells += f"{start}><v>{value:.17g}</v></c>"
+        elif value:
+            cells += f'{start} t="inlineStr"><is><t>{escape(value)}</t></is></c>'
+    return f'<row r="{number}">{cells}</row>' if cells else ""
 
 
 def write_vector(path, driver, header, rows, wkts, crs=CRS):

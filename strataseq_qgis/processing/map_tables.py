@@ -28,11 +28,18 @@ def table_of(source: QgsFeatureSource, progress: Progress = silent) -> Table:
     table.points = []
     # A bad geometry must cost one noted row, not the run.
     unchecked = [compat.ANY_GEOMETRY] if isinstance(source, QgsProcessingFeatureSource) else []
+    lines = []
     for done, feature in enumerate(source.getFeatures(QgsFeatureRequest(), *unchecked)):
         if done % _FEATURES_PER_REPORT == 0:
             progress(done / max(count, done + 1), f"Reading {table.name}")
-        table.append(feature.id(), [_text(value) for value in feature.attributes()])
-        table.points.append(_point(feature.geometry()))
+        cells = [_text(value) for value in feature.attributes()]
+        lines.append((feature.id(), cells, _point(feature.geometry())))
+        check_rows(table.name, len(lines))
+    # A selection comes in any order, and thicknesses need that of the table. Features that are
+    # not yet saved count down from -1.
+    for number, cells, point in sorted(lines, key=lambda line: (line[0] < 0, abs(line[0]))):
+        table.append(number, cells)
+        table.points.append(point)
     return with_true_header(table)
 
 

@@ -175,7 +175,7 @@ def test_without_names_a_place_is_a_borehole(tmp_path):
 def test_a_far_coordinate_is_left_out_unless_wanted(tmp_path):
     text = CLEAN + "swapped,181000,531000,10,0,1,clay\n"
     assert_clean(boreholes := read(tmp_path, text))
-    assert "swapped (495.1 km away)" in note(boreholes, "far from all")
+    assert "swapped (494.9 km away)" in note(boreholes, "far from all")
     assert "swapped" in (kept := read(tmp_path, text, keep_distant=True)).ids
     assert "swapped" in note(kept, "far from all")
 
@@ -331,11 +331,15 @@ BAD = {
     "row 3: a quotation mark is opened": CLEAN.replace("4.25,clay", '4.25,"clay'),
     "row 2: a quotation mark is opened": CLEAN.replace("1.5,fill", '1.5,"a').replace("ö", '"'),
     "Borehole A has 30 intervals at 0 m": text_of([("A", 0, 0, 0, 0, n + 1, n) for n in range(30)]),
-    "borehole A: the thickness of the bed at 1 m": "id,x,y,thick,facies\nA,0,0,1,a\nA,,,,b\nA,,,2,c",
+    "borehole A: the thickness .* at 1 m": "id,x,y,thick,facies\nA,0,0,1,a\nA,,,,b\nA,,,2,c",
     "title .* speaks of feet": "Depths in feet\n" + CLEAN,
     "has no rows": ",".join(HEADER),
     "logs.csv has no rows": "",
-    "No borehole .* can be used.* no described interval": text_of([("A", 0, 0, 0, 0, 1, "NA")]),
+    "No borehole .* can be used.* no described": text_of([("A", 0, 0, 0, 0, 1, "unknown")]),
+    "No facies column .* 'facies' \\(empty\\)": text_of([("A", 0, 0, 0, 0, 1, "NA")]),
+    "borehole A: 'yards' in column 'uom' is not a unit": "id,x,y,to,lith,uom\n"
+    + "".join(f"A,0,0,1,clay,{unit}\n" for unit in ("m", "ft", "yards")),
+    "'LINESTRING .* is not a point": 'id,wkt,to,lith\nA,"LINESTRING (0 0, 1 1)",1,clay',
     "not a text file": b"\x01\x02\x00\x03 and more",
     "not utf-16 text": CLEAN.encode("utf-16")[:-1],
     "no LOCA or HOLE group": ags4().partition('"GROUP","LOCA"')[0],

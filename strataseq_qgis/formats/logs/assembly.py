@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,16 +15,18 @@ from ...core.progress import Progress, silent
 from .cleaning import Piece, clean_log
 from .collars import Collar, find_distant, read_collars, read_positions
 from .columns import Columns
-from .depths import ONLY_COLLARS, depth_roles, read_depths
-from .facies import Vocabulary, assign_facies, key
+from .depths import ONLY_COLLARS, read_depths
+from .facies import Vocabulary, assign_facies, fill_dittos, key
 from .findings import Finding, Journal, Rule, quoted
-from .headings import UNITS, recognise, unit_of
+from .headings import recognise
 from .inclination import read_tilts, straighten
-from .naming import name_rows, rows_by_name, similar_names
+from .lithology import scheme_of
+from .naming import name_rows, rows_by_name, similar_names, twins
 from .options import Options
 from .projection import Frame, to_metres
 from .records import LEFT_OUT, MERGED, ORIGINAL, USED, Record
 from .table import Source, Table
+from .units import vertical_units
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def assemble(
     names = collar_names
     if at_intervals is not at_collars:
         names = name_rows(at_intervals, None, collar_rows, journal)
-    depth_units, collar_units = _units(at_intervals, at_collars, frame, options, journal)
+    depth_units, collar_units = vertical_units(at_intervals, at_collars, frame, options, journal)
     collars = read_collars(at_collars, collar_rows, xy, frame, collar_units, journal)
     tilts = _tilts(source, at_collars, collar_rows, journal)
 
@@ -79,6 +80,8 @@ def assemble(
         if guesses := columns.guesses():
             journal.remark(f"Columns guessed in {columns.table.name}: {guesses}.")
     logs = _usable(records, source.intervals.name, journal)
+    for log in logs.values():
+        fill_dittos(log, options.mapping or {}, journal)
     assign_facies([row for log in logs.values() for row in log], vocabulary, options, journal)
 
     crs = _place(collars, frame, journal)
@@ -113,6 +116,8 @@ def _columns(source: Source, options: Options, journal: Journal) -> tuple[Column
                 f"{table.name} has no rows. Give a table with a row for each interval."
             )
         _blank_repeated_headings(table)
+        if table.remark:
+            journal.remark(table.remark)
         if table.title:
             journal.remark(f"{table.name}: {quoted(table.title)}, above the headings, was skipped.")
     if source.collars is source.intervals:
@@ -127,52 +132,6 @@ def _blank_repeated_headings(table: Table) -> None:
     for at, row in enumerate(table.rows):
         if row == header:
             table.rows[at] = ("",) * len(header)
-
-
-def _units(
-    intervals: Columns, collars: Columns, frame: Frame, options: Options, journal: Journal
-) -> tuple[dict[str, float], dict[str, float]]:
-    """Metres in the unit of each vertical column. One that states none follows the depths."""
-    roles = depth_roles(intervals)
-    stated = {role: intervals.unit(role) for role in roles}
-    at_collars = ["ground"] + ["final_depth"] * (roles in (["top"], ["top_elevation"]))
-    stated_too = {role: collars.unit(role) for role in at_collars if collars.has(role)}
-    if options.depth_unit:
-        usual = UNITS[options.depth_unit]
-        stated = dict.fromkeys(stated, usual)
-    else:
-        units = (*stated.values(), _unit_column(intervals), *stated_too.values())
-        usual = next(filter(None, units), 0.0)
-    title = intervals.table.title
-    if not usual and re.search(r"\b(feet|ft)\b", title, re.IGNORECASE):
-        raise InputError(
-            f"The title of {intervals.table.name} speaks of feet ({quoted(title)}), but its "
-            "headings give no unit. Give the unit of the depths."
-        )
-    if not usual and not frame.geographic and frame.metres != 1:
-        journal.remark(
-            "The coordinates are not in metres, but depths and ground levels were taken to be. "
-            "If they are in feet, give the unit of the depths."
-        )
-    depths = {role: unit or usual or 1.0 for role, unit in stated.items()}
-    levels = {role: unit or usual or 1.0 for role, unit in stated_too.items()}
-    for role, unit in (*depths.items(), *levels.items()):
-        if unit != 1:
-            name = next(name for name, metres in UNITS.items() if metres == unit)
-            heading = quoted((intervals if role in depths else collars).heading(role))
-            journal.remark(f"{heading} was converted from {name} to metres.")
-    return depths, levels
-
-
-def _unit_column(columns: Columns) -> float | None:
-    """Metres in the unit of depths, if a column states it."""
-    units = {unit_of(cell) for cell in set(columns.first("depth_unit"))} - {None}
-    if len(units) > 1:
-        raise InputError(
-            f"{columns.table.name} has depths in several units, says its column "
-            f"{quoted(columns.heading('depth_unit'))}. Bring them to one."
-        )
-    return next(iter(units), None)
 
 
 def _tilts(
@@ -195,6 +154,8 @@ def _logged(
         )
     if not (columns.has("facies") or columns.has("description")):
         raise columns.lacks("facies column", ONLY_COLLARS)
+    if columns.has("facies") and columns.has("description") and _numbers_the_beds(columns):
+        columns.give_up("facies")
     role = "facies" if columns.has("facies") else "description"
     codes, heading = columns.texts(role), columns.heading(role)
     descriptions = columns.first("description") or [""] * len(codes)
@@ -202,10 +163,15 @@ def _logged(
     # Any two of these signs tell descriptions from the names of units.
     wordy = sum(len(code.split()) for code in distinct) > 2.5 * len(distinct)
     free_text = wordy + (len(distinct) > 15) + bool(match and match.role == "description") >= 2
-    vocabulary = Vocabulary(
-        heading.upper() == "GEOL_LEG", free_text, source.legend.get(heading, {})
-    )
+    legend_codes = key(heading) in ("geol_leg", "legendcode")
+    legend = source.legend.get(heading, {})
+    vocabulary = Vocabulary(legend_codes, free_text, legend, scheme_of(distinct))
     return codes, descriptions, vocabulary
+
+
+def _numbers_the_beds(columns: Columns) -> bool:
+    """Whether the likeliest facies column is a "Layer" that only counts 1, 2, 3."""
+    return columns.is_last_resort("facies") and "".join(columns.texts("facies")).isdigit()
 
 
 def _originals(columns: Columns) -> list[str]:
@@ -267,6 +233,8 @@ def _join(
         detail = f"there is a collar {quoted(similar)}" if similar else ""
         journal.add(Finding(Rule.NO_COLLAR, name, detail=detail))
     located, xy = _located([collar for name, collar in collars.items() if name in logs])
+    for name, other in twins(located):
+        journal.add(Finding(Rule.TWINS, name, detail=f"and {quoted(other)}"))
     distant = find_distant(xy)
     for at, distance in distant.items():
         rule = Rule.FAR_KEPT if options.keep_distant else Rule.FAR

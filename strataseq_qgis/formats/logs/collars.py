@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median_low
@@ -11,13 +12,16 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.limits import MAX_DEPTH
-from .columns import Columns
+from .columns import Columns, Unit
 from .findings import Finding, Journal, Rule, quoted
 from .headings import UNITS
+from .numbers import is_missing
 from .options import Options
 from .projection import Frame, frame_of
 
 _ONLY_INTERVALS = "If these are only the intervals, give the collars too."
+_NUMBER = r"(-?\d+\.?\d*(?:e[+-]?\d+)?)"
+_POINT = re.compile(rf"(?:SRID=\d+;)?(?:multi)?point ?z?m? ?\(+{_NUMBER} {_NUMBER}[^,]*", re.I)
 _SAME_PLACE = 1.0  # metres
 _FAR_RATIO = 10  # times the width of the rest of the site
 _FAR_AT_LEAST = 1000.0  # metres
@@ -62,12 +66,28 @@ def _coordinates(columns: Columns, options: Options, journal: Journal) -> tuple[
             journal.remark("Longitude and latitude were taken to be on WGS 84.")
             frame = frame_of("EPSG:4326", None, journal)
         return np.column_stack([columns.numbers("longitude"), columns.numbers("latitude")]), frame
+    if columns.has("geometry") and not columns.has("x"):
+        return _from_text(columns), frame
     for role in "xy":
         if not columns.has(role):
             raise columns.lacks(f"point geometry or {role} coordinate column", _ONLY_INTERVALS)
     unit = UNITS[options.xy_unit] if options.xy_unit else columns.unit("x") or columns.unit("y")
     xy = np.column_stack([columns.numbers("x"), columns.numbers("y")])
     return xy, frame_of(options.crs or table.crs, unit, journal)
+
+
+def _from_text(columns: Columns) -> np.ndarray:
+    """Coordinates from well-known text, as a GIS exports them to CSV."""
+    xy = np.full((len(columns.table.rows), 2), np.nan)
+    for row, cell in enumerate(columns.texts("geometry")):
+        if point := _POINT.fullmatch(cell):
+            xy[row] = float(point[1]), float(point[2])
+        elif not is_missing(cell) and "EMPTY" not in cell.upper():
+            raise InputError(
+                f"{columns.where(row)}: {quoted(cell)} is not a point, such as POINT (10 20). "
+                "Give the collars as points, or in columns of x and y."
+            )
+    return xy
 
 
 def _use_degrees(columns: Columns, frame: Frame) -> bool:
@@ -82,7 +102,7 @@ def read_collars(
     rows_of: Mapping[str, list[int]],
     xy: np.ndarray,
     frame: Frame,
-    units: Mapping[str, float],
+    units: Mapping[str, Unit],
     journal: Journal,
 ) -> dict[str, Collar]:
     """One collar for each name. ``units`` has those of ground and final depth that are given."""

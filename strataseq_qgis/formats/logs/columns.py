@@ -5,17 +5,30 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
+from itertools import chain, repeat
+from typing import Union
 
 import numpy as np
 
 from ...core.errors import InputError
 from .findings import quoted, some
-from .headings import recognise, unit_of
-from .numbers import AmbiguousNumberError, decimal_marks, is_missing, parse_degrees, parse_number
+from .headings import Match, fold, is_vaguest, recognise, unit_of
+from .numbers import (
+    AmbiguousNumberError,
+    decimal_marks,
+    is_missing,
+    parse_degrees,
+    parse_number,
+    plain_depth,
+)
 from .table import Table
 
-_TEXT_ROLES = ("borehole", "facies", "description")
+_TEXT_ROLES = ("borehole", "facies", "description", "geometry")
+_DATE = re.compile(r"\d{1,4}[-/.](?:\d\d?[-/.]\d{1,4}|[A-Za-zä]{3})|[A-Za-zä]{3}[- ]\d\d")
 _HOW_TO_SAY = "Say which it is, in the dialog (see Advanced) or with columns={...} in Python"
+#: Metres in the unit of a column, or in that of each of its rows.
+Unit = Union[float, np.ndarray]
+_UNIT_HEADINGS = ("unit", "einheit", "unite", "unita", "unidad", "eenheid")
 _AGS_HEADING = re.compile(r"(LOCA|HOLE|GEOL)_[A-Z]+")
 
 
@@ -31,7 +44,14 @@ class Columns:
         self._chosen = {
             role: self._position(role, heading) for role, heading in told.items() if heading
         }
-        self._matches = [recognise(heading) for heading in table.header]
+        # A unit row may tell a level from a depth.
+        self._matches = [
+            recognise(f"{heading} ({unit})" if unit and recognise(heading) else heading)
+            for heading, unit in zip(table.header, chain(table.units, repeat("")))
+        ]
+        for at, heading in enumerate(table.header):  # a unit of rock, or of length
+            if fold(heading) in _UNIT_HEADINGS and set(table.column(at)) <= {"", "m", "ft", "cm"}:
+                self._matches[at] = Match("depth_unit", 1)
 
     def has(self, role: str) -> bool:
         return role in self.used or bool(self._candidates(role))
@@ -54,11 +74,25 @@ class Columns:
         return candidates[0]
 
     def lacks(self, what: str, or_else: str = "") -> InputError:
-        headings = some([quoted(heading) for heading in self.table.header if heading], 30)
+        named = [
+            quoted(heading) + " (empty)" * self._is_empty(at)
+            for at, heading in enumerate(self.table.header)
+            if heading
+        ]
+        headings = some(named, 30)
         return InputError(
             f"No {what} was found in {self.table.name}, whose columns are {headings or 'unnamed'}. "
             f"{_HOW_TO_SAY}. {or_else}".strip()
         )
+
+    def is_last_resort(self, role: str) -> bool:
+        """Whether a role's column was guessed from its vaguest names, such as "ID" or "Layer"."""
+        match = self._matches[self.find(role)]
+        return role not in self.told and match is not None and is_vaguest(match)
+
+    def give_up(self, role: str) -> None:
+        """Take back a guess that the values contradict."""
+        self._matches[self.used.pop(role)] = None
 
     def heading(self, role: str) -> str:
         return self.table.header[self.find(role)]
@@ -88,23 +122,28 @@ class Columns:
         cell = self.table.units[at] if at < len(self.table.units) else ""
         return unit_of(cell) or unit_of(self.table.header[at])
 
-    def numbers(self, role: str, unit: float = 1.0) -> np.ndarray:
+    def numbers(self, role: str, unit: Unit = 1.0) -> np.ndarray:
         """A column's values times ``unit``, or times a cell's own unit; NaN where missing."""
         cells = self.texts(role)
+        if role in ("top", "bottom", "thickness"):
+            plain = {cell: plain_depth(cell, role) for cell in set(cells)}
+            cells = [plain[cell] for cell in cells]
         marks = decimal_marks(cells) or self._table_marks
-        values: dict[str, float] = {}
+        values: dict[str, tuple[float, float]] = {}
         for row, cell in enumerate(cells):
             if cell in values:
                 continue
             try:
                 if role in ("longitude", "latitude"):
-                    values[cell] = parse_degrees(cell)
+                    values[cell] = parse_degrees(cell), 0.0
                 else:
                     value, own_unit = parse_number(cell, marks)
-                    values[cell] = value * (own_unit or unit)
+                    values[cell] = value, own_unit or 0.0
             except ValueError as error:
                 raise self._not_a_number(role, row, error) from None
-        return np.array([values[cell] for cell in cells], dtype=float)
+        found, own_units = np.array([values[cell] for cell in cells]).reshape(-1, 2).T
+        with np.errstate(over="ignore"):  # the callers refuse what is out of range
+            return found * np.where(own_units > 0, own_units, unit)
 
     def where(self, row: int) -> str:
         """The file, the row and the borehole, for a message."""
@@ -117,13 +156,14 @@ class Columns:
         guesses = []
         for role, at in self.used.items():
             heading = self.table.header[at]
-            rivals = [
-                quoted(self.table.header[other]) for other in self._ranks(role) if other != at
-            ]
+            unused = [other for other in self._ranks(role) if other not in self.used.values()]
+            rivals = [quoted(self.table.header[other]) for other in unused]
             standard = role != "facies" and _AGS_HEADING.fullmatch(heading)
             if role not in self.told and not standard and (rivals or heading.casefold() != role):
                 passed_over = f" (not {some(rivals, 3)})" if rivals else ""
-                guesses.append(f"{role.replace('_', ' ')} = {quoted(heading)}{passed_over}")
+                lone = role == "description" and "facies" not in self.used
+                name = "facies" if lone else role.replace("_", " ")
+                guesses.append(f"{name} = {quoted(heading)}{passed_over}")
         return ", ".join(guesses)
 
     def _position(self, role: str, heading: str) -> int:
@@ -138,17 +178,22 @@ class Columns:
         if role in self.told:
             return [self._chosen[role]] if role in self._chosen else []
         ranks = self._ranks(role)
+        if role == "borehole" and not ranks:  # a hole may really be called NA
+            named = (at for at, match in enumerate(self._matches) if match and match.role == role)
+            return [at for at in named if "NA" in self.table.column(at)]
         return [at for at, rank in ranks.items() if rank == min(ranks.values())]
 
-    def _ranks(self, role: str) -> dict[int, int]:
+    def _ranks(self, role: str) -> dict[int, float]:
         """How unsure each column is that could play a role. Empty ones cannot."""
         taken = () if role == "description" else self._chosen.values()
         return {
             at: match.rank
             for at, match in enumerate(self._matches)
-            if match and match.role == role and at not in taken
-            if not all(is_missing(row[at]) for row in self.table.rows)
+            if match and match.role == role and at not in taken and not self._is_empty(at)
         }
+
+    def _is_empty(self, at: int) -> bool:
+        return all(is_missing(row[at]) for row in self.table.rows)
 
     @cached_property
     def _table_marks(self) -> set[str]:
@@ -168,4 +213,5 @@ class Columns:
                 f"{value} could have a decimal comma or a thousands mark. Write the column with "
                 "decimal points and no thousands marks."
             )
-        return InputError(f"{value} is not a number. Correct it, or leave it empty.")
+        why = " A spreadsheet may have made it a date." if _DATE.match(cell) else ""
+        return InputError(f"{value} is not a number.{why} Correct it, or leave it empty.")

@@ -10,9 +10,10 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.limits import MAX_DEPTH
 from .collars import Collar
-from .columns import Columns
+from .columns import Columns, Unit
 from .findings import Finding, Journal, Rule, quoted
 from .headings import is_plain_depth
+from .numbers import is_range
 
 _DEPTHS, _ELEVATIONS = ("top", "bottom"), ("top_elevation", "bottom_elevation")
 ONLY_COLLARS = "If these are only the collars, give the table of intervals too."
@@ -21,18 +22,41 @@ _DECIMALS = 6  # of a depth that is worked out, so that 15.65 - 14.85 is 0.8
 
 def depth_roles(columns: Columns) -> list[str]:
     """The columns to take depths from: those named, else the fullest form that there is."""
+    _find_partner(columns)
     forms: list[tuple[str, ...]] = [_DEPTHS, _ELEVATIONS]
     forms += [(role, "thickness") for role in (*_DEPTHS, *_ELEVATIONS)]
     forms += [("bottom",), ("bottom_elevation",), ("thickness",), ("top",), ("top_elevation",)]
     present = [form for form in forms if all(map(columns.has, form))]
     if not present:
-        raise columns.lacks("column of depths, thicknesses or elevations", ONLY_COLLARS)
+        advice = f"{ONLY_COLLARS} Logs need a row for each interval, not a column for each layer."
+        raise columns.lacks("column of depths, thicknesses or elevations", advice)
     return list(max(present, key=lambda form: sum(role in columns.told for role in form)))
+
+
+def _find_partner(columns: Columns) -> None:
+    """Where headings show only tops or only bottoms, let the values show the other."""
+    tops, bottoms = columns.first("top"), columns.first("bottom")
+    if bool(tops) == bool(bottoms):
+        return
+    given, other = ("top", "bottom") if tops else ("bottom", "top")
+    cells = tops or bottoms
+    if other not in columns.told and 2 * sum(map(is_range, cells)) > sum(map(bool, cells)):
+        columns.used[other] = columns.find(given)
+    elif tops:
+        columns.prefer("bottom", ["final_depth"], lambda found: _follow_on(tops, found))
+    else:  # such as "Depth" beside "Bottom"
+        columns.prefer("top", ["bottom"], lambda found: _follow_on(found, bottoms))
+
+
+def _follow_on(tops: Sequence[str], bottoms: Sequence[str]) -> bool:
+    """Whether many intervals start where the row above ends, and have some thickness."""
+    rows = zip(bottoms, tops[1:], bottoms[1:])
+    return 4 * sum(bool(top) and above == top != bottom for above, top, bottom in rows) > len(tops)
 
 
 def read_depths(
     columns: Columns,
-    units: Mapping[str, float],
+    units: Mapping[str, Unit],
     rows_of: Mapping[str, list[int]],
     collars: Mapping[str, Collar],
     journal: Journal,
@@ -57,7 +81,7 @@ def read_depths(
             bottom[rows] = _stack(columns, rows, thickness)
     top = np.where(np.isnan(top), np.round(bottom - thickness, _DECIMALS), top)
     bottom = np.where(np.isnan(bottom), np.round(top + thickness, _DECIMALS), bottom)
-    if elevations or set(units.values()) != {1.0} or "thickness" in values:
+    if elevations or "thickness" in values or any(np.any(unit != 1) for unit in units.values()):
         top, bottom = np.round(top, _DECIMALS), np.round(bottom, _DECIMALS)
     top, bottom = top + 0.0, bottom + 0.0  # no negative zero
     for name, rows in rows_of.items():

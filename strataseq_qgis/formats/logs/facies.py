@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,14 +13,19 @@ from ...core.errors import InputError
 from ...core.limits import MAX_FACIES
 from .findings import Finding, Journal, Rule, quoted, some
 from .headings import fold
-from .lithology import UNKNOWN, from_description, from_legend_code, means_unknown
-from .numbers import is_missing
+from .lithology import UNKNOWN, from_description, from_legend_code, from_soil_code, means_unknown
+from .numbers import DITTO_MARKS, is_missing
 from .options import Options
 from .records import Record
 from .table import Table, as_text
 
 _TARGET_HEADINGS = ("facies", "fazies", "group", "new", "to")
 _SOURCE_HEADINGS = ("code", "published", "raw", "logged", "original", "old", "from", "value")
+_AS_ABOVE = re.compile(
+    r"(?:(?:same )?as (?:above|before)|ditto|idem|wie (?:oben|vor)|desgl|come sopra|als boven"
+    r"|zoals boven|igual (?:que el|al) anterior)\b",
+    re.IGNORECASE,
+)
 
 
 class DraftRow(NamedTuple):
@@ -39,11 +45,12 @@ class Vocabulary:
     legend_codes: bool  # of AGS
     free_text: bool
     legend: Mapping[str, str]  # what the file says its codes mean
+    scheme: str | None = None  # the standard that the codes follow
 
 
 def key(text: str) -> str:
-    """Equal for names that differ only in case or spaces."""
-    return "".join(unicodedata.normalize("NFC", text).casefold().split())
+    """Equal for names that differ only in case, spaces or a last full stop."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".")
 
 
 def mapping_from_table(table: Table) -> dict[str, str]:
@@ -74,6 +81,16 @@ def checked_mapping(pairs: Sequence[tuple[object, object]], name: str) -> dict[s
                 "Remove one of them."
             )
     return mapping
+
+
+def fill_dittos(log: Sequence[Record], mapping: Mapping[str, str], journal: Journal) -> None:
+    """Give an interval that is logged "as above" the code of the one above it."""
+    ordered = sorted(log, key=lambda record: record.top)
+    for above, record in zip(ordered, ordered[1:]):
+        ditto = record.code.casefold() in DITTO_MARKS or _AS_ABOVE.match(record.code)
+        if ditto and key(record.code) not in mapping:
+            record.code, record.original = above.code, above.original
+            journal.add(record.finding(Rule.DITTO, above.code[:40]))
 
 
 def assign_facies(
@@ -147,6 +164,8 @@ def _lithology(rows: Sequence[Record], vocabulary: Vocabulary) -> str | None:
     if _is_gap(code, vocabulary):
         return None
     found = from_description(vocabulary.legend.get(code, "")) or from_description(code)
+    if not found and vocabulary.scheme:
+        found = from_soil_code(code, vocabulary.scheme)
     if not found and vocabulary.legend_codes:
         found = from_legend_code(code)
     if not found:
@@ -176,6 +195,8 @@ def _report_groups(grouped: dict[str, set[str]], vocabulary: Vocabulary, journal
         f"{name} ({len(codes):,})" if vocabulary.free_text else f"{name} ({some(sorted(codes))})"
         for name, codes in sorted(grouped.items())
     ]
+    if groups and vocabulary.scheme:
+        journal.remark(f"The codes were read as {vocabulary.scheme} soil symbols.")
     if groups:
         journal.remark(
             f"What is logged was grouped by its main lithology: {', '.join(groups)}. To group it "
@@ -190,9 +211,8 @@ def _unify(records: Sequence[Record], journal: Journal) -> None:
         spellings[key(spelling)][spelling] = count
     names = {}
     for counts in spellings.values():
-        name = unicodedata.normalize(
-            "NFC", " ".join(max(sorted(counts)[::-1], key=counts.__getitem__).split())
-        )
+        commonest = max((count, -len(spelling), spelling) for spelling, count in counts.items())[2]
+        name = unicodedata.normalize("NFC", " ".join(commonest.split()))
         if is_missing(name) or means_unknown(name):
             name = ""
         elif len(counts) > 1:

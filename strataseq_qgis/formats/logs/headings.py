@@ -36,12 +36,13 @@ def _both(firsts: str, seconds: str) -> str:
 
 _HOLE = (
     "borehole bore hole bh dh drillhole boring well bohrung bohr bohrloch bohrpunkt aufschluss "
-    "sondage forage sondaggio pozzo perforazione sondeo pozo perforacion boor"
+    "sondierung schurf sondage forage ouvrage puits sondaggio pozzo perforazione indagine sondeo "
+    "pozo perforacion calicata boor boorpunt boorgat"
 )
-_PLACE = "location loca loc point site station pit"
+_PLACE = "location loca loc point site station pit obs bro bss punkt punto punt"
 _NAME = (
-    "id name no nr num number ref code nummer bezeichnung nom numero n nome codice nombre codigo "
-    "naam sid sname snummer"
+    "id name no nr num number ref reference code nummer bezeichnung nom numero n nome codice sigla "
+    "nombre codigo naam sid sname snummer sbezeichnung"
 )
 _DEPTH = "depth tiefe teufe profondeur prof profondita profundidad diepte"
 _LEVEL = (
@@ -58,64 +59,85 @@ _BOTTOM = (
 # These also head columns of dates, or of anything.
 _START = "start ok de debut da inizio inicio inicial iniziale initiale"
 _END = "end uk a fin fine bas"
-_BED = "layer interval stratum strata unit geol lith litho schicht couche strato capa estrato laag"
+# These say nothing by themselves.
+_UPPER = "begin obere sup superior superiore superieure"
+_LOWER = "untere inf inferior inferiore inferieure"
+_BED = (
+    "layer interval stratum strata unit geol lith litho bed schicht couche strato capa estrato laag"
+)
 _LITHOLOGY = (
     "lithology lith litho lithologie litologia rocktype soiltype bodenart hauptbodenart gestein "
-    "gesteinsart petrographie grondsoort hoofdgrondsoort litotipo"
+    "gesteinsart petrographie petro hauptgemengteil grondsoort hoofdgrondsoort litotipo"
 )
+_MATERIAL = "soil rock material boden sol terrain terreno suelo materiale"
+_KIND = "code name type class classification group nature tipo"
 _DESCRIPTION = (
-    "description desc descr beschreibung descrizione descripcion beschrijving omschrijving"
+    "description desc descr beschreibung ansprache descrizione descripcion beschrijving "
+    "omschrijving"
 )
 _X, _Y = "x easting east", "y northing north"
-_COORDINATE = "coord coordinate koordinate koord coordonnee coordinata coordenada coordinaat"
-_SURFACE = (
-    "ground surface collar gelaende gelande sol terrain tn pc pianocampagna terreno boca maaiveld"
+_EAST, _NORTH = "e ost est este oost", "n nord norte noord"
+_COORDINATE = (
+    "coord coords coordinate coordinates koordinate koordinaten koord coordonnee coordonnees "
+    "coordinata coordenada coordenadas coordinaat coordinaten utm"
 )
-_GRID = f"{_COORDINATE} collar point pos utm rd bng l93 lambert mga gk {_HOLE}"
+_SURFACE = (
+    "ground surface groundsurface collar gelaende gelande sol terrain tn terrainnaturel pc "
+    "pianocampagna boccaforo boccapozzo terreno boca maaiveld"
+)
+_GRID = f"{_COORDINATE} collar point pos position location rd bng l93 lambert mga gk {_HOLE}"
 
 # For each role, groups of names from the surest to the least sure, parted by bars.
 _NAMES = {
     "borehole": f"""
         {_both(_HOLE, _NAME)} borehole locaid nitgnr
-        | {_HOLE} {_both(_PLACE, _NAME)} hydrocode uwi
-        | name nom nome nombre naam bezeichnung location locatie station
+        | {_HOLE} {_both(_PLACE, _NAME)} hydrocode uwi pit sigla
+        | name nom nome nombre naam bezeichnung location locatie station longname
         | id nr no nummer numero identifiant""",
     "x": f"""
-        {_X} {_both(_X, _GRID)} eastings rechtswert ostwert locanate holenate
-        | e rw rechts ost est este oost localocx holelocx""",
+        {_X} {_both(_X, _GRID)} {_both(_EAST, _COORDINATE)} eastings rechtswert ostwert abscisse
+        locanate holenate
+        | {_EAST} rw rechts localocx holelocx""",
     "y": f"""
-        {_Y} {_both(_Y, _GRID)} northings hochwert nordwert locanatn holenatn
-        | n hw hoch nord norte noord localocy holelocy""",
+        {_Y} {_both(_Y, _GRID)} {_both(_NORTH, _COORDINATE)} northings hochwert nordwert ordonnee
+        locanatn holenatn
+        | {_NORTH} hw hoch localocy holelocy""",
     "longitude": "longitude lon long lng laengengrad longitudine longitud lengtegraad localon",
     "latitude": "latitude lat breitengrad latitudine latitud breedtegraad localat",
+    "geometry": "wkt wktgeom geom thegeom geometry geometrie geometria",
     "ground": f"""
-        ground gl gok gelaendeoberkante gelandeoberkante ansatzhoehe ansatzhohe maaiveld mv
-        maaiveldshoogte pianocampagna locagl holegl {_both(_SURFACE, _LEVEL)}
-        | {_LEVEL} {_both(f"ref {_HOLE}", _LEVEL)} surface altitud altitudine height
+        ground gl gok gelaendeoberkante gelandeoberkante okterrain okgelande ansatzhoehe ansatzhohe
+        maaiveld mv maaiveldshoogte pianocampagna locagl holegl hgs zcoordb
+        {_both(_SURFACE, _LEVEL)}
+        | {_LEVEL} {_both(f"ref reduced {_HOLE}", _LEVEL)} {_both("z", f"{_COORDINATE} {_LEVEL}")}
+        surface altitud altitudine height
         | localocz holelocz""",
     "top": f"""
-        {_TOP} {_both(f"{_TOP} {_START}", f"{_DEPTH} {_BED}")} depthtotop
+        {_TOP} {_both(f"{_TOP} {_START}", f"{_DEPTH} {_BED}")} {_both(_UPPER, _DEPTH)} depthtotop
+        depth1 mfrom
         | {_START}""",
     "bottom": f"""
-        {_BOTTOM} {_both(f"{_BOTTOM} {_END}", f"{_DEPTH} {_BED}")} depthtobase depthtobottom
+        {_BOTTOM} {_both(f"{_BOTTOM} {_END}", f"{_DEPTH} {_BED}")} {_both(_LOWER, _DEPTH)}
+        depthtobase depthtobottom depth2 mto
         | {_END}
-        | {_DEPTH} profonditafinale profondeurfinale profundidadfinal""",
+        | {_DEPTH} profonditafinale profondeurfinale profundidadfinal depthrange depthinterval
+        {_both("fromto vonbis dea daa desdehasta vantot", _DEPTH)} fromto vonbis vantot""",
     "thickness": f"""
         thickness thick thk maechtigkeit machtigkeit dicke epaisseur puissance spessore potenza
         espesor potencia dikte {_both("thickness maechtigkeit machtigkeit dikte", _BED)}""",
-    "top_elevation": _both(f"{_TOP} {_START}", _LEVEL),
-    "bottom_elevation": _both(f"{_BOTTOM} {_END}", _LEVEL),
+    "top_elevation": _both(f"{_TOP} {_START} {_UPPER}", _LEVEL),
+    "bottom_elevation": _both(f"{_BOTTOM} {_END} {_LOWER}", _LEVEL),
     "facies": f"""
         facies fazies lithofacies litofacies faciescode faciesname
-        | {_LITHOLOGY} {_both(_LITHOLOGY, "code name type class main major primary 1")} geolleg
-        majorlithcode mainlithcode legendcode
-        | soil rock material legend uscs boden sol nature terreno suelo materiale geolgeol geology
-        geologie geologia geologycode
+        | {_LITHOLOGY} {_both(_LITHOLOGY, f"{_KIND} main major primary prim 1 1code")} geolleg
+        majorlithcode mainlithcode legendcode hoofdnaam1grondsoort
+        | {_both(_MATERIAL, _KIND)} soil rock material legend uscs boden sol nature terreno suelo
+        materiale geolgeol geology geologie geologia geologycode
         | unit formation stratum strata stratigraphy stratigraphie formazione formacion formatie
         einheit unite unita unidad eenheid
         | loggedas code class codice codigo
         | layer schicht couche strato capa estrato laag""",
-    "description": f"{_DESCRIPTION} {_both(_DESCRIPTION, f'{_BED} {_LITHOLOGY} soil')}",
+    "description": f"{_DESCRIPTION} {_both(_DESCRIPTION, f'{_BED} {_LITHOLOGY} {_MATERIAL}')}",
     "final_depth": f"""
         {_both("total totale max hole", _DEPTH)} finaldepth td eoh locafdep holefdep endteufe
         endtiefe einddiepte""",
@@ -125,18 +147,40 @@ _NAMES = {
         inclination incl inc neigung inclinaison inclinazione inclinacion helling inclinatie
         zenith""",
 }
+# Words that a heading may add without changing its meaning, and the roles for which that holds.
+_ASIDES = {
+    (
+        r"\b(?:(?:utm|gk|lambert|l|mga|gda|etrs|wgs|nad|rgf|osgb|lv|ch|epsg|ed|zone|z(?=\d))"
+        r"\d*(?:(?<=\d)[ns])?|\d+[ns]?|itm|ig|bng|os|rd|grid|national|gauss|boaga|kruger)\b"
+    ): ("x", "y", "longitude", "latitude"),
+    rf"\b(?:{_BED.replace(' ', '|')}|boundary)\b|^(?:schicht|laag)": (
+        *("top", "bottom", "top_elevation", "bottom_elevation", "thickness"),
+    ),
+    r"\b(?:(?:geol|geot|lit)[a-z]*(?:ic|ical|ica|ico|ique|ische)|field|visual)\b": (
+        *("facies", "description"),
+    ),
+    r"\b(?:existing|original|land|natural)\b": ("ground",),
+    r"\b(?:exploratory|trial|test|drill)\b": ("borehole",),
+}
+# Such as "below ground", "u. GOK" and "t.o.v. NAP".
+_DATUM = re.compile(
+    r" (?:below|above|u|unter|uber|ueber|tov|dal|sous|bajo|sobre|beneden) (?:mean )?"
+    r"(?:ground(?: level| surface)?|surface|sea level|datum|gl|gok|gelande|m|nh?n|tn|pc|mv|nap"
+    r"|maaiveld)\b"
+)
+_SEA = re.compile(r"sea level|above datum|ü\.? ?m\b", re.IGNORECASE)
 ROLES = tuple(_NAMES)
 _MEANINGS = {
     name: (role, rank)
     for role, groups in _NAMES.items()
-    for rank, names in enumerate(groups.split("|"))
+    for rank, names in reversed(list(enumerate(groups.split("|"))))  # so that the surest stays
     for name in names.split()
 }
 
 
 class Match(NamedTuple):
     role: str
-    rank: int  # 0 is the surest
+    rank: float  # 0 is the surest
 
 
 def fold(text: str) -> str:
@@ -151,18 +195,16 @@ def recognise(heading: str) -> Match | None:
     if len(heading) > 80:
         return None
     words = _words(re.sub(r"[(\[].*?[)\]]", " ", heading))
-    meaning = _look_up(words)
-    while not meaning and len(words) > 1 and (_is_unit_word(words[-1]) or words[-1] == "in"):
-        words.pop()
-        meaning = _look_up(words)
+    bare = _DATUM.sub("", " ".join(words)).split()
+    bare[1:] = [word for word in bare[1:] if not (_is_unit_word(word) or word == "in")]
+    meaning = _look_up(_words(heading)) or _look_up(words) or _look_up(bare) or _without_aside(bare)
     if not meaning and len(heading) == 10:  # as a shapefile cuts it
         meaning = _complete("".join(words))
     if not meaning:
         return None
     role, rank = meaning
-    if role in ("top", "bottom") and _ABOVE_DATUM & set(_unit_words(heading)):
-        role += "_elevation"
-    return Match(role, rank)
+    above_datum = _ABOVE_DATUM & set(_unit_words(heading)) or _SEA.search(heading)
+    return Match(f"{role}_elevation" if role in ("top", "bottom") and above_datum else role, rank)
 
 
 def unit_of(text: str) -> float | None:
@@ -177,9 +219,20 @@ def is_unit(cell: str) -> bool:
     return all(map(_is_unit_word, _words(cell)))
 
 
+def cell_unit(suffix: str) -> float | None:
+    """Metres in the unit after a number, which may name a datum too: "m", "ft bgs", "mAOD"."""
+    return unit_of(suffix) if suffix == "in" or is_unit(suffix) else None
+
+
+def is_vaguest(match: Match) -> bool:
+    """Whether a heading is among the least sure of its role."""
+    return match.rank >= _NAMES[match.role].count("|")
+
+
 def is_plain_depth(heading: str) -> bool:
     """Whether a heading says "depth" and not whether of the top or the bottom."""
-    return recognise(heading) == Match("bottom", 2)
+    match = recognise(heading)
+    return match is not None and match.role == "bottom" and is_vaguest(match)
 
 
 def _words(text: str) -> list[str]:
@@ -188,12 +241,21 @@ def _words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)))
 
 
-def _look_up(words: list[str]) -> tuple[str, int] | None:
+def _look_up(words: list[str]) -> tuple[str, float] | None:
     bare = [word for at, word in enumerate(words) if at == 0 or word not in _FILLERS]
     return _MEANINGS.get("".join(words)) or _MEANINGS.get("".join(bare))
 
 
-def _complete(start: str) -> tuple[str, int] | None:
+def _without_aside(words: list[str]) -> tuple[str, float] | None:
+    """The meaning of such as "X Lambert 93", which is a little less sure than that of "X"."""
+    for aside, roles in _ASIDES.items():
+        meaning = _look_up(re.sub(aside, "", " ".join(words)).split())
+        if meaning and meaning[0] in roles:
+            return meaning[0], meaning[1] + 0.5
+    return None
+
+
+def _complete(start: str) -> tuple[str, float] | None:
     if len(start) < 8:
         return None
     meanings = {meaning for name, meaning in _MEANINGS.items() if name.startswith(start)}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 from .headings import fold
 
@@ -67,6 +68,38 @@ _LEGEND = {
     "430": "gravel",
     "999": UNKNOWN,
 }
+# For each standard of soil symbols: a code's form, with its main letter, and what the letters mean.
+_SCHEMES = {
+    "USCS": (
+        re.compile(r"(G(?=[WPMC])|S(?=[WPMC])|[MCO](?=[LHI])|P(?=[Tt]))\w(?:[-/][GSMCO]\w)?"),
+        {"G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "organic", "P": "peat"},
+    ),
+    "NEN 5104": (
+        re.compile(r"([GZLKV])(?:[szkgh][1-4x]|m)+"),
+        {"G": "gravel", "Z": "sand", "L": "loam", "K": "clay", "V": "peat"},
+    ),
+    "DIN 4023": (
+        re.compile(r"(?:[fmg](?=[SG]))?(Mu|[GSUTHAXZ])(?:[ ,;+-]+(?:[fmg]?[gsuthxGSUT]['*\d]?))*"),
+        {"G": "gravel", "S": "sand", "U": "silt", "T": "clay", "H": "peat", "X": "gravel"}
+        | {"A": "made_ground", "Mu": "topsoil", "Z": "rock"},
+    ),
+}
+
+
+def scheme_of(codes: Collection[str]) -> str | None:
+    """The standard that most of these distinct codes follow. Lone letters could be anyone's."""
+    for name, (form, _) in _SCHEMES.items():
+        following = [code for code in codes if len(code) < 40 and form.fullmatch(code)]
+        if 2 * len(following) > len(codes) and sum(len(code) > 1 for code in following) > 1:
+            return name
+    return None
+
+
+def from_soil_code(code: str, scheme: str) -> str | None:
+    """The lithology of a symbol such as SP-SM, Ks1 or "fS, u"."""
+    form, letters = _SCHEMES[scheme]
+    match = form.fullmatch(code[:40])
+    return letters[match[1]] if match else None
 
 
 def means_unknown(text: str) -> bool:

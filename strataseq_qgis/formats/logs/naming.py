@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ...core.errors import InputError
+from .collars import Collar
 from .columns import Columns
 from .findings import Journal
 from .numbers import is_missing
@@ -24,6 +25,8 @@ def name_rows(
     """
     rows = columns.table.rows
     places = [None] * len(rows) if xy is None else [_place(x, y) for x, y in xy.tolist()]
+    if xy is not None and columns.has("borehole") and _numbers_the_rows(columns, places):
+        columns.give_up("borehole")
     if xy is not None and not columns.has("borehole"):
         journal.remark(
             f"No borehole column was found in {columns.table.name}, so rows at one place are one "
@@ -55,6 +58,12 @@ def name_rows(
     return names
 
 
+def _numbers_the_rows(columns: Columns, places: Sequence[tuple[float, float] | None]) -> bool:
+    """Whether an "ID" differs in every row, although most rows share their place with another."""
+    distinct = len(set(columns.texts("borehole"))) == len(places)
+    return distinct and columns.is_last_resort("borehole") and 2 * len(set(places)) <= len(places)
+
+
 def _place(x: float, y: float) -> tuple[float, float] | None:
     return None if math.isnan(x + y) else (x, y)
 
@@ -83,5 +92,14 @@ def similar_names(names: Sequence[str], others: Iterable[str]) -> dict[str, str]
     return {name: loose.get(_loose(name), "") for name in names}
 
 
+def twins(collars: Iterable[Collar]) -> Iterator[tuple[str, str]]:
+    """Pairs of similar names at one place, which are probably one borehole."""
+    seen: dict[tuple[str, float, float], str] = {}
+    for collar in collars:
+        first = seen.setdefault((_loose(collar.name), collar.x, collar.y), collar.name)
+        if first != collar.name:
+            yield collar.name, first
+
+
 def _loose(name: str) -> str:
-    return re.sub(r"(?<!\d)0+(?=\d)|[\W_]", "", name.casefold())
+    return re.sub(r"(?<!\d)0+(?=\d)|\.0$|[\W_]", "", name.casefold())

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
-from .headings import UNITS
+from .headings import FOOT, cell_unit
 
+DITTO_MARKS = {'"', "''", "\u3003", "\u201d", "ditto", "dito", "do.", "idem"}
 _MISSING = {
+    *DITTO_MARKS,
     *("", "-", "--", "\u2013", "\u2014", ".", "?", "null", "<null>", "(null)", "\\n", "none"),
     *("na", "n/a", "n.a.", "#n/a", "#nv", "nan", "nd", "n.d.", "k.a.", "nodata", "no data"),
     *("-9999", "-9999.0", "-9999,0", "-9999.00", "-9999,00"),
@@ -21,7 +24,14 @@ _GROUPED = {
     ",": re.compile(r"[+-]?\d{1,3}(?:\.\d{3})+(?:,\d*)?"),
 }
 _THOUSANDS_BLANK = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
-_SUFFIX = re.compile(r"(?<=\d)\s*([A-Za-z]+|°)$")
+_SUFFIX = re.compile(r"(?<=\d)\s*([A-Za-z][A-Za-z. ]{0,12}|°)$")
+_FEET = re.compile(r"(\d+(?:\.\d+)?)['\u2019][\s-]*(?:(\d+(?:\.\d+)?)(?:[\"\u201d]|''))?")
+_GROUND = re.compile(r"e?g\.?l\.?|surface|gok|mv|p\.?c\.?|tn", re.IGNORECASE)
+_RANGE = re.compile(
+    rf"((?:{_GROUND.pattern})|\d[\d.,]*)\s*([a-z]*?)\s*(?:[-\u2013\u2014÷]|to|bis|tot|[aà])\s*"
+    r"(>?\d[\d.,]*\+?)\s*([a-z]*)",
+    re.IGNORECASE,
+)
 _ANGLE = re.compile(
     r"([-+NSEW]?)\s*(\d{1,3}(?:\.\d+)?)[°º:\s]*(?:(?<=[°º:\s])(\d\d?(?:\.\d+)?)['\u2032:\s]*"
     r"(?:(?<=['\u2032:\s])(\d\d?(?:\.\d+)?)[\"\u2033'\s]*)?)?([NSEW]?)"
@@ -66,6 +76,22 @@ def parse_number(cell: str, marks: set[str]) -> tuple[float, float | None]:
     return math.nan if value in _NO_DATA_VALUES else value, unit
 
 
+def is_range(cell: str) -> bool:
+    return len(cell) < 40 and bool(_RANGE.fullmatch(cell))
+
+
+def plain_depth(cell: str, role: str) -> str:
+    """A top or a bottom out of "0.5-2 m", "GL" or, where the base was not reached, ">12"."""
+    if _PLAIN.fullmatch(cell):
+        return cell
+    if role != "thickness" and len(cell) < 40 and (ends := _RANGE.fullmatch(cell)):
+        top, top_unit, bottom, unit = ends.groups()
+        cell = bottom + unit if role == "bottom" else top + (top_unit or unit) * top[0].isdigit()
+    if role == "top":
+        return "0" if _GROUND.fullmatch(cell) else cell
+    return cell.lstrip(">\u2265 ").rstrip("+ ") or cell
+
+
 def parse_degrees(cell: str) -> float:
     """Decimal degrees, also from 51:28:52.5 or 51°28'52.5"N. Raises ValueError."""
     match = _ANGLE.fullmatch(cell.upper().replace(",", "."))
@@ -80,11 +106,19 @@ def parse_degrees(cell: str) -> float:
 def _bare(cell: str) -> tuple[str, float | None]:
     if _PLAIN.fullmatch(cell):
         return cell, None
-    text = _THOUSANDS_BLANK.sub("", cell.lstrip("'").replace("\u2212", "-").replace("\u2013", "-"))
+    if feet := _FEET.fullmatch(cell):
+        return f"{float(feet[1]) + float(feet[2] or 0) / 12:.9f}", FOOT
+    text = "".join(map(_narrow, cell.lstrip("'")))
+    text = _THOUSANDS_BLANK.sub("", text.replace("\u2212", "-").replace("\u2013", "-"))
     suffix = _SUFFIX.search(text)
-    if suffix and (suffix[1].lower() in UNITS or suffix[1] == "°"):
-        return text[: suffix.start()], UNITS.get(suffix[1].lower())
+    if suffix and (cell_unit(suffix[1]) or suffix[1] == "°"):
+        return text[: suffix.start()], cell_unit(suffix[1])
     return text, None
+
+
+def _narrow(letter: str) -> str:
+    """East Asian keyboards type digits in full width."""
+    return unicodedata.normalize("NFKC", letter) if letter > "\uff00" else letter
 
 
 def _convert(text: str, mark: str) -> float | None:

@@ -10,7 +10,10 @@ from numbers import Real
 from ...core.errors import InputError
 from .headings import ROLES, UNITS
 
-COLLAR_ROLES = ("x", "y", "longitude", "latitude", "ground", "final_depth", "dip", "inclination")
+COLLAR_ROLES = (
+    *("x", "y", "longitude", "latitude", "geometry"),
+    *("ground", "final_depth", "dip", "inclination"),
+)
 
 
 @dataclass(frozen=True)

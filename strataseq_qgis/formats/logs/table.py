@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 from ...core.errors import InputError
 from ...core.limits import MAX_ROWS
@@ -32,6 +33,7 @@ class Table:
     crs: str | None = None
     delimiter: str = ""  # if the table was delimited text
     title: str = ""  # what stood above the headings
+    remark: str = ""  # on how it was read
 
     def append(self, number: int, cells: Sequence[str]) -> None:
         """Add a row, padded or cut to the header."""
@@ -86,11 +88,14 @@ def from_lines(name: str, lines: Iterable[Line], delimiter: str = "") -> Table:
     start = list(islice(filled, MOST_TITLE_ROWS))
     if not start:
         return Table(name, ())
-    at = _header_position([cells for _, cells in start])
-    table = Table(name, start[at][1], delimiter=delimiter)
-    table.title = " ".join(cell for _, cells in start[:at] for cell in cells if cell)
-    body = start[at + 1 :]
-    if body and all(is_unit(cell) for cell in body[0][1] if cell):
+    first, last, header = _find_header([cells for _, cells in start])
+    table = Table(name, header, delimiter=delimiter)
+    table.title = " ".join(cell for _, cells in start[:first] for cell in cells if cell)
+    body = start[last + 1 :]
+    if header[0] == "HEADING" and body and body[0][1][0] == "UNIT":  # an AGS group as a sheet
+        table.units = body[0][1]
+        body = [line for line in body[1:] if line[1][0] != "TYPE"]
+    elif body and all(is_unit(cell) for cell in body[0][1] if cell):
         table.units = body.pop(0)[1]
     for number, cells in chain(body, filled):
         if delimiter and any(cells[len(table.header) :]):
@@ -113,10 +118,40 @@ def with_true_header(table: Table) -> Table:
     return from_lines(table.name, zip(table.numbers, table.rows))
 
 
+def _find_header(rows: Sequence[Sequence[str]]) -> tuple[int, int, Sequence[str]]:
+    """The first and the last row of the headings, and the headings."""
+    at = _header_position(rows)
+    best = at, at, rows[at]
+    if rows[at][0] == "HEADING":
+        return best
+    for upper in range(max(at - 1, 0), min(at + 1, len(rows) - 1)):
+        if not any(re.fullmatch(r"[-+\d.,]*\d", cell) for cell in rows[upper + 1]):
+            joined = _join_headings(rows[upper], rows[upper + 1])
+            if header_score(joined) > max(header_score(best[2]), 3):
+                best = upper, upper + 1, joined
+    return best
+
+
+def _join_headings(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """Two rows as one. A merged cell has its text in the first column that it spans."""
+    joined, span = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        span = above or (span if below else "")
+        joined.append(f"{span} {below}".strip())
+    roles = {match.role for match in map(recognise, joined) if match}
+    for at, below in enumerate(lower):  # "From" under "Strata details", say
+        match = recognise(below)
+        if match and match.role not in roles and not recognise(joined[at]):
+            joined[at] = below
+    return joined
+
+
 def _header_position(rows: Sequence[Sequence[str]]) -> int:
     """The row that names most columns; failing that, the first that is about full."""
     scores = [header_score(cells) for cells in rows]
     if max(scores) >= 3:
         return scores.index(max(scores))
+    if len(rows[0]) == 2:  # a mapping table, whose second cell may be blank
+        return 0
     widths = [sum(map(bool, cells)) for cells in rows]
     return next(at for at, width in enumerate(widths) if width > 0.6 * max(widths))

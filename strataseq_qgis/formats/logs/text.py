@@ -23,6 +23,7 @@ _MARKS = (
 )
 _DELIMITERS = ",;\t|"
 _SAMPLE = 2**16
+_MIXED = "UTF-8 mixed with cp1252"  # as when rows of one file are pasted into another
 
 
 def check_size(name: str, size: int) -> None:
@@ -42,7 +43,7 @@ def read_text(path: Path, encoding: str | None, journal: Journal) -> str:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     encoding = encoding or _guess_encoding(data, path.name, journal)
     try:
-        text = data.decode(encoding)
+        text = _decode(data, encoding)
     except LookupError:
         raise InputError(f"'{encoding}' is not a known encoding. Try cp1252 or utf-8.") from None
     except UnicodeError:
@@ -54,6 +55,13 @@ def read_text(path: Path, encoding: str | None, journal: Journal) -> str:
     if "\0" in text:
         raise InputError(f"{path.name} is not a text file. Save it as CSV, xlsx or AGS.")
     return re.sub(r"\r+\n?", "\n", text)
+
+
+def _decode(data: bytes, encoding: str) -> str:
+    if encoding != _MIXED:
+        return data.decode(encoding)
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return data.decode("utf-8", "surrogateescape").translate(strays)
 
 
 def _guess_encoding(data: bytes, name: str, journal: Journal) -> str:
@@ -78,12 +86,16 @@ def _guess_encoding(data: bytes, name: str, journal: Journal) -> str:
 def _guess_code_page(data: bytes) -> str:
     """Western Windows, unless the bytes speak for Cyrillic or for DOS."""
     high = b"".join(re.findall(rb"[\x80-\xff]+", data))
+    in_utf8 = len(re.findall(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]", data))
+    if in_utf8 > len(high) / 8 or data.startswith(codecs.BOM_UTF8):
+        return _MIXED
     in_long_runs = sum(map(len, re.findall(rb"[\xc0-\xff]{4,}", data)))
     if in_long_runs > len(high) / 2 and b"\x98" not in high:
         return "cp1251"
     # DOS has its accented letters where Windows has punctuation, or nothing.
-    in_words = len(re.findall(rb"[A-Za-z][\x82-\x84\x87-\x89\x94][a-z]", data))
-    if re.search(rb"[\x81\x8d\x8f\x90\x9d]", high) or in_words > len(high) / 3:
+    dos = len(re.findall(rb"[A-Za-z][\x82-\x84\x87-\x89\x94][a-z]", data))
+    windows = len(re.findall(rb"[A-Za-z][\xe0\xe2-\xf6\xf9-\xfc]", data))
+    if re.search(rb"[\x81\x8d\x8f\x90\x9d]", high) or dos > windows:
         return "cp850"
     return "cp1252"
 

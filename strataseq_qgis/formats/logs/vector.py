@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
-from .table import Point, Table, as_text, check_rows, from_lines
+from .table import Point, Table, as_text, check_rows, from_lines, header_score
 from .text import check_size
 
+NOT_READ = "not read"
+_FEW_FEATURES = 20_000
+_READ_WHOLE = {".geojson", ".json", ".kml", ".gml", ".xml", ".xls"}
 _WORKBOOKS = ("XLSX", "ODS", "XLS")
 # Every cell as text and no row as the header: title rows and ids like 007 are dealt with here.
 _AS_TYPED = {
@@ -34,8 +38,8 @@ def quiet_gdal() -> Iterator[None]:
         gdal.PopErrorHandler()
 
 
-def read_vector(path: Path) -> dict[str, Table]:
-    """Every sheet or layer of a file, by name."""
+def read_vector(path: Path, wanted: str = "") -> dict[str, Table]:
+    """Every sheet or layer of a file, by name. Those that are not worth reading have no rows."""
     try:
         from osgeo import gdal
     except ImportError:
@@ -49,7 +53,7 @@ def read_vector(path: Path) -> dict[str, Table]:
         for name, value in _AS_TYPED.items():
             gdal.SetThreadLocalConfigOption(name, value)
         with quiet_gdal():
-            return _tables(gdal, path)
+            return _tables(gdal, path, wanted)
     except (RuntimeError, UnicodeError) as error:
         raise InputError(
             f"{path.name} cannot be read as a table or a vector file ({error}). It may be "
@@ -62,6 +66,8 @@ def read_vector(path: Path) -> dict[str, Table]:
 
 def _check_unpacked_size(path: Path) -> None:
     try:
+        if path.suffix.lower() in _READ_WHOLE:
+            check_size(path.name, path.stat().st_size)
         with zipfile.ZipFile(path) as archive:
             check_size(f"{path.name}, unpacked,", sum(m.file_size for m in archive.infolist()))
     except InputError:
@@ -70,7 +76,7 @@ def _check_unpacked_size(path: Path) -> None:
         return  # not a zip, or one that GDAL will refuse
 
 
-def _tables(gdal: Any, path: Path) -> dict[str, Table]:
+def _tables(gdal: Any, path: Path, wanted: str) -> dict[str, Table]:
     zipped = path.suffix.lower() == ".zip"
     dataset = gdal.OpenEx(f"/vsizip/{path}" if zipped else str(path), gdal.OF_VECTOR)
     if dataset is None:
@@ -81,22 +87,63 @@ def _tables(gdal: Any, path: Path) -> dict[str, Table]:
         gdal.ErrorReset()
         layer = dataset.GetLayer(index)
         name = f"{path.name} ({layer.GetName()})" if dataset.GetLayerCount() > 1 else path.name
-        check_rows(name, layer.GetFeatureCount(force=False))
-        tables[layer.GetName()] = _sheet(name, layer) if workbook else _layer(name, layer)
-        if gdal.GetLastErrorType() >= gdal.CE_Failure:
-            raise RuntimeError(gdal.GetLastErrorMsg())
+        among_others = dataset.GetLayerCount() > 1 and not workbook
+        if layer.GetName() != wanted and (wanted or (among_others and _is_other_map(layer))):
+            tables[layer.GetName()] = Table(name, (), remark=NOT_READ)
+            continue
+        if workbook:
+            tables[layer.GetName()] = _sheet(gdal, name, layer)
+        else:
+            tables[layer.GetName()] = _layer(name, layer)
+            _raise_failure(gdal)
     return tables
+
+
+def _raise_failure(gdal: Any) -> None:
+    if gdal.GetLastErrorType() >= gdal.CE_Failure:
+        raise RuntimeError(gdal.GetLastErrorMsg())
+
+
+def _is_other_map(layer: Any) -> bool:
+    """Whether it holds lines or polygons, or has no field that logs or collars would have."""
+    from osgeo import ogr
+
+    if re.search("Line|Curve|Polygon|Surface", ogr.GeometryTypeToName(layer.GetGeomType())):
+        return True
+    unknown = not header_score([field.GetName() for field in layer.schema])
+    return unknown and layer.GetFeatureCount(force=False) > _FEW_FEATURES
 
 
 def _cells(feature: Any) -> list[str]:
     return [as_text(feature.GetField(at)) for at in range(feature.GetFieldCount())]
 
 
-def _sheet(name: str, layer: Any) -> Table:
-    return from_lines(name, ((feature.GetFID(), _cells(feature)) for feature in layer))
+def _sheet(gdal: Any, name: str, layer: Any) -> Table:
+    # GDAL stops at a long run of empty rows, which as a rule have only a format after them.
+    try:
+        layer.GetFeatureCount()
+        _raise_failure(gdal)
+        remark = ""
+    except RuntimeError as error:
+        if "Too big gap" not in str(error):
+            raise
+        remark = f"{name} has thousands of empty rows. Whatever lies below them was not read."
+        gdal.ErrorReset()
+    table = from_lines(name, ((row.GetFID(), [*map(_as_shown, _cells(row))]) for row in layer))
+    _raise_failure(gdal)
+    table.remark = remark
+    return table
+
+
+def _as_shown(cell: str) -> str:
+    """A workbook stores 1.1 as 1.1000000000000001, and GDAL writes dates with slashes."""
+    if len(cell) > 15 and re.fullmatch(r"-?\d+\.\d+(?:[eE]-?\d+)?", cell):
+        return f"{float(cell):.15g}"
+    return cell.replace("/", "-") if re.fullmatch(r"\d{4}/\d\d/\d\d", cell) else cell
 
 
 def _layer(name: str, layer: Any) -> Table:
+    check_rows(name, layer.GetFeatureCount(force=False))
     table = Table(name, [field.GetName() for field in layer.schema])
     reference = layer.GetSpatialRef()
     if reference is not None and not reference.GetName().startswith("Undefined"):
