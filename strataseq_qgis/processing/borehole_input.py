@@ -19,7 +19,7 @@ from ..core.errors import InputError
 from ..core.progress import part
 from . import compat
 from .base import Algorithm, Parameters, log_notes, progress_of
-from .log_options import COLUMNS, GUESSED, add_log_options, read_log_options, source_of
+from .log_options import COLUMNS, GUESSED, add_log_options, read_log_options, read_table, source_of
 from .parameters import crs_of, is_given
 
 if TYPE_CHECKING:
@@ -80,14 +80,14 @@ def read_logs(
         return algorithm.parameterAsString(parameters, name, context)
 
     progress = part(progress_of(feedback), 0, _SHARE_OF_BAR)
+    journal = Journal()
     columns = {role: picked(name) for role, (name, _, _) in COLUMNS.items()}
     collars = intervals = table_of(source_of(algorithm, parameters, "INPUT", context), progress)
     if is_given(parameters, "INTERVALS"):
-        intervals = table_of(source_of(algorithm, parameters, "INTERVALS", context), progress)
+        intervals = read_table(algorithm, parameters, "INTERVALS", context, journal, progress)
         for role in _INTERVAL_ROLES:
             if name := picked(f"INTERVAL_{COLUMNS[role][0]}"):
                 columns["interval_borehole" if role == "borehole" else role] = name
-    journal = Journal()
     options = read_log_options(algorithm, parameters, context, columns, journal)
     return assemble(Source(intervals, collars), options, journal, progress)
 
@@ -101,7 +101,7 @@ def read_outcrops(
     from .map_tables import table_of
 
     table, target = table_of(source), crs_of(boreholes.crs)
-    if source.sourceCrs().isValid() and target.isValid():
+    if table.crs and target.isValid():
         transform = QgsCoordinateTransform(source.sourceCrs(), target, context.transformContext())
         points = table.points or []
         for row, point in enumerate(points):
@@ -114,7 +114,7 @@ def read_outcrops(
                     f"{table.name}, row {table.numbers[row]}: the point cannot be brought to the "
                     "CRS of the boreholes. Check the layer's CRS."
                 ) from None
-    elif source.sourceCrs().isGeographic():
+    elif table.crs and source.sourceCrs().isGeographic():
         raise InputError(
             f"{table.name} is in degrees, and the boreholes have no CRS to bring it to. Set the "
             "CRS of the borehole layer."

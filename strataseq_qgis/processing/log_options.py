@@ -13,6 +13,7 @@ from qgis.core import (
 )
 
 from ..core.errors import InputError
+from ..core.progress import Progress, silent
 from . import compat
 from .base import Algorithm, Parameters
 from .parameters import is_given, number, read_number
@@ -20,6 +21,7 @@ from .parameters import is_given, number, read_number
 if TYPE_CHECKING:
     from ..formats.logs.findings import Journal
     from ..formats.logs.options import Options
+    from ..formats.logs.table import Table
 
 #: For each role: its parameter's name, its label, and what it holds.
 COLUMNS = {
@@ -149,15 +151,28 @@ def _mapping(
     algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext, journal: Journal
 ) -> dict[str, str] | None:
     from ..formats.logs.facies import mapping_from_table
-    from ..formats.logs.files import read_mapping
-    from .map_tables import table_of
 
     if not is_given(parameters, "MAPPING"):
         return None
-    value = parameters["MAPPING"]
-    if isinstance(value, str) and Path(value).suffix.lower() == ".csv" and Path(value).is_file():
-        return read_mapping(value, journal)  # QGIS would not detect what Excel saved it as
-    return mapping_from_table(table_of(source_of(algorithm, parameters, "MAPPING", context)))
+    return mapping_from_table(read_table(algorithm, parameters, "MAPPING", context, journal))
+
+
+def read_table(
+    algorithm: Algorithm,
+    parameters: Parameters,
+    name: str,
+    context: QgsProcessingContext,
+    journal: Journal,
+    progress: Progress = silent,
+) -> Table:
+    """A parameter's table. QGIS would not detect how Excel saved a CSV file, so it is read here."""
+    from ..formats.logs.text import read_delimited, read_text
+    from .map_tables import table_of
+
+    value = parameters[name]
+    if isinstance(value, str) and (path := Path(value)).suffix.lower() == ".csv" and path.is_file():
+        return read_delimited(path.name, read_text(path, None, journal))
+    return table_of(source_of(algorithm, parameters, name, context), progress)
 
 
 def source_of(

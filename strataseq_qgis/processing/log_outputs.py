@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -12,9 +13,11 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
 )
 
+from ..core.errors import InputError
 from . import compat
 from .base import Algorithm, Parameters, log_notes
-from .parameters import crs_of
+from .open_files import file_of
+from .parameters import crs_of, is_given
 from .sinks import write_sink
 
 if TYPE_CHECKING:
@@ -59,6 +62,7 @@ def write_outputs(
     """Write ``points`` to OUTPUT and the tables that were asked for, and return the outputs."""
     from ..formats.logs.accounts import list_draft, list_findings
 
+    _protect_inputs(algorithm, parameters, context)
     listings = {
         "OUTPUT": points,
         "FINDINGS": list_findings(reading, more_notes),
@@ -70,6 +74,31 @@ def write_outputs(
         outputs[name] = write_sink(
             algorithm, parameters, name, context, columns, rows, xy=xy, crs=crs
         )
+    if reading.boreholes.crs is None:  # QGIS gives such a temporary layer EPSG:4326
+        if temporary := context.getMapLayer(outputs["OUTPUT"] or ""):
+            temporary.setCrs(crs_of(None))
     counts = reading.counts
     outputs |= {"BOREHOLES": len(reading.boreholes), "ROWS_READ": len(reading.records)}
     return outputs | {name: counts[fate] for name, fate in _FATES.items()}
+
+
+def _protect_inputs(
+    algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
+) -> None:
+    """Opening an output destroys the file of that name, be it the logs or an edited mapping."""
+    inputs = set()
+    for name in ("INPUT", "INTERVALS", "MAPPING"):
+        if not is_given(parameters, name):
+            continue
+        if algorithm.parameterDefinition(name).type() == "file":
+            inputs.add(Path(algorithm.parameterAsFile(parameters, name, context)).resolve())
+        elif map_layer := algorithm.parameterAsVectorLayer(parameters, name, context):
+            inputs.add(file_of(map_layer))
+    for name in ("OUTPUT", "FINDINGS", "DRAFT"):
+        value = parameters.get(name)
+        target = value.sink.staticValue() if hasattr(value, "sink") else value
+        if isinstance(target, str) and Path(target).resolve() in inputs:
+            label = algorithm.parameterDefinition(name).description()
+            raise InputError(
+                f"'{label}' would replace {target}, which is an input. Give it another name."
+            )

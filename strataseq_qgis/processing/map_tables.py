@@ -45,7 +45,7 @@ def table_of(source: QgsFeatureSource, progress: Progress = silent) -> Table:
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
     """A CRS as `Boreholes.crs` has it."""
-    if not crs.isValid():
+    if not crs.isValid() or crs.description().startswith("Undefined"):  # a GeoPackage's "none"
         return None
     return crs.authid() if crs.authid().startswith("EPSG:") else compat.full_wkt(crs)
 

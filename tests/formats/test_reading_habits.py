@@ -25,29 +25,43 @@ HEADINGS = [
     "PointID;East;North;Elevation;Depth;Bottom;USCS",
     "Bore;Easting;Northing;Collar Elevation;Depth1;Depth2;Lithology",
     "obsid;east;north;h_gs;depthtop;depthbot;geology",
-    "Exploratory Hole;Easting OSGB36;Northing OSGB36;Ground level m AOD;Top of stratum m bgl;"
-    "Base of stratum m bgl;Stratum",
+    (
+        "Exploratory Hole;Easting OSGB36;Northing OSGB36;Ground level m AOD;Top of stratum m bgl;"
+        "Base of stratum m bgl;Stratum"
+    ),
     "Borehole No.;X (ITM);Y (ITM);Existing Ground Level;Depth from;Depth to;Geological unit",
-    "Well #;UTME;UTMN;Land surface elevation;Top depth below ground;Bottom depth below ground;"
-    "Primary lithology",
+    (
+        "Well #;UTME;UTMN;Land surface elevation;Top depth below ground;Bottom depth below ground;"
+        "Primary lithology"
+    ),
     "Hole_ID;MGA94_Z55_East;MGA94_Z55_North;Collar_RL;mFrom;mTo;Lith1_Code",
     "Trial Pit;X_EPSG27700;Y_EPSG27700;GL;From;To;Strata Description",
     "Test Pit ID;Easting\n(m);Northing\n(m);Surface\nRL;Depth\nfrom;Depth\nto;Material type",
-    "Boring Number;X Coordinate;Y Coordinate;Ground Surface Elevation;Layer Top Depth;"
-    "Layer Bottom Depth;Soil Classification",
-    "Aufschluss-Nr.;UTM32 Ost;UTM32 Nord;GOK m ü. NHN;Schichtoberkante m u. GOK;"
-    "Schichtunterkante m u. GOK;Hauptgemengteil",
-    "Bohrungsbezeichnung;Koordinate E;Koordinate N;OK Terrain [m ü. M.];Teufe von;Teufe bis;"
-    "Schichtbeschreibung",
+    (
+        "Boring Number;X Coordinate;Y Coordinate;Ground Surface Elevation;Layer Top Depth;"
+        "Layer Bottom Depth;Soil Classification"
+    ),
+    (
+        "Aufschluss-Nr.;UTM32 Ost;UTM32 Nord;GOK m ü. NHN;Schichtoberkante m u. GOK;"
+        "Schichtunterkante m u. GOK;Hauptgemengteil"
+    ),
+    (
+        "Bohrungsbezeichnung;Koordinate E;Koordinate N;OK Terrain [m ü. M.];Teufe von;Teufe bis;"
+        "Schichtbeschreibung"
+    ),
     "Sondierung;RW;HW;Geländehöhe;Obere Tiefe;Untere Tiefe;Bodenansprache",
     "LONGNAME;XCOORD;YCOORD;ZCOORDB;DEPTHFROM;DEPTHTO;PETRO",
     "ID_BSS;X_L93;Y_L93;Z_SOL;Profondeur de début;Profondeur de fin;Nature du terrain",
-    "Nom du sondage;X Lambert 93;Y Lambert 93;Altitude du sol;Prof. sup. (m/TN);Prof. inf. (m/TN);"
-    "Description lithologique",
+    (
+        "Nom du sondage;X Lambert 93;Y Lambert 93;Altitude du sol;Prof. sup. (m/TN);Prof. inf. (m/TN);"
+        "Description lithologique"
+    ),
     "Ouvrage;Abscisse;Ordonnée;Cote NGF;Toit de la couche;Base de la couche;Formation géologique",
     "Sigla;Coord. Est;Coord. Nord;Quota boccaforo;Prof. da;Prof. a;Descrizione litologica",
-    "Codice indagine;X Gauss-Boaga;Y Gauss-Boaga;Quota piano campagna;Profondità tetto dal p.c.;"
-    "Profondità letto dal p.c.;Unità litologica",
+    (
+        "Codice indagine;X Gauss-Boaga;Y Gauss-Boaga;Quota piano campagna;Profondità tetto dal p.c.;"
+        "Profondità letto dal p.c.;Unità litologica"
+    ),
     "Nº Sondeo;X UTM ETRS89;Y UTM ETRS89;Cota Z;Prof. techo;Prof. muro;Unidad geotécnica",
     "Calicata;UTM Este;UTM Norte;Cota msnm;Profundidad superior;Profundidad inferior;Tipo de suelo",
     "broId;x;y;Maaiveldhoogte t.o.v. NAP;upperBoundary;lowerBoundary;geotechnicalSoilName",

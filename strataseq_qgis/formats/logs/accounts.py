@@ -16,6 +16,8 @@ from .findings import Finding, Rule
 from .lithology import UNKNOWN
 from .records import LEFT_OUT, MERGED, ORIGINAL, USED
 
+_SET_ASIDE = "It is beside a deeper borehole, or has nothing logged above the model depth."
+
 
 class Listing(NamedTuple):
     columns: dict[str, type]
@@ -64,7 +66,8 @@ def list_boreholes(reading: Reading, set_aside: Collection[str]) -> Listing:
         depth = log[-1].bottom if log else math.nan
         beds = len(list(groupby(piece.facies for piece in log)))
         account = (sum(counts.values()), counts[USED], counts[MERGED], counts[LEFT_OUT])
-        notes = " ".join(f"{rule.sentence} ({count})." for rule, count in rules[name].items())
+        said = [f"{rule.sentence} ({count})." for rule, count in rules[name].items()]
+        notes = " ".join([_SET_ASIDE] * (name in set_aside) + said)
         rows.append((name or None, status, collar.ground, depth, beds, *account, notes or None))
         xy.append((collar.x, collar.y))
     return Listing(columns, rows, xy)

@@ -148,7 +148,8 @@ def _logged(
     columns: Columns, source: Source, mapping: Mapping[str, str] | None
 ) -> tuple[list[str], list[str], Vocabulary]:
     """Each row's facies as logged and its description, and what kind of thing the first is."""
-    if mapping:  # it shows which column it was written for
+    originals = _originals(columns)
+    if mapping and not originals:  # it shows which column it was written for
         columns.prefer(
             "facies", ["description"], lambda cells: sum(key(c) in mapping for c in cells)
         )
@@ -158,6 +159,8 @@ def _logged(
         columns.give_up("facies")
     role = "facies" if columns.has("facies") else "description"
     codes, heading = columns.texts(role), columns.heading(role)
+    if mapping and originals:  # it may group what was logged, or the groups of the import
+        codes = [raw if key(raw) in mapping else code for raw, code in zip(originals, codes)]
     descriptions = columns.first("description") or [""] * len(codes)
     distinct, match = set(codes), recognise(heading)
     # Any two of these signs tell descriptions from the names of units.
@@ -177,7 +180,7 @@ def _numbers_the_beds(columns: Columns) -> bool:
 def _originals(columns: Columns) -> list[str]:
     """What was first logged, if the table is an import that grouped it."""
     header = list(columns.table.header)
-    imported = ORIGINAL in header and "facies" not in columns.told
+    imported = ORIGINAL in header and columns.told.get("facies", "facies") == "facies"
     return columns.table.column(header.index(ORIGINAL)) if imported else []
 
 

@@ -102,6 +102,7 @@ class CheckLogs(Algorithm):
 
 
 def _parent(site: Site, typed: str, progress: Progress) -> tuple[str, ...]:
+    from ...core.conditioning import gather
     from ...core.parent import check_parent, derive_parent, parse_parent
 
     check_boreholes(site.boreholes)
@@ -109,7 +110,7 @@ def _parent(site: Site, typed: str, progress: Progress) -> tuple[str, ...]:
     if parent:
         check_parent(parent, site.boreholes.ids, site.logs)
     else:
-        parent = derive_parent(site.logs, site.boreholes.ground, progress)
+        parent = derive_parent(site.logs, gather(site, None, "open").ground, progress)
     check_parent_length(parent)
     return parent
 
