@@ -45,7 +45,7 @@ class ProjectedLog(NamedTuple):
     @property
     def whereabouts(self) -> str:
         """Like ``12 m NE``."""
-        return "0 m" if self.offset < 0.5 else f"{self.offset:.0f} m {self.side}"
+        return "0 m" if self.offset <= 0.5 else f"{self.offset:.0f} m {self.side}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,10 +169,12 @@ class Section:
         return VirtualBorehole(self.model, x, y, ground, self.reach[sample], columns)
 
     def logs_within(self, corridor: float) -> list[ProjectedLog]:
-        """The boreholes within ``corridor`` metres of the line, in order along it."""
+        """The boreholes within ``corridor`` metres of either side of the line, in their order."""
         boreholes = self.model.boreholes
         distance, offset = self.line.locate(boreholes.xy)
         away = boreholes.xy - self.line.at(distance)
+        # Those well past an end would all be drawn at that end, one over another.
+        beside = self.line.overshoot(distance, away) <= self.line.length / 100
         ground = self.model.ground[: len(boreholes)].copy()
         # A collar without a level stands on the ground that is drawn.
         unknown = ~np.isfinite(boreholes.ground)
@@ -188,7 +190,7 @@ class Section:
                 boreholes.logs[row],
                 drilled[row],
             )
-            for row in np.flatnonzero(offset <= corridor + SAME_PLACE)
+            for row in np.flatnonzero(beside & (offset <= corridor + SAME_PLACE))
         ]
         return sorted(logs, key=lambda log: log.distance)
 
@@ -205,7 +207,9 @@ def _samples(line: SectionLine, boreholes: np.ndarray) -> tuple[np.ndarray, np.n
     spacing = line.length / (SAMPLES - 1)
     along, offset = line.locate(boreholes)
     vertices = line.chainage if len(line.chainage) <= _MOST_VERTICES else line.chainage[[0, -1]]
-    fixed = np.unique(np.r_[vertices, along[offset <= max(2 * spacing, SAME_PLACE)]])
+    nearest = np.argsort(offset, kind="stable")[:SAMPLES]
+    nearest = nearest[offset[nearest] <= max(2 * spacing, SAME_PLACE)]
+    fixed = np.unique(np.r_[vertices, along[nearest]])
     fixed = fixed[np.r_[True, np.diff(fixed) > 1e-6]]
     even = np.linspace(0, line.length, SAMPLES)
     clear = cKDTree(fixed[:, None]).query(even[:, None])[0] > spacing / 4

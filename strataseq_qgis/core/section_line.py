@@ -90,6 +90,12 @@ class SectionLine:
             distance[row], offset[row] = self.chainage[leg] + along[leg], away[leg]
         return np.minimum(distance, self.length), offset
 
+    def overshoot(self, distance: np.ndarray, away: np.ndarray) -> np.ndarray:
+        """How far past an end are points that lie ``away`` (point, 2) from places on the line."""
+        first, last = self.vertices[[0, -1]] - self.vertices[[1, -2]]
+        before, after = (away @ way / np.hypot(*way) for way in (first, last))
+        return np.select([distance <= 0, distance >= self.length - 1e-6], [before, after], 0.0)
+
 
 def compass_point(east: float, north: float) -> str:
     """The nearest of the eight points of the compass to a direction on the grid."""
@@ -141,7 +147,6 @@ def line_through_site(boreholes: Boreholes) -> SectionLine:
     centre = boreholes.xy.mean(axis=0)
     centred = boreholes.xy - centre
     axis = np.linalg.eigh(centred.T @ centred)[1][:, -1]
-    axis = axis if axis[0] > 0 else -axis
     along, across = centred @ axis, centred @ [-axis[1], axis[0]]
     span = float(np.ptp(along))
     if span < 1:
@@ -149,6 +154,7 @@ def line_through_site(boreholes: Boreholes) -> SectionLine:
     worth = np.minimum(boreholes.depth / np.quantile(boreholes.depth, 0.75), 1)
     worth -= 2 * np.abs(across) / span  # the middle of the site before its edge
     route = boreholes.xy[_best_route(along / span, across / span, worth)]
+    route = route if route[0, 0] <= route[-1, 0] else route[::-1]
     margin = 0.03 * span
     first, last = (way / np.hypot(*way) for way in (route[0] - route[1], route[-1] - route[-2]))
     return section_line([[route[0] + margin * first, *route, route[-1] + margin * last]])

@@ -32,14 +32,19 @@ def facies_colours(
     Changing one facies through ``overrides`` leaves the others as they were.
     """
     names = list(dict.fromkeys(facies))
+    colours = {**_distinct_colours(frozenset(names)), **(overrides or {})}
+    return {name: _hex(_rgb(colours[name])) for name in names}
+
+
+@lru_cache(maxsize=16)
+def _distinct_colours(names: frozenset[str]) -> Mapping[str, str]:
     customary = {name: _customary(name) for name in names}
     taken = [_rgb(BELOW_MODEL)]
     colours = {}
     for name in sorted(names, key=lambda name: (customary[name] is None, len(name), name)):
         taken.append(_first_free(_candidates(name, customary[name]), taken))
         colours[name] = _hex(taken[-1])
-    chosen = overrides or {}
-    return {name: _hex(_rgb(chosen.get(name, colours[name]))) for name in names}
+    return colours
 
 
 def layer_colours(parent: Sequence[str], overrides: Mapping[str, str] | None = None) -> list[str]:

@@ -192,8 +192,12 @@ def _bends(axes: Axes, scene: Scene) -> list[Artist]:
 
 
 def _patch(scene: Scene, polygons: list[Polygon], **style: Any) -> PathPatch:
-    rings = [Path(scene.placed(ring), closed=True) for polygon in polygons for ring in polygon]
-    path = Path.make_compound_path(*rings) if rings else Path(np.empty((0, 2)))
+    rings = [ring for polygon in polygons for ring in polygon]
+    vertices = scene.placed(np.vstack([np.empty((0, 2)), *rings]))
+    sizes = np.array([len(ring) for ring in rings], dtype=int)
+    codes = np.full(len(vertices), Path.LINETO)
+    codes[sizes.cumsum() - sizes], codes[sizes.cumsum() - 1] = Path.MOVETO, Path.CLOSEPOLY
+    path = Path(vertices, codes)
     return PathPatch(path, **{"zorder": 2, "lw": 0, **style})
 
 

@@ -13,7 +13,7 @@ from matplotlib.transforms import Affine2D
 
 from .colours import BELOW_MODEL
 from .section_drawing import BAND_EDGE, BEND, TEXT_SIZE
-from .section_marks import INK, literal, pattern_marks, question_marks
+from .section_marks import INK, literal, pattern_marks, question_marks, shortened
 from .section_scene import Scene
 
 _LONGEST_LABEL = 34
@@ -69,10 +69,10 @@ def _facies(scene: Scene) -> list[Entry]:
         if name in logged or (name in model.facies and not scene.zones):
             shades = [shade for shade, facies in zip(scene.shades, model.parent) if facies == name]
             patterned = scene.options.patterns and not scene.zones
-            label = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
             entries.append(
                 Entry(
-                    literal(label) + (" (in logs)" if scene.zones else ""),
+                    literal(shortened(name, _LONGEST_LABEL))
+                    + (" (in logs)" if scene.zones else ""),
                     tuple(shades) if shades and scene.bases is not None else (colour,),
                     pattern_marks(name, colour) if patterned else None,
                 )

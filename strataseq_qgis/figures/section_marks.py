@@ -30,6 +30,11 @@ def literal(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
 
 
+def shortened(text: str, letters: int) -> str:
+    """The text, or as much of its start as fits with an ellipsis."""
+    return text if len(text) <= letters else f"{text[: letters - 1]}…"
+
+
 def ink_on(colour: str) -> str:
     """Dark or light ink, whichever shows on a colour."""
     return INK if np.dot(to_rgb(colour), [0.3, 0.59, 0.11]) > 0.42 else "#ffffff"
@@ -117,6 +122,7 @@ class Logs(LineCollection):
     def __init__(self, logs: Sequence[ProjectedLog], rims: Sequence[float], **lines: Any) -> None:
         """``rims`` are the points by which each line is wider than a log."""
         super().__init__(capstyle="butt", zorder=5, **lines)
+        self.set_snap(False)  # a rim and its log would snap to different pixels
         self._distances, self._rims = np.array([log.distance for log in logs]), np.array(rims)
 
     def draw(self, renderer: Any) -> None:
@@ -180,6 +186,7 @@ class BoreholeNames(Artist):
     def __init__(self, logs: Sequence[ProjectedLog], collars: Sequence[float], room: float) -> None:
         super().__init__()
         self._logs, self._collars, self._room = logs, collars, room
+        self.leaders = Line2D([], [], color="#777777", linewidth=0.4, zorder=self.zorder)
 
     def draw(self, renderer: Any) -> None:
         point, box = renderer.points_to_pixels(1.0), self.axes.bbox
@@ -196,9 +203,9 @@ class BoreholeNames(Artist):
                 _write(self, renderer, (x, place[1] + 2 * point), offset, color="#666666", size=6)
             leaders += [(x, place[1] - point), (collar_x, box.y1)]
             leaders += [(collar_x, np.clip(collar_y, box.y0, box.y1)), (np.nan, np.nan)]
-        lines = Line2D(*np.reshape(leaders, (-1, 2)).T, color="#777777", linewidth=0.4)
-        lines.set(figure=self.figure, transform=IdentityTransform())
-        lines.draw(renderer)
+        self.leaders.set_data(*np.reshape(leaders, (-1, 2)).T)
+        self.leaders.set(figure=self.figure, transform=IdentityTransform())
+        self.leaders.draw(renderer)
 
     def lay_out(self) -> tuple[np.ndarray, np.ndarray, bool]:
         """The logs that are named, the pixels at their names' centres, and if those are upright."""
@@ -219,9 +226,13 @@ class BoreholeNames(Artist):
         self, rows: np.ndarray, wanted: np.ndarray, widths: np.ndarray, leeway: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """Those of the rows whose names fit within ``leeway`` of their logs, and their centres."""
-        box, depths = self.axes.bbox, np.array([log.drilled for log in self._logs])
-        named, centres = rows[:0], wanted[:0]
-        for row in rows[np.argsort(-depths[rows], kind="stable")][:_MOST_NAMES]:
+        box, named, centres = self.axes.bbox, rows[:0], wanted[:0]
+        depth = np.array([self._logs[row].drilled for row in rows])
+        offset = np.array([round(self._logs[row].offset) for row in rows])
+        # A name must not be taken for that of a nearer log which is drawn over its own.
+        over = np.abs(wanted[rows] - wanted[rows, None]) < LOG_WIDTH / 2 * self.figure.dpi / 72
+        hidden = (over & (offset < offset[:, None]) & (depth > depth[:, None] / 2)).any(axis=1)
+        for row in rows[np.lexsort([-depth, hidden])][:_MOST_NAMES]:
             more = np.sort(np.append(named, row))
             if widths[more].sum() <= box.width:
                 moved = spread(wanted[more], widths[more], box.x0, box.x1)

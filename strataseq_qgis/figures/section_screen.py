@@ -15,7 +15,7 @@ from ..core.section_line import line_through_site
 from ..core.section_options import SectionOptions
 from .section_drawing import TEXT_SIZE, draw_boreholes, draw_ground, set_up_axes
 from .section_legend import draw_legend, legend_entries
-from .section_marks import FLAT_ROOM, INK
+from .section_marks import FLAT_ROOM, INK, Logs
 from .section_scene import Scene
 
 #: Left, right, bottom and top, as shares of the whole section.
@@ -37,7 +37,7 @@ class ScreenSection:
         box = LEFT / width, BOTTOM / height, self._size[0] / width, self._size[1] / height
         self.axes = figure.add_axes(box)
         set_up_axes(self.axes, scene)
-        draw_boreholes(self.axes, scene, FLAT_ROOM)
+        self.names = draw_boreholes(self.axes, scene, FLAT_ROOM)
         self._ground: list[Artist] = draw_ground(self.axes, scene)
         style = {"ha": "right", "va": "bottom", "size": TEXT_SIZE, "color": INK}
         self._stated = figure.text(box[0] + box[2], 2.5 / height, "", **style)
@@ -71,10 +71,10 @@ class ScreenSection:
         self.scene, self._ground = scene, draw_ground(self.axes, scene)
         pixels = np.asarray(self.figure.canvas.buffer_rgba())
         before = pixels.copy()
-        lasting = (a for a in self.axes.get_children() if a.get_gid() in ("logs", "names"))
+        lasting = [*self.axes.findobj(Logs), self.names.leaders]
         for artist in (self.axes.patch, *sorted([*self._ground, *lasting], key=Artist.get_zorder)):
             self.axes.draw_artist(artist)
-        # The frame and the names are put back: drawn over themselves, they would grow bolder.
+        # The frame and all outside it are put back: drawn over itself, a line grows bolder.
         left, bottom, right, top = self.axes.bbox.padded(-1).extents.round().astype(int)
         within = np.s_[len(pixels) - top : len(pixels) - bottom, left:right]
         before[within] = pixels[within]

@@ -13,13 +13,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..core.virtual_borehole import VirtualBorehole
+from ..core.virtual_borehole import LikelyInterval, VirtualBorehole
 from .colours import BELOW_MODEL
 from .section_drawing import TEXT_SIZE
 from .section_export import exact_saving
-from .section_marks import INK, literal, spread
+from .section_marks import INK, literal, shortened, spread
 
 _ROW = 9.5  # points for a line of text
+_LETTER = 4.6
+_BESIDE = 88  # points for the log, and for all of an interval's line but the name
 
 
 def draw_virtual_log(
@@ -28,16 +30,24 @@ def draw_virtual_log(
     colours: Mapping[str, str],
     margins: tuple[float, float, float, float] = (32, 4, 27, 6),
 ) -> None:
-    """Fill a figure but for ``margins``: the points to its left, right, bottom and top."""
+    """Fill a figure but for ``margins``: the points to its left, right, bottom and top.
+
+    Each interval is described, or the thickest if there is no room for all.
+    """
     width, height = figure.get_size_inches() * 72
     left, right, bottom, top = margins
     wide, tall = max(width - left - right, 30), max(height - bottom - top, 20)
-    chances = figure.add_axes((left / width, bottom / height, 0.4 * wide / width, tall / height))
-    box = (left + 0.4 * wide + 7) / width, bottom / height, 11 / width, tall / height
+    shown = [interval for interval in borehole.log if interval.top < borehole.depth]
+    shown = sorted(sorted(shown, key=lambda i: i.top - i.bottom)[: int(tall / _ROW)])
+    letters = max((len(interval.facies) for interval in shown), default=0)
+    share = np.clip(wide - _BESIDE - _LETTER * letters, 0.25 * wide, 0.5 * wide)
+    chances = figure.add_axes((left / width, bottom / height, share / width, tall / height))
+    box = (left + share + 7) / width, bottom / height, 11 / width, tall / height
     log = figure.add_axes(box, sharey=chances)
     chances.set_ylim(borehole.depth, 0)
     _draw_chances(chances, borehole, colours)
-    _draw_log(log, borehole, colours, tall)
+    _draw_log(log, borehole, colours)
+    _describe(log, shown, _ROW / tall, max(round((wide - _BESIDE - share) / _LETTER), 4))
 
 
 def _draw_chances(axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, str]) -> None:
@@ -60,21 +70,21 @@ def _draw_chances(axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, s
     axes.tick_params(labelsize=TEXT_SIZE, colors=INK, width=0.6, length=3, pad=2)
 
 
-def _draw_log(
-    axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, str], tall: float
-) -> None:
-    """Each interval is described, or the thickest if there are too many for ``tall`` points."""
+def _draw_log(axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, str]) -> None:
     axes.set(xlim=(0, 1), xticks=[], facecolor=BELOW_MODEL)
     axes.tick_params(left=False, labelleft=False)
     for top, bottom, facies, _ in borehole.log:
         axes.axhspan(top, bottom, fc=colours[facies], ec=INK, lw=0.4)
-    shown = [interval for interval in borehole.log if interval.top < borehole.depth]
-    shown = sorted(sorted(shown, key=lambda i: i.top - i.bottom)[: int(tall / _ROW)])
-    middles = np.array([(i.top + min(i.bottom, borehole.depth)) / 2 for i in shown])
-    rows = spread(middles, np.full(len(shown), _ROW / tall * borehole.depth), 0, borehole.depth)
+
+
+def _describe(axes: Axes, shown: list[LikelyInterval], row_share: float, letters: int) -> None:
+    """A line for each interval, each ``row_share`` of the height, with ``letters`` for its name."""
+    depth = axes.get_ylim()[0]
+    middles = np.array([(i.top + min(i.bottom, depth)) / 2 for i in shown])
+    rows = spread(middles, np.full(len(shown), row_share * depth), 0, depth)
     for (top, bottom, facies, probability), middle, row in zip(shown, middles, rows):
         axes.plot([1, 1.7], [middle, row], color="#777777", linewidth=0.4, clip_on=False)
-        text = f"{top:.1f}–{bottom:.1f}  {literal(facies)} {probability:.0%}"
+        text = f"{top:.1f}–{bottom:.1f} {literal(shortened(facies, letters))} {probability:.0%}"
         axes.text(1.9, row, text, size=TEXT_SIZE, color=INK, va="center")
 
 
@@ -101,7 +111,9 @@ def _page(name: str, borehole: VirtualBorehole, colours: Mapping[str, str]) -> F
     fills = {**colours, "Below the model": BELOW_MODEL}
     rows = -(-len(fills) // 4)
     draw_virtual_log(figure, borehole, colours, margins=(70, 40, 85 + 12 * rows, 105))
-    figure.text(0.118, 0.94, f"Virtual borehole {literal(name[:40])}", size=14, weight="bold")
+    figure.text(
+        0.118, 0.94, f"Virtual borehole {literal(shortened(name, 36))}", size=14, weight="bold"
+    )
     level = "" if np.isnan(borehole.ground) else f", ground at {borehole.ground:.2f} m"
     about = (
         f"{borehole.x:.1f} E, {borehole.y:.1f} N{level}. "
@@ -114,5 +126,5 @@ def _page(name: str, borehole: VirtualBorehole, colours: Mapping[str, str]) -> F
     place = {"loc": "lower left", "bbox_to_anchor": (0.105, 0.04), "frameon": False}
     legend = figure.legend(handles, [" "] * len(fills), ncol=4, fontsize=TEXT_SIZE, **place)
     for text, facies in zip(legend.get_texts(), fills):
-        text.set_text(literal(facies[:28]))
+        text.set_text(literal(shortened(facies, 24)))
     return figure

@@ -15,6 +15,7 @@ from qgis.PyQt.QtWidgets import QAction
 from ..core.errors import InputError
 from ..paths import resource
 from ..processing.project import latest_model
+from ..processing.result_group import announcer
 from .menu import MENU
 from .section_setting import Setting, read_setting, write_setting
 
@@ -44,7 +45,7 @@ class SectionTools:
             (self.project.readProject, self._restore),
             (self.project.writeProject, self._store),
             (self.project.cleared, self._forget),
-            (self.project.layersAdded, self._follow_latest),
+            (announcer.loaded, self._follow_latest),
         ]
         for signal, slot in self._connections:
             signal.connect(slot)
@@ -69,6 +70,8 @@ class SectionTools:
 
             self.dock = SectionDock(self.iface.mapCanvas(), self.iface.mainWindow())
             self.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)
+            window = self.iface.mainWindow()
+            window.resizeDocks([self.dock], [int(0.42 * window.height())], Qt.Orientation.Vertical)
             self.dock.hide()
             self.dock.changed.connect(self._remember)
             self.dock.toggleViewAction().toggled.connect(self._toggled)
@@ -91,7 +94,7 @@ class SectionTools:
             self.dock.warn(self._trouble)
 
     def _follow_latest(self, *_: Any) -> None:
-        """A run announces itself by adding its map layers. It may have replaced the same file."""
+        """Turn to the model of a new run, which may have replaced the same file."""
         latest = self._latest_run()
         if latest and latest != self._latest and self.dock is not None and self.action.isChecked():
             self._latest = latest

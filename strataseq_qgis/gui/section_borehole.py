@@ -52,6 +52,10 @@ class BoreholePanel(QWidget):
         self.table.setToolTip("Where the layer is present: the median, and p10 to p90 in brackets")
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.verticalHeader().hide()
+        self.table.verticalHeader().setMinimumSectionSize(1)
+        small = self.table.font()
+        small.setPointSizeF(0.85 * small.pointSizeF())
+        self.table.setFont(small)
         tabs = QTabWidget()
         tabs.setTabPosition(QTabWidget.TabPosition.East)
         tabs.addTab(self.picture, "Log")
@@ -67,7 +71,7 @@ class BoreholePanel(QWidget):
         layout.setSpacing(0)
         layout.addLayout(top)
         layout.addWidget(tabs)
-        self.setMinimumWidth(340)
+        self.setMinimumWidth(380)
 
     def show_borehole(
         self, borehole: VirtualBorehole, distance: float, colours: Mapping[str, str]

@@ -47,16 +47,15 @@ class Controls(QToolBar):
         self._setting = False  # the widgets are being set, and not by the user
         self._usual_corridor = 0.0
         self.open = self._action("Model…", "mActionFileOpen", "Open a model file")
-        self.addAction(self.open)
+        self.export = self._action("Export…", "mActionSaveAsPDF", "PDF, SVG, PNG, DXF, GeoPackage")
+        # They come first because a narrow dock folds away the end of its toolbar.
+        self.addActions([self.open, self.export])
+        self.addSeparator()
         self._add_line_actions()
         self.addSeparator()
         self._add_view()
         self.addSeparator()
         self._add_display()
-        self.export = self._action(
-            "Export…", "mActionSaveAsPDF", "PDF, SVG, PNG, DXF or GeoPackage"
-        )
-        self.addAction(self.export)
         self.set_model(None, 1)
 
     def options(self, colours: Mapping[str, str]) -> SectionOptions:
@@ -115,7 +114,9 @@ class Controls(QToolBar):
         self.reverse = self._action("Reverse the line")
         self.rename = self._action("Rename the line…")
         self.keep = self._action("Keep the line in a map layer")
-        button = self._add_menu(self.take, [self.suggest, self.reverse, self.rename, self.keep])
+        self.zoom_map = self._action("Zoom the map to the line")
+        entries = [self.suggest, self.reverse, self.rename, self.keep, self.zoom_map]
+        button = self._add_menu(self.take, entries)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
 
     def _add_view(self) -> None:
@@ -124,7 +125,7 @@ class Controls(QToolBar):
             self.view.addItem(name, key)
         for box in (self.facies, self.contact):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-            box.setMaximumWidth(170)
+            box.setMaximumWidth(17 * self.fontMetrics().averageCharWidth())
         self.contact.setToolTip("The contacts whose p10 to p90 bands are drawn")
         self.realisation = QSpinBox()
         self.realisation.setWrapping(True)
@@ -141,14 +142,16 @@ class Controls(QToolBar):
             box.currentIndexChanged.connect(self._changed)
 
     def _add_display(self) -> None:
-        self.corridor = self._add_number(
-            "Corridor", 99999, "Boreholes this near the line are drawn"
-        )
+        self._add_menus()
+        tip = "Boreholes this near the line are drawn"
+        self.corridor = self._add_number("Corridor", 99999, tip)
         self.corridor.setSuffix(" m")
-        self.exaggeration = self._add_number("Exaggeration", 9999, "Vertical exaggeration")
+        self.exaggeration = self._add_number("V.E.", 9999, "Vertical exaggeration")
         self.exaggeration.setPrefix("×")
         self.exaggeration.setSpecialValueText("Fit")
         self.exaggeration.setStepType(QAbstractSpinBox.StepType.DefaultStepType)
+
+    def _add_menus(self) -> None:
         self.by_depth = self._action("Depth in place of elevation")
         self.patterns = self._action("Lithology patterns")
         for action in (self.by_depth, self.patterns):
@@ -163,14 +166,14 @@ class Controls(QToolBar):
         )
         self.zoom_full = self._action("Zoom full", "mActionZoomFullExtent", tip)
         self.addAction(self.zoom_full)
-        self.widgetForAction(self.zoom_full).setToolButtonStyle(
-            Qt.ToolButtonStyle.ToolButtonIconOnly
-        )
+        for action in (display, self.zoom_full):
+            self.widgetForAction(action).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
 
     def _add_number(self, label: str, most: float, tip: str) -> QDoubleSpinBox:
         box = QDoubleSpinBox()
         box.setRange(0, most)
         box.setDecimals(1)
+        box.setMaximumWidth(self.fontMetrics().horizontalAdvance("000.0 m") + 28)
         box.setStepType(QAbstractSpinBox.StepType.AdaptiveDecimalStepType)
         box.setKeyboardTracking(False)
         box.setToolTip(tip)

@@ -162,6 +162,7 @@ class SectionDock(QDockWidget):
             (controls.reverse.triggered, self._reverse),
             (controls.rename.triggered, self._ask_for_name),
             (controls.keep.triggered, self._keep),
+            (controls.zoom_map.triggered, lambda: self.overlay.bring_into_view(always=True)),
             (controls.colours.triggered, self._ask_for_colours),
             (controls.zoom_full.triggered, self.plot.zoom_full),
             (controls.export.triggered, self._ask_for_export),
@@ -216,6 +217,7 @@ class SectionDock(QDockWidget):
             self.set_line(self.line)
         else:
             self._suggest()
+            self.overlay.bring_into_view(always=False)
 
     def _fail(self, message: str) -> None:
         self.plot.show_scene(None, message)

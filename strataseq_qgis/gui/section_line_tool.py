@@ -75,7 +75,6 @@ class LineTool(QgsMapTool):
 
     def deactivate(self) -> None:
         self._indicator = None  # it takes its marker off the map as it goes
-        self._caught.hide()
         self.set_boreholes(self._boreholes)
         super().deactivate()
 
@@ -119,6 +118,7 @@ class LineTool(QgsMapTool):
 
     def _start_again(self) -> None:
         self.vertices = []
+        self._caught.hide()
         self.sketch.reset(LINE)
 
     def _draw(self, pending: list[tuple[float, float]]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from qgis.core import (
+    Qgis,
     QgsCoordinateTransform,
     QgsCsException,
     QgsGeometry,
@@ -87,6 +88,15 @@ class MapOverlay:
         except QgsCsException:  # the map's CRS does not reach the site
             self.show(None)
 
+    def bring_into_view(self, *, always: bool) -> None:
+        """Zoom the map to the line: ``always``, or only if none of it can be seen."""
+        if self._line is not None:
+            line = self.line.asGeometry()
+            if always or not line.intersects(self._canvas.extent()):
+                box = line.boundingBox()
+                self._canvas.setExtent(box.buffered(0.2 * max(box.width(), box.height())))
+                self._canvas.refresh()
+
     def mark(self, marker: QgsVertexMarker, distance: float | None) -> None:
         """Move ``pointer`` or ``drilled`` along the line, or hide it."""
         marker.setVisible(self._line is not None and distance is not None)
@@ -108,7 +118,8 @@ class MapOverlay:
     def _draw(self, line: SectionLine) -> None:
         transform = from_model(self._canvas, self._crs)
         path = QgsGeometry.fromPolylineXY([QgsPointXY(x, y) for x, y in line.vertices])
-        corridor = path.simplify(self._reach / 50).buffer(self._reach, 12)
+        flat, rounded = Qgis.EndCapStyle.Flat, Qgis.JoinStyle.Round
+        corridor = path.simplify(self._reach / 50).buffer(self._reach, 12, flat, rounded, 2)
         for band, geometry in ((self.line, path), (self.corridor, corridor)):
             if not geometry.isEmpty():
                 curved = geometry.densifyByDistance(line.length / 32)
