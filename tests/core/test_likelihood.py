@@ -100,7 +100,19 @@ def test_blocks_come_close_to_the_dense_value(monkeypatch):
     monkeypatch.setattr(likelihood, "DENSE_SITES", 300)
     dense = log_likelihood(model).item()
     assert in_blocks != dense
-    assert in_blocks == pytest.approx(dense, abs=0.005 * latent.size)
+    assert in_blocks == pytest.approx(dense, abs=1.0)
+
+
+@pytest.mark.parametrize("nu", [0.5, 1.5])
+def test_blocks_come_close_to_scipy(nu):
+    model = synthetic_model(200, ("clay",), chains=1, draws=1)
+    sigma = correlation(cdist(model.sites, model.sites), 15.0, nu)
+    latent = np.linalg.cholesky(sigma) @ np.random.default_rng(2).standard_normal((200, 1))
+    model = replace(model, latent=latent[None, None])
+    model = with_parameters(model, nu=nu, alpha=15.0, tau=np.quantile(latent, 0.15), beta=1.2)
+    model = replace(model, boreholes=replace(model.boreholes, logs=(log_of(["clay"], [1]),) * 200))
+    assert len(model.sites) > likelihood.DENSE_SITES
+    assert log_likelihood(model).item() == pytest.approx(by_scipy(model, np.inf), abs=0.3)
 
 
 def test_the_most_likely_draw_is_the_one_with_the_true_parameters():

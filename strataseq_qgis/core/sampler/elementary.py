@@ -19,6 +19,8 @@ from ..boreholes import Log
 from ..errors import InputError
 
 _SPLIT, _MERGE, _DISPLACE = range(3)
+_NEW_CONTACTS = np.array([1, -1, 0])  # that each of them makes
+_LEAST_SHARE = 1e-12  # a thinner cut would be lost in a difference of depths
 _TOUCHING = 1e-6  # metres: a smaller gap is a rounding error
 
 
@@ -65,13 +67,17 @@ def update(
 
     The moves see an absent layer only through P(U <= 0), so its U is drawn afresh after them.
     """
-    weight = _log_weight(thickness, law)
-    for _ in range(moves):
-        proposed, log_hastings = _propose(thickness, facies, rng)
-        proposed_weight = _log_weight(proposed, law)
-        accept = -rng.standard_exponential(len(weight)) < proposed_weight - weight + log_hastings
-        thickness = np.where(accept[:, None], proposed, thickness)
-        weight = np.where(accept, proposed_weight, weight)
+    pairs = _pairs(thickness, facies)
+    if pairs.any():  # else the logs can be read in one way only
+        weight = _log_weight(thickness, law)
+        for _ in range(moves):
+            proposed, proposed_pairs, log_hastings = _propose(thickness, pairs, facies, rng)
+            proposed_weight = _log_weight(proposed, law)
+            log_ratio = proposed_weight - weight + log_hastings
+            accept = -rng.standard_exponential(len(weight)) < log_ratio
+            thickness = np.where(accept[:, None], proposed, thickness)
+            pairs = np.where(accept[:, None], proposed_pairs, pairs)
+            weight = np.where(accept, proposed_weight, weight)
     mean = _mean(thickness, law)
     below = special.log_ndtr(-mean / law.sd) - rng.standard_exponential(thickness.shape)
     absent = np.minimum(mean + law.sd * special.ndtri_exp(below), 0)
@@ -79,41 +85,41 @@ def update(
 
 
 def _propose(
-    thickness: np.ndarray, facies: np.ndarray, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """One move in each column, and the log of the proposal's ratio: -inf if there is none."""
-    column, layers = np.arange(len(thickness)), thickness.shape[1]
-    kind = rng.integers(3, size=len(column))
-    partners, splits, merges = _pairs(thickness, facies)
-    possible = np.where((kind == _SPLIT)[:, None], splits, merges)
-    choice = np.where(possible, rng.random(possible.shape), -1).argmax(axis=1)
-    rows = column[possible[column, choice]]
-    kind, layer, partner = kind[rows], choice[rows] % layers, partners[rows, choice[rows]]
+    thickness: np.ndarray, pairs: np.ndarray, facies: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """One move in each column, its pairs, and the log of the proposal's ratio: -inf for no move."""
+    kind = rng.integers(3, size=len(thickness))
+    possible = np.where((kind == _SPLIT)[:, None], pairs < 0, pairs > 0)
+    ways = possible.sum(axis=1)
+    rows = np.flatnonzero(ways)
+    choice = (possible[rows] + rng.random((len(rows), pairs.shape[1]))).argmax(axis=1)
+    kind, layer, partner = kind[rows], choice % len(facies), np.abs(pairs[rows, choice]) - 1
 
     total = thickness[rows, layer] + thickness[rows, partner]
-    share = np.where(kind == _MERGE, 0, rng.uniform(np.finfo(float).eps, 1, len(rows)))
+    share = np.where(kind == _MERGE, 0, rng.uniform(_LEAST_SHARE, 1, len(rows)))
     proposed = thickness.copy()
     proposed[rows, layer], proposed[rows, partner] = share * total, (1 - share) * total
 
-    _, splits_after, merges_after = _pairs(proposed[rows], facies)
-    ways_back = np.where(kind == _MERGE, splits_after.sum(axis=1), merges_after.sum(axis=1))
-    cut = np.select([kind == _SPLIT, kind == _MERGE], [total, 1 / total], 1.0)
-    log_hastings = np.full(len(column), -np.inf)
-    log_hastings[rows] = np.log(cut * possible[rows].sum(axis=1) / ways_back)
-    return proposed, log_hastings
+    after = _pairs(proposed, facies)
+    ways_back = np.where((kind == _MERGE)[:, None], after[rows] < 0, after[rows] > 0).sum(axis=1)
+    log_hastings = np.full(len(thickness), -np.inf)
+    log_hastings[rows] = np.log(total ** _NEW_CONTACTS[kind] * ways[rows] / ways_back)
+    return proposed, after, log_hastings
 
 
-def _pairs(thickness: np.ndarray, facies: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Partners, and whether a split or a merge is possible: (column, layer up, then down)."""
+def _pairs(thickness: np.ndarray, facies: np.ndarray) -> np.ndarray:
+    """Each layer's partner, counted from 1: (column, layer looking up, then layer looking down).
+
+    It is 0 where there is none, and negated where the layer is absent and so can be split off.
+    """
     present, layers = thickness > 0, len(facies)
-    index = np.arange(layers)
-    above, below = np.full(present.shape, -1), np.full(present.shape, layers)
-    above[:, 1:] = np.maximum.accumulate(np.where(present, index, -1), axis=1)[:, :-1]
-    below[:, -2::-1] = np.minimum.accumulate(np.where(present, index, layers)[:, :0:-1], axis=1)
-    partners = np.hstack([above, below])
-    paired = np.append(facies, -1)[partners] == np.tile(facies, 2)  # both ends index the -1
-    present = np.hstack([present, present])
-    return partners, paired & ~present, paired & present
+    number = np.arange(1, layers + 1)
+    partner = np.zeros((len(thickness), 2, layers), dtype=np.intp)
+    partner[:, 0, 1:] = np.maximum.accumulate(present * number, axis=1)[:, :-1]
+    upward = np.where(present, number, layers + 1)[:, :0:-1]
+    partner[:, 1, -2::-1] = np.minimum.accumulate(upward, axis=1)
+    alike = np.concatenate([[-1], facies, [-1]])[partner] == facies
+    return (partner * alike * (2 * present[:, None] - 1)).reshape(len(thickness), -1)
 
 
 def _mean(thickness: np.ndarray, law: Conditional) -> np.ndarray:
