@@ -20,7 +20,8 @@ SURE = 0.8
 RHAT_LIMIT = 1.1
 JUDGED_PARAMETERS = ("p", "mu", "beta", "alpha")
 
-_LAYER_SHARE, _LAYER_METRES = 0.1, 0.1
+_LEAST_METRES = 0.1  # a smaller difference between chains would not show on a section
+_LAYER_SHARE = 0.1  # of the metres that the logs give to a layer
 _MOST_VALUES = 6_000_000  # beyond this many thicknesses, the draws are thinned
 _Item = TypeVar("_Item")
 _DECIMALS = 4  # ranks would take rounding errors in a fixed thickness for real differences
@@ -39,18 +40,6 @@ class Assessment:
         return thinned(self.model.thickness, _MOST_VALUES, fewest=50).astype(np.float32)
 
     @cached_property
-    def disagrees(self) -> np.ndarray:
-        """Whether the chains disagree on each thickness (borehole, layer)."""
-        layers = self._patiently(np.moveaxis(self.thickness, 3, 0))
-        return np.stack([rhat(z.round(_DECIMALS)) for z in layers], axis=1) > THICKNESS_RHAT
-
-    @cached_property
-    def disputed(self) -> np.ndarray:
-        """Whether the chains disagree on each layer widely, and by enough to show on a section."""
-        widely = self.disagrees.mean(axis=0) >= _LAYER_SHARE
-        return widely & (self.disagreement.max(axis=0) >= _LAYER_METRES)
-
-    @cached_property
     def top(self) -> np.ndarray:
         """The depth of each layer's top, in the shape of ``thickness``."""
         return np.cumsum(self.thickness, axis=3) - self.thickness
@@ -61,19 +50,58 @@ class Assessment:
         return np.clip(self.model.max_depth - self.top, 0, self.thickness)
 
     @cached_property
+    def drilled(self) -> np.ndarray:
+        """``thickness`` as far as it lies above the end of the log."""
+        ends = log_ends(self.model).astype(np.float32)
+        return np.clip(ends[:, None] - self.top, 0, self.thickness)
+
+    @cached_property
     def disagreement(self) -> np.ndarray:
-        """Metres (borehole, layer) between the extreme chains' means, where they disagree."""
-        return np.ptp(self.modelled.mean(axis=1), axis=0) * self.disagrees
+        """Logged metres (borehole, layer) between the extreme chains' means, if they disagree."""
+        layers = self._patiently(np.moveaxis(self.drilled, 3, 0))
+        unmixed = np.stack([rhat(z.round(_DECIMALS)) for z in layers], axis=1) > THICKNESS_RHAT
+        # A single chain can only be compared with itself, half against half.
+        halves = np.array_split(self.drilled, min(2, self.drilled.shape[1]), axis=1)
+        parts = halves if len(self.drilled) == 1 else [self.drilled]
+        metres = np.ptp(np.concatenate([part.mean(axis=1) for part in parts]), axis=0)
+        return metres * (unmixed & (metres >= _LEAST_METRES))
+
+    @cached_property
+    def _mean_drilled(self) -> np.ndarray:
+        return self.drilled.mean(axis=(0, 1), dtype=float)
+
+    @cached_property
+    def disputed(self) -> np.ndarray:
+        """Whether the chains disagree on a fair part of each layer."""
+        return self.disagreement.sum(axis=0) > _LAYER_SHARE * self._mean_drilled.sum(axis=0)
+
+    @cached_property
+    def disputed_metres(self) -> np.ndarray:
+        """The length of log (borehole,) that chains give to different layers.
+
+        What one layer gains another loses, so the layers' disagreements count each metre twice.
+        """
+        return np.minimum(self.disagreement.sum(axis=1) / 2, self._mean_drilled.sum(axis=1))
+
+    @cached_property
+    def disputed_share(self) -> float:
+        """That length as a share of all logs. Layers that no log shows cannot dilute it."""
+        return float(self.disputed_metres.sum() / self._mean_drilled.sum())
 
     @cached_property
     def logged(self) -> np.ndarray:
         """Whether a layer is met above the end of the log, in the shape of ``thickness``."""
-        return (self.thickness > 0) & (self.top < log_ends(self.model)[:, None])
+        return self.drilled > 0
 
     @cached_property
     def met(self) -> np.ndarray:
         """The probability (borehole, layer) that the borehole meets the layer."""
         return self.logged.mean(axis=(0, 1))
+
+    @cached_property
+    def bottomed(self) -> np.ndarray:
+        """The probability (borehole, layer) that the borehole goes right through the layer."""
+        return (self.logged & (self.drilled >= self.thickness)).mean(axis=(0, 1))
 
     @cached_property
     def readings(self) -> tuple[IntervalReadings, ...]:

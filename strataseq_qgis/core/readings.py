@@ -39,10 +39,12 @@ class IntervalReadings:
 
 def log_ends(model: Model) -> np.ndarray:
     """The depth (borehole,) below which a log says nothing; infinite at the stack's base."""
-    depth, drilled = model.boreholes.depth, model.boreholes.drilled
-    whole = (depth if drilled is None else drilled) <= model.max_depth
+    boreholes, limit = model.boreholes, model.max_depth
+    whole = (boreholes.depth if boreholes.drilled is None else boreholes.drilled) <= limit
     whole &= model.settings.base == "closed"
-    return np.where(whole, np.inf, np.minimum(depth, model.max_depth))
+    # A log that has a gap at the model's depth ends above that gap.
+    ends = [next(i.bottom for i in reversed(log) if i.top < limit) for log in boreholes.logs]
+    return np.where(whole, np.inf, np.minimum(ends, limit))
 
 
 def thinned(draws: np.ndarray, most_values: int, fewest: int = 1) -> np.ndarray:

@@ -15,7 +15,7 @@ from .model import Model
 from .patches import spacing
 from .site import listed
 
-#: Shares of the (borehole, layer) thicknesses on which chains disagree.
+#: Shares of the logged metres that chains give to different layers.
 ACCEPTABLE_SHARE, POOR_SHARE = 0.05, 0.25
 #: A layer met by fewer boreholes than this is thinly supported.
 FEW_BOREHOLES = 3
@@ -24,11 +24,7 @@ _FEWEST_SWEEPS, _AMPLE_SWEEPS = 100, 500  # after the warm-up
 _NAMED = 5  # layers or boreholes in one sentence
 _REACH_IN_RANGES = (2.30, 3.89, 4.95)  # where each smoothness has a correlation of 0.1
 _FEWEST_EFFECTIVE = 40  # for the median parameter
-_HEADLINES = {
-    "good": "The results can be used: the chains agree.",
-    "caution": "Use with care: the chains agree in the main, but not everywhere.",
-    "poor": "Do not rely on these results yet: the chains do not agree.",
-}
+_CHAINS = "the chains (independent runs)"
 _TOO_SHORT = "Do not rely on these results yet: the run was too short."
 
 
@@ -64,19 +60,14 @@ class Verdict:
 def verdict(model: Model | Assessment) -> Verdict:
     """Judge a fit."""
     facts = model if isinstance(model, Assessment) else Assessment(model)
-    run, share = facts.model.run, facts.disagrees.mean()
+    run, share = facts.model.run, facts.disputed_share
     if _too_short(facts):  # what it says of layers and logs would only be noise
         text = f"{_effort(facts.model)} That is too few to settle, so the figures may be far out."
-        advice = "Run again with the number of draws and the budget of sweeps left empty."
+        advice = "Run again with 'Draws per chain' and 'Budget' (under Advanced) left empty."
         return Verdict("poor", _TOO_SHORT, (Finding("Chains", text, advice, warning=True),))
-    good = run.converged and share < ACCEPTABLE_SHARE
+    good = run.converged and share < ACCEPTABLE_SHARE and len(facts.thickness) > 1
     level = "good" if good else "poor" if share > POOR_SHARE else "caution"
     disputed = _disputed(facts)
-    headline = _HEADLINES[level]
-    if good and disputed:
-        headline = (
-            f"The results can be used: the chains agree, except on {_names(facts, disputed)}."
-        )
     findings = (
         _chains(facts, good),
         *_disputed_layers(facts, disputed, good),
@@ -84,7 +75,20 @@ def verdict(model: Model | Assessment) -> Verdict:
         *_rare_layers(facts),
         *_reach(facts.model),
     )
-    return Verdict(level, headline, findings)
+    return Verdict(level, _headline(facts, level, disputed), findings)
+
+
+def _headline(facts: Assessment, level: str, disputed: list[int]) -> str:
+    names = _names(facts, disputed)
+    if level == "good":
+        return f"The results can be used: {_CHAINS} agree{f', except on {names}' if names else ''}."
+    if level == "poor":
+        return f"Do not rely on these results yet: {_CHAINS} correlate the logs differently."
+    if len(facts.thickness) == 1:
+        return "Use with care: there was a single chain, and no independent run to check it."
+    if disputed:
+        return f"Use with care: {_CHAINS} disagree on {names}."
+    return f"Use with care: {_CHAINS} correlate the logs much alike, but have not fully settled."
 
 
 def _too_short(facts: Assessment) -> bool:
@@ -99,24 +103,46 @@ def _too_short(facts: Assessment) -> bool:
 def _effort(model: Model) -> str:
     chains, sweeps = len(model.thickness), counted(model.run.warmup + model.run.sweeps, "sweep")
     if chains == 1:
-        return f"There was one chain of {sweeps}, so only its two halves could be compared."
-    return f"The logs were correlated {chains} times over (the chains), for {sweeps} each."
+        return f"The logs were correlated once, in {sweeps} (passes over all the logs)."
+    return (
+        f"The logs were correlated {chains} times independently, each time in {sweeps} (passes "
+        "over all the logs)."
+    )
 
 
 def _chains(facts: Assessment, good: bool) -> Finding:
-    run, agreed = facts.model.run, np.floor(100 * (1 - facts.disagrees.mean()))
-    text = _effort(facts.model)
-    text += f" They agree on {agreed:.0f}% of the layer thicknesses at the boreholes."
+    run, single = facts.model.run, len(facts.thickness) == 1
+    agreed = np.floor(round(100 * (1 - facts.disputed_share), 3))
+    who = "The two halves of this chain" if single else "These chains"
+    text = f"{_effort(facts.model)} {who} agree on how to read {agreed:.0f}% of the logged metres."
     if good:
         return Finding("Chains", text)
     unsettled = np.array(list(facts.units))[(facts.parameter_rhat > RHAT_LIMIT).any(axis=1)]
     if len(unsettled):
-        text += f" The parameters of {listed(unsettled.tolist(), _NAMED)} have not settled."
-    if not run.converged:
+        text += (
+            f" They still differ on the typical thickness, extent or continuity of "
+            f"{_some_units(facts, unsettled.tolist())}, which matters most away from the boreholes."
+        )
+    elif not run.converged:
         text += " The run ended before it met its own stopping rule."
-    budget = max(round(4 * run.budget, -3), 2000)
-    advice = f"Run again with a budget of {budget:,} sweeps (under Advanced), or with fewer facies."
+    if single:
+        advice = "Run again with 'Chains' (under Advanced) left empty."
+    else:
+        # A run that met its stopping rule would stop there again, unless its length is fixed.
+        fixed = " and 'Draws per chain' at 400" if run.converged else ""
+        budget = max(round(4 * run.sweeps, -3), 2000)
+        advice = (
+            f"Run again with 'Budget' at {budget}{fixed} (under Advanced). If the chains still "
+            "differ, simplify the logs: absorb thin beds, or set a shallower model depth."
+        )
     return Finding("Chains", text, advice, warning=True)
+
+
+def _some_units(facts: Assessment, names: list[str]) -> str:
+    if len(names) <= _NAMED:
+        return _and(names)
+    count, kind = len(facts.units), "layers" if facts.model.settings.per_layer else "facies"
+    return f"all {count} {kind}" if len(names) == count else f"{len(names)} of the {count} {kind}"
 
 
 def _disputed(facts: Assessment) -> list[int]:
@@ -125,38 +151,51 @@ def _disputed(facts: Assessment) -> list[int]:
     return order[facts.disputed[order]].tolist()
 
 
+def _and(names: list[str], most: int = _NAMED) -> str:
+    """Words like ``a, b and c``, or ``a, b and 4 more``."""
+    if len(names) > most + 1:
+        return listed(names, most)
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def _names(facts: Assessment, layers: list[int]) -> str:
-    return listed(
-        [facts.model.layer_names[layer] for layer in layers], 4 if len(layers) == 4 else 3
-    )
+    """These layers from the top down or, if they are many, their count and the first three."""
+    many = len(layers) > 4
+    names = _and([facts.model.layer_names[k] for k in sorted(layers[:3] if many else layers)])
+    return f"{len(layers)} layers, above all {names}" if many else names
+
+
+def _worst_boreholes(facts: Assessment, metres: np.ndarray, most: int) -> str:
+    worst = np.argsort(-metres, kind="stable")[: min(most, np.count_nonzero(metres))]
+    return _and([f"{facts.model.boreholes.ids[row]} ({metres[row]:.1f} m)" for row in worst])
 
 
 def _disputed_layers(facts: Assessment, disputed: list[int], good: bool) -> Iterator[Finding]:
-    if disputed:
-        layers = [f"{facts.model.layer_names[k]} ({dispute(facts, k)})" for k in disputed]
-        yield Finding(
-            "Layers the chains disagree on",
-            f"{listed(layers, _NAMED)}. The mean surface of such a layer blends different "
-            "correlations, and may match none of them.",
-            f"For {_names(facts, disputed)}, quote the probability of the facies or look at single "
-            "realisations, rather than the mean thickness.",
-            warning=not good,
-        )
+    if not disputed:
+        return
+    layers = [f"{facts.model.layer_names[k]} (at {dispute(facts, k)})" for k in disputed[:3]]
+    layers += [facts.model.layer_names[k] for k in sorted(disputed[3:])]
+    yield Finding(
+        "Layers the chains disagree on",
+        f"{_and(layers, most=15)}. The chains give the same beds to different layers, most of all "
+        f"in {_worst_boreholes(facts, facts.disputed_metres, 3)}. The mean surface of such a layer "
+        "blends these correlations, and may match none of them.",
+        "Do not quote the mean thickness of a layer that the chains disagree on. Quote the "
+        "probability or the volume of its whole facies, or show single realisations.",
+        warning=not good,
+    )
 
 
 def dispute(facts: Assessment, layer: int) -> str:
-    """Where chains disagree on a layer, in words like ``at 6 boreholes, by up to 4.9 m``."""
-    metres = facts.disagreement[:, layer].max()
-    by = f"up to {metres:.1f} m" if metres >= 0.05 else "less than 0.1 m"
-    return f"at {counted(facts.disagrees[:, layer].sum(), 'borehole')}, by {by}"
+    """Where chains disagree on a layer, in words like ``6 boreholes, by up to 4.9 m``."""
+    metres = facts.disagreement[:, layer]
+    return f"{counted(np.count_nonzero(metres), 'borehole')}, by up to {metres.max():.1f} m"
 
 
 def _doubtful_boreholes(facts: Assessment) -> Finding:
     if not facts.doubtful:
-        return Finding("Logs", "Every logged interval falls clearly to one layer.")
-    metres, ids = facts.doubtful_metres, facts.model.boreholes.ids
-    worst = np.argsort(-metres, kind="stable")[: np.count_nonzero(metres)]
-    holes = listed([f"{ids[row]} ({metres[row]:.1f} m)" for row in worst], _NAMED)
+        return Finding("Logs", "Every logged interval has one clear reading.")
+    holes = _worst_boreholes(facts, facts.doubtful_metres, _NAMED)
     by_facies: dict[str, float] = defaultdict(float)
     for found in facts.doubtful:
         by_facies[found.interval.facies] += found.interval.bottom - found.interval.top
@@ -182,10 +221,10 @@ def _rare_layers(facts: Assessment) -> Iterator[Finding]:
     if rare:
         yield Finding(
             "Layers with little evidence",
-            f"{listed(list(map(named, rare)), _NAMED)}. Fewer than {FEW_BOREHOLES} boreholes meet "
+            f"{_and(list(map(named, rare)))}. Fewer than {FEW_BOREHOLES} boreholes meet "
             "such a layer; elsewhere its extent and thickness are little more than a guess.",
-            f"Check the logs that show layer{'s' * (len(rare) > 1)} {_names(facts, rare)}. A thin "
-            "or local bed can be absorbed, or its facies grouped with another.",
+            "Check the logs that show a layer with little evidence. A thin or local bed can be "
+            "absorbed, or its facies grouped with another.",
         )
 
 

@@ -37,8 +37,8 @@ def write_report(
     report = progress or silent
     facts = Assessment(model, lambda: report(0, _STATUS))
     judged = verdict(facts)
-    noted = [*model.boreholes.notes, *model.notes, *notes]
-    body = [_opening(model), _verdict(judged), _notes([n for n in noted if _FIGURES not in n])]
+    of_fit = [note for note in model.notes if _FIGURES not in note]
+    body = [_opening(model), _verdict(judged), _notes([*model.boreholes.notes, *of_fit, *notes])]
     for done, (title, chapter) in enumerate(_CHAPTERS.items(), start=1):
         share = done / (len(_CHAPTERS) + 1)
         steady = part(report, share, share)
@@ -79,7 +79,7 @@ def _crs_name(crs: str | None) -> str:
 
 
 def _verdict(judged: Verdict) -> Html:
-    findings = (tag("li", tag("b", f"{f.topic}. "), f.text) for f in judged.findings)
+    findings = (tag("li", tag("b", f"{f.topic}. "), _unbroken(f.text)) for f in judged.findings)
     steps = [finding.advice for finding in judged.findings if finding.advice]
     steps.append(
         "Cross-validate the model to see how well it predicts. Chains that agree show only that "
@@ -93,6 +93,11 @@ def _verdict(judged: Verdict) -> Html:
         tag("ol", (tag("li", step) for step in steps)),
         class_=f"verdict {judged.level}",
     )
+
+
+def _unbroken(text: str) -> str:
+    """Keep a figure on one line with its unit."""
+    return re.sub(r"(?<=\d) m\b", "\u00a0m", text)
 
 
 def _notes(notes: list[str]) -> Html:
@@ -117,7 +122,7 @@ def _site(facts: Assessment, progress: Progress) -> Iterator[Html]:
 def _layers(facts: Assessment, progress: Progress) -> Iterator[Html]:
     model = facts.model
     origin = (
-        "It was derived from the logs, as a shortest order that holds them all; if you know the "
+        "It was derived from the logs, as an order that holds them all; if you know the "
         "succession better, give your own."
         if model.settings.parent_derived
         else "It is the one that was given."
@@ -126,8 +131,8 @@ def _layers(facts: Assessment, progress: Progress) -> Iterator[Html]:
         "p",
         "The parent sequence is the order of the layers from the ground down. Any layer may pinch "
         f"out, so each log shows only some of them. {origin} The figures below are those of the "
-        "boreholes that meet each layer, down to the model's depth. Chains can also disagree "
-        "beneath a borehole that ends above the layer.",
+        "boreholes that meet each layer. Where one ends before it has bottomed the layer, the "
+        "thickness is the model's estimate, and stops at the model's depth.",
     )
     yield tables.layer_table(facts)
     rows = logs_to_show(facts, line_through_site(model.boreholes))
@@ -160,7 +165,7 @@ def _readings(facts: Assessment, progress: Progress) -> Iterator[Html]:
     yield tag(
         "p",
         "A log gives the facies of an interval, but not which layer of that facies it is. It may "
-        "also be two or more, written like 02 + 04, where those between have pinched out. The "
+        "also be two or more, written like 02+04, where those between have pinched out. The "
         "table of readings that comes with the results lists every interval.",
     )
     if not doubtful:

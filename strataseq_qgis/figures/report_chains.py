@@ -121,7 +121,7 @@ def chain_key(model: Model) -> Html:
 def columns_along_chains(facts: Assessment) -> Figure:
     """The layers of the most doubtful boreholes in one draw after another, chain after chain."""
     model, chains = facts.model, len(facts.thickness)
-    disputed = (facts.disagreement * facts.met).sum(axis=1)
+    disputed = facts.disputed_metres
     first = np.argsort(-disputed, kind="stable")[: min(3, np.count_nonzero(disputed))]
     rows = list(dict.fromkeys([*first, *np.argsort(-facts.doubtful_metres, kind="stable")]))[:6]
     figure, panels = _grid(len(rows), 2, 1.9, aside=1.15)
@@ -166,7 +166,7 @@ def thickness_distributions(model: Model, progress: Progress) -> Figure:
         axes.fill_between(z, low, high, color="#dddddd", lw=0, label="theoretical, 90% band")
         axes.plot(z, middle, color="#444444", lw=1, label="theoretical, median")
         axes.plot(z, found.sampled, color="#0072b2", lw=1.3, label="layers as sampled")
-        axes.step(z, found.logged, color="#d55e00", lw=1.3, where="post", label="beds as logged")
+        axes.plot(z, found.logged, color="#d55e00", lw=1.3, dashes=(3, 1.5), label="beds as logged")
         axes.set(xlim=(0, z[-1]), ylim=(0, 1.02), yticks=[0, 0.5, 1])
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))

@@ -14,7 +14,7 @@ from ..core.assessment import SURE, Assessment
 from ..core.model import Model
 from ..core.readings import log_ends
 from ..core.section_line import SectionLine
-from .colours import facies_colours, layer_colours
+from .colours import layer_colours
 from .section_marks import ink_on, literal
 
 WIDTH = 10.0  # inches
@@ -68,16 +68,25 @@ def site_plan(facts: Assessment, line: SectionLine) -> Figure:
     doubtful = facts.doubtful_metres > depth / 4
     for rows, colour, label in (
         (~doubtful, _PLAIN, "borehole"),
-        (doubtful, _DOUBT, "borehole with over a quarter of its log in doubt"),
+        (doubtful, _DOUBT, "over a quarter of the log could be other layers"),
     ):
         if rows.any():
             axes.scatter(*xy[rows].T, size[rows], colour, edgecolors="white", lw=0.5, label=label)
+    if (disputed := facts.disputed_metres > depth / 10).any():
+        ring = {"facecolors": "none", "edgecolors": "#222222", "lw": 0.8}
+        wider = (np.sqrt(size[disputed]) + 2.5) ** 2
+        axes.scatter(*xy[disputed].T, wider, label="chains disagree on over a tenth", **ring)
     if model.outcrops is not None:
         axes.scatter(*model.outcrops.xy.T, 18, "#1b7f46", marker="^", lw=0, label="outcrop")
-    order = np.argsort(-(facts.doubtful_metres + depth / 10), kind="stable")
+    order = np.argsort(-(_trouble(facts) + depth / 10), kind="stable")
     _label_points(axes, xy, model.boreholes.ids, order, metres, np.vstack(obstacles))
     _map_frame(axes)
     return figure
+
+
+def _trouble(facts: Assessment) -> np.ndarray:
+    """How much each borehole needs a look. Disagreement weighs more than doubt that all share."""
+    return facts.doubtful_metres + 3 * facts.disputed_metres
 
 
 def _map_frame(axes: Axes) -> None:
@@ -88,7 +97,7 @@ def _map_frame(axes: Axes) -> None:
         axis.set_label_text(name, fontsize=8)
     axes.grid(color="#eeeeee")
     axes.set_axisbelow(True)
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=4, frameon=False, fontsize=8)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=5, frameon=False, fontsize=8)
 
 
 def _label_points(
@@ -117,7 +126,7 @@ def logs_to_show(facts: Assessment, line: SectionLine) -> np.ndarray:
     along = np.argsort(line.locate(facts.model.boreholes.xy)[0], kind="stable")
     if len(along) <= _MOST_LOGS:
         return along
-    worst = np.argsort(-facts.doubtful_metres, kind="stable")[:_LOGS_PER_ROW]
+    worst = np.argsort(-_trouble(facts), kind="stable")[:_LOGS_PER_ROW]
     others = along[~np.isin(along, worst)]
     spread = others[np.linspace(0, len(others) - 1, 2 * _LOGS_PER_ROW).astype(int)]
     return along[np.isin(along, np.r_[worst, spread])]
@@ -168,7 +177,7 @@ def _draw_parent(axes: Axes, model: Model) -> None:
     axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors="#444444", lw=0.4))
     for layer, name in enumerate(model.layer_names):
         axes.text(0.24, -layer - 0.5, fitted(name, 18), va="center", fontsize=_FONT)
-    axes.set(xlim=(-0.01, 1), ylim=(-max(layers, 10), 0))
+    axes.set(xlim=(-0.01, 1), ylim=(-max(layers, 10) - 0.05, 0.05))
     axes.set_title("Parent sequence", fontsize=8.5, weight="bold", loc="left")
     axes.set_axis_off()
 
@@ -177,7 +186,7 @@ def _draw_logs(
     axes: Axes, facts: Assessment, places: dict[int, int], ground: np.ndarray, legible: float
 ) -> None:
     """``places`` gives each borehole's column, and ``legible`` the metres that a number needs."""
-    of_layer, of_facies = layer_colours(facts.model.parent), facies_colours(facts.model.parent)
+    of_layer = layer_colours(facts.model.parent)
     boxes, colours = [], []
     for found in facts.readings:
         if (at := places.get(found.borehole)) is None:
@@ -185,12 +194,12 @@ def _draw_logs(
         top, bottom = ground[at] - found.interval.top, ground[at] - found.interval.bottom
         layer, sure = int(found.main.argmax()), found.certainty >= SURE
         boxes.append(_box(at, 0.3, top, bottom))
-        colours.append(of_layer[layer] if sure else of_facies[found.interval.facies])
+        colours.append(of_layer[layer])
         if not sure:
             boxes.append(_box(at + 0.38, 0.045, top, bottom))
             colours.append(_DOUBT)
         if top - bottom > legible:
-            ink = ink_on(colours[-1 if sure else -2])
+            ink = ink_on(of_layer[layer])
             layers = found.readings[0].layers if sure and found.main[layer] < SURE else (layer,)
             label = "+".join(str(k + 1) for k in layers) + ("" if sure else "?")
             axes.text(

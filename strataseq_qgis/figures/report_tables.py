@@ -25,7 +25,7 @@ MEANINGS = {
     "micro": ("Micro-scale g", "the share of variation over less than the borehole spacing"),
     "gamma": ("Levelling γ (1/m)", "how strongly the layer thickens where its top is high"),
 }
-_SHOWN_READINGS = 4
+_SHOWN_READINGS = 3
 
 
 def shown_parameters(model: Model) -> list[str]:
@@ -50,25 +50,27 @@ def layer_table(facts: Assessment) -> Html:
         met, count = facts.logged[..., layer], round(facts.met[:, layer].sum())
         top = facts.top[..., layer]
         elevation = model.ground[: len(model.boreholes)] - top
-        where = dispute(facts, layer) if facts.disagrees[:, layer].any() else "nowhere"
+        where = dispute(facts, layer) if facts.disagreement[:, layer].any() else "–"
         rows.append(
             [
                 swatch(model.layer_names[layer], colour),
                 _flagged(f"{count:,}", count < FEW_BOREHOLES),
+                f"{facts.bottomed[:, layer].sum():,.0f}",
                 _metres(top[met]),
                 *([_metres(elevation[met])] if levelled else []),
                 _metres(facts.modelled[..., layer][met]),
                 _flagged(where, facts.disputed[layer]),
             ]
         )
-    spread = tag("small", "median (p10 to p90)")
+    spread = tag("small", "median (p10–p90)")
     header = [
         "Layer",
-        join("Met in", tag("small", "boreholes")),
-        join("Depth to top (m)", spread),
-        *([join("Level of top (m)", spread)] if levelled else []),
+        join("Met", tag("small", "boreholes")),
+        join("Bottomed", tag("small", "boreholes")),
+        join("Top, depth (m)", spread),
+        *([join("Top, level (m)", spread)] if levelled else []),
         join("Thickness (m)", spread),
-        "Chains disagree",
+        "Chains disagree at",
     ]
     return table(header, rows, "figures")
 
@@ -80,23 +82,17 @@ def readings_table(model: Model, intervals: Sequence[IntervalReadings]) -> Html:
         top, bottom, facies = found.interval
         shown = [r for r in found.readings[:_SHOWN_READINGS] if r.probability >= 0.02]
         readings = [
-            (" + ".join(model.layer_names[k].split()[0] for k in layers), chance)
+            ("+".join(model.layer_names[k].split()[0] for k in layers), chance)
             for layers, chance in shown
         ]
         if (rest := 1 - sum(reading.probability for reading in shown)) >= 0.005:
             readings.append(("others", rest))
-        rows.append(
-            [
-                model.boreholes.ids[found.borehole],
-                f"{top:.2f} to {bottom:.2f}",
-                swatch(facies, colours[facies]),
-                [
-                    tag("span", tag("b", layers), f" {percent(chance)}", class_="reading")
-                    for layers, chance in readings
-                ],
-            ]
-        )
-    return table(["Borehole", "Depth (m)", "Facies", "Layers, and their probability"], rows)
+        cells = [join(tag("b", layers), f" {percent(chance)}") for layers, chance in readings]
+        where = model.boreholes.ids[found.borehole], f"{top:.2f} to {bottom:.2f}"
+        blanks = [""] * (_SHOWN_READINGS + 1 - len(cells))
+        rows.append([*where, swatch(facies, colours[facies]), *cells, *blanks])
+    ranks = ["Likeliest", "Next", *[""] * (_SHOWN_READINGS - 1)]
+    return table(["Borehole", "Depth (m)", "Facies", *ranks], rows, "readings")
 
 
 def parameter_table(facts: Assessment) -> Html:

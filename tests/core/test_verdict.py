@@ -6,7 +6,7 @@ from scipy import stats
 
 from helpers import log_of, synthetic_model
 from strataseq_qgis.core.boreholes import Interval
-from strataseq_qgis.core.readings import interval_readings
+from strataseq_qgis.core.readings import interval_readings, log_ends
 from strataseq_qgis.core.thickness_distribution import thickness_distribution
 from strataseq_qgis.core.verdict import verdict
 
@@ -52,8 +52,43 @@ def test_locked_chains_are_named_by_layer(locked, level):
     judged = verdict(model_of(site(locked)))
     text = " ".join(judged.warnings())
     assert judged.level == level
-    assert f"01 clay (at {locked} boreholes, by up to 3.0 m), 03 clay" in text
+    assert f"01 clay (at {locked} boreholes, by up to 3.0 m) and 03 clay" in text
+    assert "most of all in BH01 (3.0 m)" in text
     assert "peat" not in text
+
+
+def test_the_headline_names_the_layers_and_the_share_is_of_logged_metres():
+    judged = verdict(model_of(site(8)))
+    assert judged.headline.endswith("disagree on 01 clay and 03 clay.")
+    assert "92% of the logged metres" in judged.lines()[1]  # 8 * 3 m of 8 * 7 m + 32 * 8 m
+    assert "'Draws per chain'" in judged.lines()[1]  # as a larger budget alone would stop as early
+
+
+def test_layers_that_no_log_shows_do_not_dilute_the_disagreement():
+    model = model_of(site(8))
+    padded = replace(
+        synthetic_model(40, PARENT + ("silt",) * 30, chains=4, draws=100),
+        boreholes=model.boreholes,
+        thickness=np.pad(model.thickness, [(0, 0)] * 3 + [(0, 30)]),
+        run=model.run,
+    )
+    assert verdict(padded).lines()[:2] == verdict(model).lines()[:2]
+
+
+def test_a_local_layer_in_dispute_is_named_even_if_the_rest_is_sound():
+    thickness = site(1)
+    thickness[:, :, 1:, 0] = 0
+    judged = verdict(model_of(thickness))
+    assert judged.level == "good"
+    assert judged.headline.endswith("except on 01 clay.")
+
+
+def test_one_chain_cannot_vouch_for_itself():
+    judged = verdict(model_of(site()[:1]))
+    assert judged.level == "caution"
+    assert "single chain" in judged.headline
+    drifting = site(8)[1:3].reshape(1, 200, 40, 4)
+    assert "01 clay (at 8 boreholes" in " ".join(verdict(model_of(drifting)).warnings())
 
 
 def test_a_spent_budget_and_a_short_run_are_told_apart():
@@ -82,6 +117,12 @@ def test_readings_leave_out_layers_in_a_gap_or_below_the_log_or_the_model():
     assert [found.interval for found in interval_readings(replace(model, max_depth=0.5))] == [
         (0, 0.5, "clay")
     ]
+
+
+def test_a_log_with_a_gap_at_the_models_depth_ends_above_it():
+    model = model_of(np.ones((1, 1, 1, 4)), ((Interval(0, 1, "clay"), Interval(3, 4, "sand")),))
+    ends = [log_ends(replace(model, max_depth=depth)).item() for depth in (0.5, 2, 3.5, 5)]
+    assert ends == [0.5, 1, 3.5, np.inf]
 
 
 def test_the_theoretical_distribution_is_the_papers_and_the_others_follow_it():

@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from helpers import synthetic_boreholes, synthetic_model
+from helpers import log_of, synthetic_boreholes, synthetic_model
 from strataseq_qgis.core.boreholes import Interval, Outcrops
 from strataseq_qgis.core.fitting import fit
 from strataseq_qgis.figures.report import write_report
@@ -84,8 +84,23 @@ def test_one_borehole_one_draw_and_fixed_parameters(tmp_path):
     write_report(model, tmp_path / "report.html")
     text = Page(tmp_path / "report.html").text
     assert re.search(r"clay\s+0.4\s+1.3\s+1.5\s+1,250", text)
-    assert "Level of top" not in text
+    assert "Top, level" not in text
     assert not re.search(r"\b(nan|inf)\b", text)
+
+
+def test_disputed_layers_are_named_and_flagged_in_their_rows(tmp_path):
+    model = synthetic_model(6, ("clay", "peat", "clay", "sand"), chains=2, draws=20)
+    thickness = np.tile([1.0, 1.0, 2.0, 4.0], (2, 20, 6, 1))
+    thickness[0, :, :2], thickness[1, :, :2] = [3, 0, 0, 4], [0, 0, 3, 4]
+    logs = tuple(log_of(model.parent, column) for column in thickness[0, 0])
+    model = replace(model, thickness=thickness, boreholes=replace(model.boreholes, logs=logs))
+    write_report(model, tmp_path / "report.html")
+    text = " ".join(Page(tmp_path / "report.html").text.split())
+    assert "disagree on 01 clay and 03 clay." in text[:400]
+    assert re.search(
+        r"01 clay 5 5 0.0 [^a-z]*(to[^a-z]*)*2 boreholes, by up to 3.0 m 02 peat", text
+    )
+    assert "BH01 0.00 to 3.00 clay 01 50% 03 50%" in text.replace("03 50% 01 50%", "01 50% 03 50%")
 
 
 def test_cancelling_leaves_the_earlier_report(tmp_path):
