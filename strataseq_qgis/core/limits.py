@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
-from .boreholes import Boreholes
+from .boreholes import Boreholes, Log
 from .errors import InputError
 
 MAX_FILE_BYTES = 200 * 2**20  # of a text file, or of a workbook once unpacked
@@ -16,6 +17,9 @@ MAX_FACIES = 30
 MAX_LAYERS = 200
 MAX_CELLS = 100_000_000
 MAX_GRID_VALUES = 10**11  # cells x layers x realisations
+_FEWER_LAYERS = (
+    "Absorb thin beds, group the facies with a mapping table, or model to a smaller depth."
+)
 
 
 def check_boreholes(boreholes: Boreholes) -> None:
@@ -37,12 +41,24 @@ def check_boreholes(boreholes: Boreholes) -> None:
         )
 
 
+def check_beds(ids: Sequence[str], logs: Sequence[Log]) -> None:
+    """Refuse, before a parent sequence is sought, logs that none within the limit could hold."""
+    beds = [Counter(name for name, _ in groupby(i.facies for i in log)) for log in logs]
+    fewest = sum(max(count[name] for count in beds) for name in set().union(*beds))
+    if fewest > MAX_LAYERS:
+        most, name = max((sum(count.values()), name) for count, name in zip(beds, ids))
+        raise InputError(
+            f"The logs need at least {fewest:,} layers, and the limit is {MAX_LAYERS}. Borehole "
+            f"{name} has the most beds, {most:,}. {_FEWER_LAYERS}"
+        )
+
+
 def check_parent_length(parent: Sequence[str]) -> None:
     """Refuse a parent sequence of more layers than can be fitted."""
     if len(parent) > MAX_LAYERS:
         raise InputError(
             f"The parent sequence needs {len(parent):,} layers, and the limit is {MAX_LAYERS}. "
-            "Absorb thin beds, group the facies with a mapping table, or model to a smaller depth."
+            f"{_FEWER_LAYERS}"
         )
 
 

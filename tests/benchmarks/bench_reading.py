@@ -69,10 +69,10 @@ FORMS = {
 }
 
 
-def measure(path, repeats):
-    """The least CPU time in seconds, and the peak memory in MB."""
+def measure(path):
+    """The median CPU time in seconds, and the peak memory in MB."""
     seconds = []
-    for _ in range(repeats):
+    for _ in range(3):
         gc.collect()
         start = time.process_time()
         read_boreholes(path, min_thickness=0.06)
@@ -81,7 +81,7 @@ def measure(path, repeats):
     read_boreholes(path, min_thickness=0.06)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return min(seconds), peak / 2**20
+    return np.median(seconds), peak / 2**20
 
 
 def main():
@@ -92,7 +92,7 @@ def main():
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder) / f"logs.{suffix}"
                 write(path, rows_of(count, per_borehole or count))
-                now = np.array(measure(path, 1 if count == SIZES[-1] else 3))
+                now = np.array(measure(path))
             line = f"{form:<13}{count:>8,} rows: {now[0]:6.2f} s of CPU, {now[1]:6.1f} MB"
             if before is not None:
                 worst = max(worst, *(now / before))

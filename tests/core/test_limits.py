@@ -24,6 +24,15 @@ def test_layers_are_refused_only_past_the_limit():
         limits.check_parent_length(["clay"] * 201)
 
 
+def test_too_many_beds_are_refused_without_a_search():
+    def log(*facies):
+        return tuple(Interval(at, at + 1, name) for at, name in enumerate(facies))
+
+    limits.check_beds("AB", [log(*"aabb" * 100), log(*"ba" * 99)])
+    with pytest.raises(InputError, match="at least 201 layers.* Borehole B has the most beds, 200"):
+        limits.check_beds("AB", [log("c"), log(*"ab" * 100)])
+
+
 @pytest.mark.parametrize("size", [(10**7, 10**7, 1, 1), (5000, 5000, 100, 1000)])
 def test_a_grid_past_the_limit_is_refused(size):
     limits.check_grid(2000, 2000, 20, 1000)

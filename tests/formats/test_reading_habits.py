@@ -53,14 +53,14 @@ HEADINGS = [
     "LONGNAME;XCOORD;YCOORD;ZCOORDB;DEPTHFROM;DEPTHTO;PETRO",
     "ID_BSS;X_L93;Y_L93;Z_SOL;Profondeur de début;Profondeur de fin;Nature du terrain",
     (
-        "Nom du sondage;X Lambert 93;Y Lambert 93;Altitude du sol;Prof. sup. (m/TN);Prof. inf. (m/TN);"
-        "Description lithologique"
+        "Nom du sondage;X Lambert 93;Y Lambert 93;Altitude du sol;Prof. sup. (m/TN);"
+        "Prof. inf. (m/TN);Description lithologique"
     ),
     "Ouvrage;Abscisse;Ordonnée;Cote NGF;Toit de la couche;Base de la couche;Formation géologique",
     "Sigla;Coord. Est;Coord. Nord;Quota boccaforo;Prof. da;Prof. a;Descrizione litologica",
     (
-        "Codice indagine;X Gauss-Boaga;Y Gauss-Boaga;Quota piano campagna;Profondità tetto dal p.c.;"
-        "Profondità letto dal p.c.;Unità litologica"
+        "Codice indagine;X Gauss-Boaga;Y Gauss-Boaga;Quota piano campagna;"
+        "Profondità tetto dal p.c.;Profondità letto dal p.c.;Unità litologica"
     ),
     "Nº Sondeo;X UTM ETRS89;Y UTM ETRS89;Cota Z;Prof. techo;Prof. muro;Unidad geotécnica",
     "Calicata;UTM Este;UTM Norte;Cota msnm;Profundidad superior;Profundidad inferior;Tipo de suelo",
@@ -142,6 +142,7 @@ TYPED = {
         [(*row, at % 3 + 1) for at, row in enumerate(ROWS)],
         (*HEADER[:6], "Beschreibung", "Schicht"),
     ),
+    "vertical holes": text_of([(*row, "Vertical") for row in ROWS], (*HEADER, "Inclination")),
     "levels with their datum": CLEAN.replace(",9.25,", ",+9.25 mAOD,"),
     "full-width digits": CLEAN.replace("531000.5", "５３１０００．５"),
     "a full stop after a facies": CLEAN.replace("4.25,clay", "4.25,clay."),

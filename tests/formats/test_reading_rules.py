@@ -139,11 +139,21 @@ def test_collars_and_logs_that_lack_each_other(tmp_path):
     assert "4 rows read = 1 used + 0 merged + 3 left out" in note(boreholes, "rows read")
 
 
-@pytest.mark.parametrize("missing", ["", "-9999", "NULL"])
+@pytest.mark.parametrize("missing", ["", "-9999", "NULL", "Not surveyed"])
 def test_a_missing_ground_level_stays_missing(tmp_path, missing):
     boreholes = read(tmp_path, CLEAN.replace(",9.25,", f",{missing},"))
     np.testing.assert_array_equal(boreholes.ground, [12.5, 11.75, 10, np.nan])
     assert note(boreholes, "Missing ground levels").endswith(": TP 2.")
+
+
+def test_a_ground_level_of_zero_is_missing_only_far_from_the_others(tmp_path):
+    def site(rise):
+        rows = [(*r[:3], 0 if r[0] == "TP 2" else r[3] + rise, *r[4:]) for r in ROWS]
+        return read(tmp_path, text_of(rows))
+
+    assert site(0).ground[3] == 0
+    assert np.isnan(site(100).ground[3])
+    assert note(site(100), "Ground levels of 0")
 
 
 def test_an_elevation_of_each_interval_is_not_the_ground_level(tmp_path):

@@ -200,8 +200,13 @@ def test_checklogs_accounts_for_every_row(project):
     checked = project.mapLayer(outputs["OUTPUT"])
     holes = records(checked)
     assert {hole["borehole"]: hole["status"] for hole in holes} == {
-        "007": "see notes", "7": "see notes", "BH-é": "as logged", "TP 2": "as logged",
-        "lost": "left out", "far": "left out", "beside": "not modelled",
+        "007": "see notes",
+        "7": "see notes",
+        "BH-é": "as logged",
+        "TP 2": "as logged",
+        "lost": "left out",
+        "far": "left out",
+        "beside": "not modelled",
     }
     columns = ("rows_read", "used", "merged", "left_out")
     by_hole = np.array([[hole[name] for name in columns] for hole in holes])

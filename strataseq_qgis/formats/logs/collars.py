@@ -25,6 +25,7 @@ _POINT = re.compile(rf"(?:SRID=\d+;)?(?:multi)?point ?z?m? ?\(+{_NUMBER} {_NUMBE
 _SAME_PLACE = 1.0  # metres
 _FAR_RATIO = 10  # times the width of the rest of the site
 _FAR_AT_LEAST = 1000.0  # metres
+_ZERO_APART = 20.0  # metres
 
 
 @dataclass
@@ -117,6 +118,9 @@ def read_collars(
         )
         ground = absent
         del columns.used["ground"]
+    if _zero_stands_apart(ground):
+        journal.remark("Ground levels of 0, far from all the others, were taken as missing.")
+        ground = np.where(ground == 0, np.nan, ground)
     places, levels = [tuple(point) for point in xy.tolist()], ground.tolist()
     finals = values.get("final_depth", absent).tolist()
     collars = {}
@@ -128,6 +132,14 @@ def read_collars(
         collar.ground = _one_level(name, _known(levels, rows), journal)
         collar.final_depth = max(_known(finals, rows), default=math.nan)
     return collars
+
+
+def _zero_stands_apart(ground: np.ndarray) -> bool:
+    """Whether there is a level of 0 that is more probably a blank than a hole by the sea."""
+    others = np.unique(ground[np.abs(ground) > 0])
+    if len(others) < 3 or not np.any(ground == 0):
+        return False
+    return bool(np.abs(others).min() > max(_ZERO_APART, 3 * np.ptp(others)))
 
 
 def _known(values: Sequence[float], rows: Sequence[int]) -> list[float]:

@@ -44,7 +44,10 @@ def read_tilts(
     }
     if tilts:
         datum = "vertical" if from_vertical else "horizontal"
-        journal.remark(f"{heading} was read as the angle of the hole from the {datum}.")
+        journal.remark(
+            f"{heading} was read as the angle of the hole from the {datum}. If it is something "
+            "else, such as the dip of the beds, have inclined holes taken as vertical."
+        )
     return tilts
 
 

@@ -16,6 +16,11 @@ _MISSING = {
     *("na", "n/a", "n.a.", "#n/a", "#nv", "nan", "nd", "n.d.", "k.a.", "nodata", "no data"),
     *("-9999", "-9999.0", "-9999,0", "-9999.00", "-9999,00"),
 }
+# In a column of numbers only. A vertical hole needs no angle.
+_NO_NUMBER = {
+    *("unknown", "tbc", "tbd", "not surveyed", "not recorded"),
+    *("vertical", "verticale", "verticaal", "vertikal", "senkrecht"),
+}
 _NO_DATA_VALUES = {-999.0, -999.25, -999.99, -9999.0, -9999.99, -99999.0, -999999.0}
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
@@ -61,7 +66,7 @@ def parse_number(cell: str, marks: set[str]) -> tuple[float, float | None]:
 
     ``marks`` are the decimal marks in use around the cell. Raises ValueError.
     """
-    if is_missing(cell):
+    if is_missing(cell) or cell.casefold() in _NO_NUMBER:
         return math.nan, None
     text, unit = _bare(cell)
     if _EITHER.fullmatch(text):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import chain, islice, zip_longest
 
 from ...core.errors import InputError
@@ -83,7 +84,8 @@ def header_score(cells: Sequence[str]) -> int:
 
 def from_lines(name: str, lines: Iterable[Line], delimiter: str = "") -> Table:
     """The table in a sheet or text file, without its title rows and blank rows."""
-    trimmed = ((number, [tidy(cell) for cell in cells]) for number, cells in lines)
+    once = cache(tidy)  # most cells repeat, and can then share their memory too
+    trimmed = ((number, list(map(once, cells))) for number, cells in lines)
     filled = (line for line in trimmed if any(line[1]))
     start = list(islice(filled, MOST_TITLE_ROWS))
     if not start:

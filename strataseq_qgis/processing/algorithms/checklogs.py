@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.limits import check_boreholes, check_parent_length
+from ...core.limits import check_beds, check_boreholes, check_parent_length
 from ...core.progress import Progress, part
 from .. import compat
 from ..base import Algorithm, Parameters, after_loading, log_notes, progress_of
@@ -106,6 +106,7 @@ def _parent(site: Site, typed: str, progress: Progress) -> tuple[str, ...]:
     from ...core.parent import check_parent, derive_parent, parse_parent
 
     check_boreholes(site.boreholes)
+    check_beds(site.boreholes.ids, site.logs)
     parent = parse_parent(typed, site.boreholes.facies)
     if parent:
         check_parent(parent, site.boreholes.ids, site.logs)
