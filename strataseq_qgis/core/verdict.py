@@ -223,8 +223,8 @@ def _rare_layers(facts: Assessment) -> Iterator[Finding]:
             "Layers with little evidence",
             f"{_and(list(map(named, rare)))}. Fewer than {FEW_BOREHOLES} boreholes meet "
             "such a layer; elsewhere its extent and thickness are little more than a guess.",
-            "Check the logs that show a layer with little evidence. A thin or local bed can be "
-            "absorbed, or its facies grouped with another.",
+            "Check the logs that show a layer with little evidence. If it is a minor bed, absorb "
+            "it or group its facies with another.",
         )
 
 

@@ -48,17 +48,19 @@ def layer_table(facts: Assessment) -> Html:
     levelled = has_levels(model)
     for layer, colour in enumerate(layer_colours(model.parent)):
         met, count = facts.logged[..., layer], round(facts.met[:, layer].sum())
-        top = facts.top[..., layer]
+        top, bottomed = facts.top[..., layer], round(facts.bottomed[:, layer].sum())
         elevation = model.ground[: len(model.boreholes)] - top
         where = dispute(facts, layer) if facts.disagreement[:, layer].any() else "–"
         rows.append(
             [
                 swatch(model.layer_names[layer], colour),
                 _flagged(f"{count:,}", count < FEW_BOREHOLES),
-                f"{facts.bottomed[:, layer].sum():,.0f}",
+                f"{bottomed:,}",
                 _metres(top[met]),
                 *([_metres(elevation[met])] if levelled else []),
-                _metres(facts.modelled[..., layer][met]),
+                "not proved"
+                if count and not bottomed
+                else _metres(facts.modelled[..., layer][met]),
                 _flagged(where, facts.disputed[layer]),
             ]
         )
