@@ -14,6 +14,7 @@ import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky
 
 from .correlation import matern
+from .products import product
 
 #: Added to the diagonal, since smooth correlations between close sites are singular in float64.
 JITTER = 1e-8
@@ -72,9 +73,9 @@ class Covariances:
         broad = weights * (1 - self.micro[:, None])
         values = np.empty((len(weights), distance.shape[1]))
         for alpha, nu, fields in self.materns:
-            values[fields] = broad[fields] @ matern(distance / alpha, nu)
+            values[fields] = product(broad[fields], matern(distance / alpha, nu))
         if self.micro.any():
-            values += (weights * self.micro[:, None]) @ np.exp(-distance / self.micro_range)
+            values += product(weights * self.micro[:, None], np.exp(-distance / self.micro_range))
         return values
 
 

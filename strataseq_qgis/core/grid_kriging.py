@@ -18,6 +18,7 @@ from .correlation import SMOOTHNESS, matern
 from .covariance import Covariances
 from .grid import Grid, Window
 from .patches import Patch
+from .products import product
 from .sites import Sites
 
 _STENCIL = np.arange(-3, 5)  # the nodes from which a cell is interpolated
@@ -137,8 +138,9 @@ class _Axis:
 
 def _interpolate(at_nodes: np.ndarray, down: _Axis, across: _Axis) -> np.ndarray:
     """From (field, node row, node column) to (field, row, column), in the same precision."""
-    wide = at_nodes.reshape(-1, len(across.nodes)) @ across.matrix.T.astype(at_nodes.dtype)
-    return down.matrix.astype(at_nodes.dtype) @ wide.reshape(len(at_nodes), len(down.nodes), -1)
+    rows, columns = (axis.matrix.astype(at_nodes.dtype) for axis in (down, across))
+    wide = product(at_nodes.reshape(-1, len(across.nodes)), columns.T)
+    return product(rows, wide.reshape(len(at_nodes), len(down.nodes), -1))
 
 
 def _blocks(fields: np.ndarray) -> Iterator[slice]:

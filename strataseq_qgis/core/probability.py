@@ -15,6 +15,7 @@ from scipy.special import ndtri
 from .covariance import factor
 from .model import Model
 from .patches import Patch
+from .products import product
 from .progress import Progress, part, silent
 from .realisations import Draws, checked_seed, lay, spread_draws
 from .sites import FittedGround, Sites
@@ -109,7 +110,7 @@ class Probabilities:
                 factor(matrix[:count]), sides, lower=True, overwrite_b=True, check_finite=False
             )
             data, towards = white[:, : len(fields)], white[:, len(fields) :]
-            moments[0, fields] = data.T @ towards
+            moments[0, fields] = product(data.T, towards)
             moments[1, fields] = np.sqrt(np.maximum(1 - np.einsum("sp,sp->p", towards, towards), 0))
         return moments
 

@@ -10,6 +10,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -17,15 +18,16 @@ import numpy as np
 
 from .grid import Grid, Window
 from .grid_kriging import KrigedPatch
-from .parallel import available_cores, one_blas_thread, run_tasks
+from .parallel import available_cores, one_blas_thread, run_tasks, workers
 from .patches import Patch
+from .products import blas_is_shadowed
 from .progress import Progress, part
 from .realisations import Realisations, Recipe, lay
 
 STATISTICS = ("mean", "sd", "p10", "p50", "p90")
 _QUANTILES = (0.1, 0.5, 0.9)
 _TILE_VALUES = 44_000_000  # realisations x layers x cells, which is 176 MB
-_MOST_THREADS = 6  # each holds a tile
+_MOST_AT_ONCE = 6  # tiles in memory
 _BLOCK_VALUES = 100_000  # realisations x cells, which stay in the processor's cache
 
 Result = TypeVar("Result")
@@ -59,10 +61,13 @@ class TileSummary:
 
 
 def tile_shape(grid: Grid, fields: int) -> tuple[int, int]:
-    """Rows and columns of a tile: multiples of 16, as TIFF wants, that part the grid evenly."""
-    most = min(max(_TILE_VALUES // fields, 16 * 16), 256 * 128)
-    height = _even_part(grid.rows, min(128, int(most**0.5)))
-    return height, _even_part(grid.columns, min(512, most // height))
+    """Rows and columns of a tile: multiples of 16, as TIFF wants, that part the grid evenly.
+
+    Tiles are wide, since much of the waves' cost is paid once a row.
+    """
+    most = min(max(_TILE_VALUES // fields, 16 * 16), 512 * 64)
+    width = _even_part(grid.columns, min(512, int((10 * most) ** 0.5), most // 16))
+    return _even_part(grid.rows, min(128, most // width)), width
 
 
 def _even_part(length: int, most: int) -> int:
@@ -99,7 +104,11 @@ def summarise_grid(
         tiles = (
             _tile(realisations, grid, w, patches.on(w, waiting), ground, keep) for w in windows
         )
-        run_tiles(summarise, tiles, take, executor, waiting)
+        with ExitStack() as stack:
+            if blas_is_shadowed():  # threads would round unlike any executor
+                count = min(len(windows), _MOST_AT_ONCE)
+                executor = stack.enter_context(workers(executor, count, waiting=waiting))
+            run_tiles(summarise, tiles, take, executor, waiting)
 
 
 class _StoppedError(Exception):
@@ -131,7 +140,7 @@ def run_tiles(
         if over.is_set():
             raise _StoppedError
 
-    with ThreadPoolExecutor(min(available_cores(), _MOST_THREADS), "strataseq") as threads:
+    with ThreadPoolExecutor(min(available_cores(), _MOST_AT_ONCE), "strataseq") as threads:
         try:
             for result in run_tasks(work, ((tile, tick) for tile in tiles), threads, waiting):
                 receive(result)
@@ -276,9 +285,8 @@ def _reduce(values: np.ndarray, out: np.ndarray) -> None:
     square = np.einsum("rc,rc->c", deviation, deviation) / np.float32(count)
     out[0], out[1] = np.maximum(values[0] + shift, 0), np.sqrt(np.maximum(square - shift**2, 0))
     ordered = values.T.copy()
-    ordered.view(
-        np.int32
-    ).sort()  # floats of one sign order as their bits do, and those sort faster
+    # Floats of one sign order as their bits do, and those sort faster.
+    ordered.view(np.int32).sort()
     for row, quantile in enumerate(_QUANTILES, start=2):
         below, fraction = divmod(quantile * (count - 1), 1)
         low, high = ordered[:, int(below)], ordered[:, min(int(below) + 1, count - 1)]

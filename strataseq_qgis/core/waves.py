@@ -17,6 +17,7 @@ import numpy as np
 
 from .correlation import isotropic
 from .covariance import Covariances
+from .products import product
 
 BUNDLES = 128
 WAVES_PER_BUNDLE = 16
@@ -37,14 +38,14 @@ class Waves:
         """The fields (layer, point) at ``xy`` (point, 2)."""
         frequency = np.stack([np.repeat(self.east, WAVES_PER_BUNDLE), self.north.ravel()])
         flat = self.amplitude.reshape(len(self.amplitude), -1)
-        amplitude = np.concatenate([flat.real, flat.imag], axis=1, dtype=float)
+        amplitude = np.concatenate([flat.real, flat.imag], axis=1).T.astype(float, order="C")
         fields = np.empty((len(xy), len(flat)))
         waves = np.empty((_POINTS_AT_ONCE, 2, flat.shape[1]))
         for start in range(0, len(xy), _POINTS_AT_ONCE):
-            angle = _angle(xy[start : start + _POINTS_AT_ONCE] @ frequency)
+            angle = _angle(product(xy[start : start + _POINTS_AT_ONCE], frequency))
             count = len(angle)
             waves[:count, 0], waves[:count, 1] = np.cos(angle), np.sin(angle)
-            fields[start : start + count] = waves[:count].reshape(count, -1) @ amplitude.T
+            fields[start : start + count] = product(waves[:count].reshape(count, -1), amplitude)
         return fields.T
 
     def on(self, x: np.ndarray, y: np.ndarray, out: np.ndarray) -> None:
@@ -55,8 +56,8 @@ class Waves:
         # cos(ux + vy) and sin(ux + vy), regrouped as factors of cos(ux) and of sin(ux).
         factors = np.stack([self.amplitude, self.amplitude * np.complex64(-1j)]).view(np.float32)
         factors = np.ascontiguousarray(factors.transpose(2, 0, 1, 3))
-        profiles = factors.reshape(BUNDLES, 2 * layers, -1) @ along_y.transpose(1, 2, 0)
-        np.matmul(profiles.reshape(2 * BUNDLES, -1).T, along_x.T, out=out.reshape(-1, len(x)))
+        profiles = product(factors.reshape(BUNDLES, 2 * layers, -1), along_y.transpose(1, 2, 0))
+        product(profiles.reshape(2 * BUNDLES, -1).T, along_x.T, out=out.reshape(-1, len(x)))
 
 
 def draw_waves(

@@ -10,10 +10,14 @@ from scipy.special import ndtr
 from handmade import ORIGIN, handmade_model, varied_model
 from strataseq_qgis.core.correlation import correlation, isotropic
 from strataseq_qgis.core.errors import InputError
+from strataseq_qgis.core.fitting import fit
 from strataseq_qgis.core.ground import Surface
 from strataseq_qgis.core.prediction import facies_probability, simulate
 from strataseq_qgis.core.probability import Probabilities
 from strataseq_qgis.core.realisations import Realisations, spread_draws
+from strataseq_qgis.core.synthetic import Drilling, SyntheticSite, drill
+from strataseq_qgis.core.synthetic_layers import FLOOD_PLAIN, FLOOD_PLAIN_EXTENT
+from strataseq_qgis.core.transform import stack
 
 POINTS = ORIGIN + np.array([[500, 500], [510, 505], [100, 900], [560, 400], [1500, 0.0]])
 
@@ -59,6 +63,23 @@ def test_every_realisation_reproduces_every_log(model):
     # The field itself passes through the data, and is not merely overwritten there.
     latent = Realisations(model, range(5)).latent(model.sites)
     assert np.abs(latent - model.latent[0, 0]).max() < 1e-3
+
+
+def test_realisations_of_a_fit_show_the_logs_to_a_centimetre():
+    site = SyntheticSite(FLOOD_PLAIN, FLOOD_PLAIN_EXTENT, 3)
+    boreholes = drill(site, Drilling(12, 3, 15))
+    logs = tuple(log[:1] + log[2:] if row % 3 else log for row, log in enumerate(boreholes.logs))
+    model = fit(replace(boreholes, logs=logs), max_depth=12, chains=2, draws=5, seed=1)
+    names = np.array([*model.parent, "nothing"])
+    bases = model.simulate(boreholes.xy, 10).cumsum(axis=2)
+    for row, log in enumerate(logs):
+        for top, bottom, facies in log:
+            depths = np.arange(top + 0.005, min(bottom, 12), 0.01)
+            assert (names[(bases[:, row, :, None] <= depths).sum(axis=1)] == facies).all()
+    # The fields alone give the same, without the sites' own thickness put in their place.
+    chosen = Realisations(model, range(10))
+    alone = stack(chosen.latent(model.sites), model.ground, chosen.draws.parameters, model.level)
+    assert np.minimum(alone.cumsum(axis=2), 12) == pytest.approx(bases, abs=0.01)
 
 
 def test_a_sliver_survives_under_a_small_beta():

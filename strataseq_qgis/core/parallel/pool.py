@@ -151,7 +151,7 @@ class _Worker:
             raise WorkerError(
                 "A worker process stopped before it had finished, most likely for lack of memory. "
                 "Close other programs and run again, or use fewer workers by setting the "
-                "environment variable STRATASEQ_WORKERS (1 does without them)."
+                "environment variable STRATASEQ_WORKERS."
             ) from None
         if trace is not None:
             raise value from _WorkerTracebackError(trace)

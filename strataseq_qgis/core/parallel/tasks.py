@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
+from ..products import blas_is_shadowed
 from .blas import one_blas_thread
 from .cluster import ClusterWatch, cluster_failure, is_dask
 from .pool import POLL_SECONDS, WorkerError, available_cores, keep_waiting, start_pool
@@ -28,12 +29,14 @@ def workers(
 
     None means this process: where the work is not ``worthwhile`` (workers take about half a second
     to start), there is one core or one task, or no worker will start. ``waiting`` is called while
-    they start. They end with the block, even in mid-task.
+    they start. They end with the block, even in mid-task. A process whose BLAS is shadowed is slow
+    and rounds differently, so it always has a worker.
     """
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise TypeError("executor must be a concurrent.futures.Executor, or None")
-    count = min(tasks, available_cores()) if executor is None and worthwhile else 0
-    pool = start_pool(count, waiting) if count > 1 else None
+    count = min(tasks, available_cores()) if executor is None and worthwhile else 1
+    wanted = executor is None and (count > 1 or blas_is_shadowed())
+    pool = start_pool(count, waiting) if wanted else None
     try:
         yield pool or executor
     finally:
