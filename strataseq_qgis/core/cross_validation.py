@@ -34,6 +34,7 @@ _BASELINES = {
 }
 _SAMPLES_PER_LOG = 60  # down to the model depth
 _FEWEST_PLACES = 3
+_SCORING = "Predicting the logs left out"
 
 
 class Score(NamedTuple):
@@ -157,7 +158,7 @@ def cross_validate(
         probability[MODEL][out], agreed = _predict(boreholes, fold == number, wanted, settings)
         unsettled += [] if agreed else [str(number + 1)]
         for method, predict in _BASELINES.items():
-            probability[method][out] = predict(known, wanted, partial(report, 0.97, "scoring"))
+            probability[method][out] = predict(known, wanted, partial(report, 0.97, _SCORING))
     notes = _notes(boreholes, fold, folds, unsettled)
     return CrossValidation(boreholes, fold, samples, probability, max_depth, tuple(notes))
 
@@ -202,9 +203,12 @@ def _predict(
 
     rows, row = np.unique(wanted.borehole, return_inverse=True)
     levels, level = np.unique(wanted.depth, return_inverse=True)
-    scoring = part(options["progress"], 1, 1)
     found = facies_probability(
-        model, boreholes.xy[rows], levels, ground=boreholes.ground[rows], progress=scoring
+        model,
+        boreholes.xy[rows],
+        levels,
+        ground=boreholes.ground[rows],
+        progress=lambda *_: options["progress"](1, _SCORING),
     )
     same = np.array([[ours == theirs for theirs in wanted.facies] for ours in model.facies])
     probability = found[row, level] @ same

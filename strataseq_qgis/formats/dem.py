@@ -11,7 +11,7 @@ import numpy as np
 from osgeo import gdal, osr
 from scipy.ndimage import binary_dilation
 
-from ..core.boreholes import Boreholes
+from ..core.boreholes import Boreholes, Outcrops
 from ..core.errors import InputError
 from ..core.grid import Grid
 from ..core.ground import Ground, Surface
@@ -117,12 +117,28 @@ def fill_collars(boreholes: Boreholes, dem: str | os.PathLike[str] | None) -> Bo
     missing = np.isnan(boreholes.ground)
     if dem is None or not missing.any():
         return boreholes
-    on_dem = Dem(dem, boreholes.crs).at(boreholes.xy)
-    bent = on_dem + Surface(boreholes.xy, boreholes.ground - on_dem, fading=True)(boreholes.xy)
+    bent = _bent_to(boreholes, dem, boreholes.xy)
     filled = [boreholes.ids[row] for row in np.flatnonzero(missing & np.isfinite(bent))]
     notes = [f"The ground level was taken from the DEM at {listed(filled)}."] if filled else []
     ground = np.where(missing, bent, boreholes.ground)
     return replace(boreholes, ground=ground, notes=(*boreholes.notes, *notes))
+
+
+def fill_outcrops(
+    outcrops: Outcrops, boreholes: Boreholes, dem: str | os.PathLike[str] | None
+) -> Outcrops:
+    """The outcrops, likewise. Between collars a hill would be missed, and its layers misplaced."""
+    if dem is None:
+        return outcrops
+    known = np.full(len(outcrops), np.nan) if outcrops.ground is None else outcrops.ground
+    bent = _bent_to(boreholes, dem, outcrops.xy)
+    return replace(outcrops, ground=np.where(np.isnan(known), bent, known))
+
+
+def _bent_to(boreholes: Boreholes, source: str | os.PathLike[str], xy: np.ndarray) -> np.ndarray:
+    dem = Dem(source, boreholes.crs)
+    misfit = boreholes.ground - dem.at(boreholes.xy)
+    return dem.at(xy) + Surface(boreholes.xy, misfit, fading=True)(xy)
 
 
 @dataclass(frozen=True, eq=False)

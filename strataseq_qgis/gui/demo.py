@@ -5,11 +5,7 @@ from __future__ import annotations
 import shutil
 from pathlib import Path
 
-from qgis.core import (
-    QgsApplication,
-    QgsProject,
-    QgsVectorLayer,
-)
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 
 from ..formats.staging import staged_file
@@ -31,7 +27,7 @@ def load_demo_site(project: QgsProject, canvas: QgsMapCanvas) -> QgsVectorLayer:
         project.addMapLayer(boreholes, False)
         project.layerTreeRoot().insertLayer(0, boreholes)
     extent = canvas.mapSettings().layerExtentToOutputExtent(boreholes, boreholes.extent())
-    canvas.setExtent(extent.scaled(1.4))
+    canvas.setExtent(extent.scaled(1.6))  # the Results Viewer will take some of the width
     canvas.refresh()
     return boreholes
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import html
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import qgis.utils
 from qgis.core import Qgis, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QPushButton
 
@@ -35,10 +36,17 @@ class Menu:
             self._add("demo", "Try the Demo Site…", self.try_demo),
         ]
         iface.addToolBarIcon(self.actions[0])
+        # QGIS's own "Task complete" comes just after the results, and would cover the verdict.
+        self._verdict: Callable[[], None] = lambda: None
+        self._soon = QTimer()
+        self._soon.setSingleShot(True)
+        self._soon.setInterval(200)
+        self._soon.timeout.connect(lambda: self._verdict())  # noqa: PLW0108 (the latest one)
         announcer.loaded.connect(self._announce)
 
     def unload(self) -> None:
         announcer.loaded.disconnect(self._announce)
+        self._soon.stop()
         self._clear_message()
         for dialog in self._dialogs:
             if not sip.isdeleted(dialog):
@@ -98,7 +106,8 @@ class Menu:
         if self.section_action is not None:
             buttons["Draw a section"] = self._open_dock
         level = Qgis.MessageLevel.Success if outcome.trusted else Qgis.MessageLevel.Warning
-        self.say(html.escape(outcome.headline), level, buttons)
+        self._verdict = partial(self.say, html.escape(outcome.headline), level, buttons)
+        self._soon.start()
 
     def _open_dock(self) -> None:
         if self.section_action is not None and not self.section_action.isChecked():

@@ -142,18 +142,18 @@ def progress_of(feedback: QgsProcessingFeedback) -> Progress:
     QGIS copies each status into the log, so a status is shown only when its words change or the
     bar has moved by a tenth: a count that ticks up would otherwise drown the notes.
     """
-    shown_words, shown_at = "", 0.0
+    shown, shown_words, shown_at = "", "", 0.0
 
     def report(fraction: float, status: str) -> None:
-        nonlocal shown_words, shown_at
+        nonlocal shown, shown_words, shown_at
         if qgis.utils.iface is None and on_main_thread():
             QCoreApplication.processEvents()  # how Ctrl-C arrives under qgis_process
         if feedback.isCanceled():
             raise QgsProcessingException("Cancelled. Earlier results are as they were.")
         feedback.setProgress(100 * fraction)
         words = "".join(filter(str.isalpha, status))
-        if status and (words != shown_words or fraction >= shown_at + 0.1):
-            shown_words, shown_at = words, fraction
+        if status and (words != shown_words or (status != shown and fraction >= shown_at + 0.1)):
+            shown, shown_words, shown_at = status, words, fraction
             feedback.setProgressText(status)
 
     return report

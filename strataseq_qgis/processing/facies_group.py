@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qgis.core import (
-    QgsDataProvider,
     QgsMapLayer,
     QgsPalettedRasterRenderer,
     QgsProcessingContext,
@@ -110,7 +109,6 @@ def _maps(slices: Slices, band: int, colours: Mapping[str, str]) -> list[QgsRast
 
 
 def _open(path: str, name: str) -> QgsRasterLayer:
-    map_layer = QgsRasterLayer()
-    map_layer.setDataSource(path, name, "gdal", QgsDataProvider.ProviderOptions())
+    map_layer = styles.open_raster(path, name)
     map_layer.setCustomProperty(_OURS, True)
     return map_layer

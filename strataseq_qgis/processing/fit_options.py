@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -15,8 +16,12 @@ from qgis.core import (
 from ..core.boreholes import Boreholes, Outcrops
 from ..core.errors import InputError
 from . import compat
-from .base import Algorithm, Parameters
-from .parameters import is_given, number, read_number
+from .base import Algorithm, Parameters, log_notes
+from .borehole_input import read_borehole_parameters, read_outcrops
+from .parameters import is_given, number, read_dem, read_number
+
+#: What a DEM is for in an algorithm that makes no maps.
+DEM_USE = "It gives a ground level to collars and outcrops that have none."
 
 
 class _Choice(NamedTuple):
@@ -102,7 +107,8 @@ _NUMBERS = (
     _Number(
         "ANISOTROPY",
         "Anisotropy: ratio",
-        "How many times further layers reach along that direction than across it.",
+        "How many times further layers reach along that direction than across it. Left empty, "
+        "it is 1: no direction is favoured.",
         least=1,
     ),
     _Number(
@@ -141,7 +147,7 @@ def add_parent_parameters(algorithm: Algorithm) -> None:
     algorithm.add(
         QgsProcessingParameterString("PARENT", "Order of the layers, top down", optional=True),
         "The parent sequence: facies parted by commas, like 'fill, clay, peat, clay, gravel'. A "
-        "facies may come more than once. Left empty, it is the shortest that fits all logs.",
+        "facies may come more than once. Left empty, it is derived from the logs.",
     )
     algorithm.add(
         number("MAX_DEPTH", "Model depth in metres"),
@@ -161,7 +167,7 @@ def add_fit_parameters(algorithm: Algorithm) -> None:
         QgsProcessingParameterField(
             "OUTCROP_FIELD", "Outcrop facies field", None, "OUTCROPS", optional=True
         ),
-        "It must use the facies names of the boreholes.",
+        "It must use the facies names of the boreholes. Left empty, it is guessed.",
     )
     for choice in _CHOICES:
         options = list(choice.options)
@@ -172,26 +178,37 @@ def add_fit_parameters(algorithm: Algorithm) -> None:
         algorithm.add(parameter, entry.tip, advanced=True)
 
 
-def read_fit_parameters(
+def read_fit_input(
     algorithm: Algorithm,
     parameters: Parameters,
     context: QgsProcessingContext,
-    boreholes: Boreholes,
-) -> dict[str, Any]:
-    """The keywords for ``fit`` that the user set. The seed and the executor are not among them."""
-    from ..core.parent import parse_parent
+    feedback: QgsProcessingFeedback,
+) -> tuple[Boreholes, dict[str, Any]]:
+    """The boreholes, whose notes are logged, and the keywords for ``fit`` but for the executor.
 
+    Ground levels that are missing are taken from DEM.
+    """
+    from ..core.parent import parse_parent
+    from ..formats.dem import fill_collars, fill_outcrops
+
+    dem = read_dem(algorithm, parameters, context)
+    boreholes = read_borehole_parameters(algorithm, parameters, context, feedback)
+    outcrops = _outcrops(algorithm, parameters, context, boreholes)
     typed = algorithm.parameterAsString(parameters, "PARENT", context)
     keywords: dict[str, Any] = {
         "parent": parse_parent(typed, boreholes.facies) or None,
-        "outcrops": _outcrops(algorithm, parameters, context, boreholes),
+        "outcrops": fill_outcrops(outcrops, boreholes, dem) if outcrops else None,
     }
+    boreholes = fill_collars(boreholes, dem)
+    log_notes(feedback, boreholes.notes)
     for choice in _CHOICES:
         position = algorithm.parameterAsEnum(parameters, choice.name, context)
         keywords[choice.keyword] = list(choice.options.values())[position]
-    for name in ("MAX_DEPTH", *(entry.name for entry in _NUMBERS)):
+    for name in ("MAX_DEPTH", "SEED", *(entry.name for entry in _NUMBERS)):
         keywords[name.lower()] = read_number(algorithm, parameters, name, context)
-    return {keyword: value for keyword, value in keywords.items() if value is not None}
+    if keywords["azimuth"] and keywords["anisotropy"] is None:
+        feedback.pushWarning("The direction of anisotropy has no effect, since no ratio is given.")
+    return boreholes, {keyword: value for keyword, value in keywords.items() if value is not None}
 
 
 def _outcrops(
@@ -202,8 +219,6 @@ def _outcrops(
 ) -> Outcrops | None:
     if not is_given(parameters, "OUTCROPS"):
         return None
-    from .borehole_input import read_outcrops
-
     source = algorithm.parameterAsSource(parameters, "OUTCROPS", context)
     if source is None:
         raise InputError(algorithm.invalidSourceError(parameters, "OUTCROPS"))

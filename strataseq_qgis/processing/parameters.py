@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
@@ -20,7 +22,7 @@ from qgis.core import (
 
 from ..core.errors import InputError
 from . import compat
-from .base import Algorithm, Parameters, on_main_thread
+from .base import Algorithm, Parameters, on_main_thread, progress_of
 from .project import latest_model
 
 if TYPE_CHECKING:
@@ -151,10 +153,14 @@ def add_scheduler_parameter(algorithm: Algorithm) -> None:
 
 
 def open_executor(
-    algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
+    algorithm: Algorithm,
+    parameters: Parameters,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
 ) -> AbstractContextManager[Executor | None]:
     """A context manager that gives the executor of SCHEDULER, or None if it is empty."""
     from ..core.parallel import connect
 
     address = algorithm.parameterAsString(parameters, "SCHEDULER", context).strip()
-    return connect(address) if address else nullcontext()
+    waiting = partial(progress_of(feedback), 0.01, "Calling the Dask scheduler")
+    return connect(address, waiting) if address else nullcontext()

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qgis.core import (
-    QgsDataProvider,
     QgsLayerTree,
     QgsLayerTreeGroup,
     QgsLayerTreeNode,
@@ -85,7 +84,7 @@ def load_on_completion(context: QgsProcessingContext, outcome: Outcome) -> None:
 
 
 def _load(project: QgsProject, table: QgsMapLayer, outcome: Outcome) -> None:
-    remember_model(project, outcome.model)
+    remember_model(project, outcome.model, table)
     group = _clear_earlier(project, outcome)
     table.setCustomProperty(_OURS, True)
     if outcome.rasters:
@@ -193,9 +192,7 @@ def _maps_of(quantity: _Quantity, outcome: Outcome, colours: list[str]) -> list[
 
 
 def _open(path: Path, name: str, outcome: Outcome) -> QgsRasterLayer:
-    # The constructor would make histograms of the first three bands, to show them as a photograph.
-    map_layer = QgsRasterLayer()
-    map_layer.setDataSource(str(path), name, "gdal", QgsDataProvider.ProviderOptions())
+    map_layer = styles.open_raster(str(path), name)
     map_layer.setCustomProperty(_OURS, _within(path, outcome))
     return map_layer
 

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingUtils,
 )
 
 from ..core.errors import InputError
@@ -82,7 +83,8 @@ def add_surface_parameters(algorithm: Algorithm) -> None:
     add_grid_parameters(algorithm)
     algorithm.add(
         number("REALISATIONS", "Realisations", 100, least=1, whole=True),
-        "How many possible grounds the maps sum up. More give steadier edges and percentiles.",
+        "How many possible grounds the maps sum up. Speckle far from the boreholes is due to "
+        "chance, not geology: four times as many halve it.",
     )
     algorithm.add(
         number("KEEP", "Realisations to keep as rasters", 3, whole=True),
@@ -158,21 +160,24 @@ def read_destination(
 def fit_model(
     boreholes: Boreholes,
     keywords: dict[str, Any],
-    dem: str | None,
     model_file: Path,
     feedback: QgsProcessingFeedback,
     progress: Progress,
 ) -> Model:
     """Fit, with a checkpoint beside the model file to be, and log what was chosen or left out."""
     from ..core.fitting import fit
-    from ..formats.dem import fill_collars
 
     with staged_folder(model_file.parent):
         pass  # a folder that cannot be written is refused now, not after the fit
-    boreholes = fill_collars(boreholes, dem)
-    log_notes(feedback, boreholes.notes)
     checkpoint = model_file.with_name(f"{model_file.name}.checkpoint")
-    model = fit(boreholes, checkpoint=checkpoint, progress=progress, **keywords)
+    try:
+        model = fit(boreholes, checkpoint=checkpoint, progress=progress, **keywords)
+    finally:
+        if feedback.isCanceled() and checkpoint.exists():
+            feedback.pushInfo(
+                f"The fit so far is kept in {checkpoint}. A run with the same input and settings, "
+                "into the same place, goes on from there."
+            )
     log_notes(feedback, model.notes)
     return model
 
@@ -220,11 +225,16 @@ def write_assessment(
     report, readings = f"{prefix}report.html", f"{prefix}readings.csv"
     progress(0, "Writing the report")
     write_readings(model, scratch / readings)
-    verdict = write_report(model, scratch / report, notes, progress)
+    verdict = write_report(model, scratch / report, notes, lambda done, _: progress(done, ""))
     progress(1, "")  # the last chance to cancel
     warnings = verdict.warnings()
     for line in verdict.lines():
         (feedback.pushWarning if line in warnings else feedback.pushInfo)(line)
+    if Path(QgsProcessingUtils.tempFolder()).resolve() in model_file.parents:
+        feedback.pushWarning(
+            f"The results are in a temporary folder, which QGIS deletes when it closes. To keep "
+            f"them, copy {model_file.parent} or run again into a folder of your own."
+        )
     return Outcome(
         title=model_file.stem,
         parent=model.parent,

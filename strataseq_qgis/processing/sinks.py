@@ -62,6 +62,9 @@ def write_sink(
         if not sink.addFeature(feature):
             raise QgsProcessingException(f"Cannot write to {destination}: {sink.lastError()}")
     sink.flushBuffer()
+    temporary = context.getMapLayer(destination)
+    if temporary is not None and crs is not None and not crs.isValid():
+        temporary.setCrs(crs)  # QGIS 3.22 has made it EPSG:4326, and a local grid is not degrees
     return destination
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from qgis.core import (
     QgsColorRampShader,
+    QgsDataProvider,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsMarkerSymbol,
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsRasterBandStats,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsSingleBandGrayRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsTextFormat,
@@ -32,6 +34,15 @@ _FINEST_STEP = 0.01  # metres: logs are no finer
 _SAMPLE = 250_000  # cells read from a band that has no stored statistics
 _CLEAR = QColor(0, 0, 0, 0)
 _Class = tuple[float, QColor, str]  # its upper limit, colour and label
+
+
+def open_raster(path: str, name: str) -> QgsRasterLayer:
+    """A map layer that has yet to be given a renderer."""
+    # With none to keep, QGIS makes histograms of the first three bands, to show a photograph.
+    map_layer = QgsRasterLayer()
+    map_layer.setRenderer(QgsSingleBandGrayRenderer(None, 1))
+    map_layer.setDataSource(path, name, "gdal", QgsDataProvider.ProviderOptions())
+    return map_layer
 
 
 def band_statistics(map_layer: QgsRasterLayer, band: int) -> QgsRasterBandStats:

@@ -14,7 +14,7 @@ from helpers import folder_contents
 from strataseq_qgis.core.grid import Grid
 from strataseq_qgis.core.prediction import simulate
 from strataseq_qgis.formats import surfaces
-from strataseq_qgis.formats.dem import Dem, fill_collars
+from strataseq_qgis.formats.dem import Dem, fill_collars, fill_outcrops
 from strataseq_qgis.formats.facies_maps import write_facies_maps
 from strataseq_qgis.formats.gdal_calls import spatial_reference
 from strataseq_qgis.formats.results import RasterRun, read_run
@@ -246,6 +246,14 @@ def test_the_dem_is_bent_to_the_collars_and_misfits_are_named(tmp_path):
         np.abs(section.T - bands(tmp_path / "realisations/0002_thickness.tif")[:, ::7]).max()
         < 0.003
     )
+
+
+def test_outcrops_without_a_level_take_that_of_the_bent_dem(tmp_path):
+    boreholes = with_collars(MODEL, slope(MODEL.sites) + 1.5).boreholes
+    xy = ORIGIN + np.array([[1050, 1050], [10, 10], [5000, 0]])
+    outcrops = strataseq.Outcrops(xy, ("clay",) * 3, np.array([np.nan, 7, np.nan]))
+    filled = fill_outcrops(outcrops, boreholes, write_dem(tmp_path / "dem.tif"))
+    assert filled.ground == pytest.approx([slope(xy[0]) + 1.5, 7, np.nan], abs=1e-3, nan_ok=True)
 
 
 def test_a_dem_of_another_place_is_refused(tmp_path):

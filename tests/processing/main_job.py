@@ -16,13 +16,16 @@ class Log(QgsProcessingFeedback):
 
     def __init__(self, cancel_at=None):
         super().__init__()
-        self.notes, self.warnings, self.errors, self.steps = [], [], [], []
+        self.notes, self.warnings, self.errors, self.steps, self.statuses = [], [], [], [], []
         self.progressChanged.connect(lambda percent: self._moved(percent, cancel_at))
 
     def _moved(self, percent, cancel_at):
         self.steps.append(percent)
         if cancel_at is not None and percent >= cancel_at:
             self.cancel()
+
+    def setProgressText(self, text):
+        self.statuses.append(text)
 
     def pushInfo(self, text):
         self.notes.append(text)

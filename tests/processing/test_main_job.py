@@ -1,6 +1,7 @@
 """modelboreholes, fit and simulate, through Processing and on the real sampler."""
 
 import shutil
+import socket
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from qgis.core import (
 )
 
 import strataseq_qgis as strataseq
+from dask_cluster import Cluster
 from helpers import ORIGIN, PARENT, folder_contents, synthetic_boreholes, synthetic_model
 
 pytestmark = pytest.mark.usefixtures("provider")
@@ -95,6 +97,47 @@ def test_cancel_leaves_the_earlier_results(done, site, tmp_path, percent):
     assert len(list(folder.iterdir())) == len(list(done["folder"].iterdir()))
 
 
+def test_a_cancelled_fit_goes_on_from_its_checkpoint(done, site, tmp_path, monkeypatch):
+    monkeypatch.setattr("strataseq_qgis.core.sampler.checkpoint.INTERVAL", 0)
+    monkeypatch.setattr("strataseq_qgis.core.sampler.checkpoint._MOST_TIME_WRITING", np.inf)
+    given = {"INPUT": site, "OUTPUT": str(tmp_path / "results"), **QUICK}
+    first, second = Log(cancel_at=15), Log()
+    assert "Cancelled" in refusal("modelboreholes", first, **given)
+    assert list(folder_contents(tmp_path / "results")) == ["model.strataseq.checkpoint"]
+    assert "goes on from there" in first.notes[-1]
+    run("modelboreholes", second, **given)
+    assert any("checkpoint" in status for status in second.statuses)
+    assert folder_contents(tmp_path / "results") == folder_contents(done["folder"])
+
+
+def test_a_scheduler_address_gives_the_same_files(done, site, tmp_path):
+    (tmp_path / "dask").mkdir()
+    given = {"INPUT": site, "OUTPUT": str(tmp_path / "results"), **QUICK}
+    with Cluster(tmp_path / "dask") as cluster:
+        assert "has no workers" in refusal("modelboreholes", SCHEDULER=cluster.address, **given)
+        cluster.grow_to(1)
+        run("modelboreholes", SCHEDULER=cluster.address, **given)
+        with cluster.client() as client:
+            (tasks,) = client.run(lambda dask_worker: dask_worker.state.executed_count).values()
+    assert tasks > 2
+    assert folder_contents(tmp_path / "results") == folder_contents(done["folder"])
+
+
+def test_cancel_is_heard_while_a_scheduler_is_silent(site, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        given = {"INPUT": site, "SCHEDULER": f"127.0.0.1:{mute.getsockname()[1]}"}
+        log = Log()
+        log.setProgressText = lambda status: "Dask" in status and log.cancel()
+        assert "Cancelled" in refusal("fit", log, MODEL=str(tmp_path / "m.strataseq"), **given)
+
+
+def test_results_that_qgis_will_delete_are_warned_of(done):
+    log = Log()
+    run("simulate", log, MODEL=done["MODEL"], OUTPUT="TEMPORARY_OUTPUT", **QUICK_MAPS)
+    assert "temporary folder" in log.warnings[-1]
+    assert not any("temporary" in warning for warning in done["log"].warnings)
+
+
 @pytest.mark.parametrize(
     ("bad", "words"),
     [
@@ -152,6 +195,7 @@ def test_options_reach_the_model(tmp_path, project):
     assert model.boreholes.ground[0] == pytest.approx(31)
     assert (model.parent, model.max_depth, model.run.seed) == ((*PARENT, "clay"), 4.5, 9)
     assert model.outcrops.facies == ("fill",)
+    assert model.outcrops.ground == pytest.approx([31])
     assert model.thickness.shape[:2] == (2, 6)
     expected = {"nu": 2.5, "per_layer": False, "levelling": False, "micro_scale": True}
     expected |= {"azimuth": 30, "anisotropy": 2, "mu0": 7, "mu_tail": 0.05}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
+    QgsFeatureRequest,
     QgsGraduatedSymbolRenderer,
     QgsMarkerSymbol,
     QgsProcessingContext,
@@ -21,9 +22,10 @@ from qgis.core import (
 from ...formats.staging import staged_file, staged_folder
 from .. import compat
 from ..base import Algorithm, Parameters, after_loading, log_notes, progress_of
-from ..borehole_input import add_borehole_parameters, read_borehole_parameters
-from ..fit_options import add_fit_parameters, read_fit_parameters
+from ..borehole_input import add_borehole_parameters
+from ..fit_options import DEM_USE, add_fit_parameters, read_fit_input
 from ..parameters import (
+    add_dem_parameter,
     add_scheduler_parameter,
     add_seed_parameter,
     crs_of,
@@ -89,6 +91,7 @@ class CrossValidate(Algorithm):
             number("FOLDS", "Folds", 5, least=2, whole=True),
             "How many groups are left out in turn. With more, each fit sees more of the boreholes.",
         )
+        add_dem_parameter(self, DEM_USE)
         add_fit_parameters(self)
         add_seed_parameter(self)
         add_scheduler_parameter(self)
@@ -118,11 +121,9 @@ class CrossValidate(Algorithm):
             report = read_destination(self, parameters, "REPORT", context)
             with staged_folder(report.parent):
                 pass  # a folder that cannot be written is refused now, not after the fits
-        boreholes = read_borehole_parameters(self, parameters, context, feedback)
-        log_notes(feedback, boreholes.notes)
-        options = read_fit_parameters(self, parameters, context, boreholes)
-        options |= {n.lower(): read_number(self, parameters, n, context) for n in ("FOLDS", "SEED")}
-        with open_executor(self, parameters, context) as executor:
+        boreholes, options = read_fit_input(self, parameters, context, feedback)
+        options["folds"] = read_number(self, parameters, "FOLDS", context)
+        with open_executor(self, parameters, context, feedback) as executor:
             result = cross_validate(
                 boreholes, executor=executor, progress=progress_of(feedback), **options
             )
@@ -153,3 +154,6 @@ def _style(_project: QgsProject, map_layer: QgsVectorLayer) -> None:
         label = f"{100 * low:.0f} to {100 * high:.0f} % right"
         ranges.append(QgsRendererRange(low, high, QgsMarkerSymbol.createSimple(look), label))
     map_layer.setRenderer(QgsGraduatedSymbolRenderer("hit_rate", ranges))
+    # The small points lie on top, so that they hide no miss and none hides them.
+    map_layer.renderer().setOrderBy(QgsFeatureRequest().addOrderBy("hit_rate").orderBy())
+    map_layer.renderer().setOrderByEnabled(True)

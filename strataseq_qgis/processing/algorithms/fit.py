@@ -14,8 +14,8 @@ from ...core.errors import InputError
 from ...core.progress import part
 from .. import runs
 from ..base import Parameters, progress_of
-from ..borehole_input import add_borehole_parameters, read_borehole_parameters
-from ..fit_options import add_fit_parameters, read_fit_parameters
+from ..borehole_input import add_borehole_parameters
+from ..fit_options import DEM_USE, add_fit_parameters, read_fit_input
 from ..open_files import staged_results
 from ..parameters import (
     MODEL_FILTER,
@@ -23,8 +23,6 @@ from ..parameters import (
     add_scheduler_parameter,
     add_seed_parameter,
     open_executor,
-    read_dem,
-    read_number,
 )
 
 _FIT_SHARE = 0.9  # of the progress bar
@@ -45,7 +43,7 @@ class Fit(runs.Run):
     A report is written beside the model file. <b>Read it first:</b> it says whether the run can be
     trusted. A table of readings says which layer each logged bed is likely to be.
 
-    A DEM serves here only to give a ground level to collars that have none.
+    A DEM serves here only to give a ground level to collars and outcrops that have none.
 
     If a long fit is cancelled, run it again with the same input and file name: it goes on from
     where it stopped.
@@ -53,7 +51,7 @@ class Fit(runs.Run):
 
     def declare(self) -> None:
         add_borehole_parameters(self)
-        add_dem_parameter(self, "It gives a ground level to collars that have none.")
+        add_dem_parameter(self, DEM_USE)
         add_fit_parameters(self)
         add_seed_parameter(self)
         add_scheduler_parameter(self)
@@ -72,14 +70,11 @@ class Fit(runs.Run):
         path = runs.read_destination(self, parameters, "MODEL", context)
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give a file name, such as site.strataseq.")
-        dem = read_dem(self, parameters, context)
-        boreholes = read_borehole_parameters(self, parameters, context, feedback)
-        options = read_fit_parameters(self, parameters, context, boreholes)
-        options["seed"] = read_number(self, parameters, "SEED", context)
-        with open_executor(self, parameters, context) as executor:
+        boreholes, options = read_fit_input(self, parameters, context, feedback)
+        with open_executor(self, parameters, context, feedback) as executor:
             options["executor"] = executor
             first = part(progress, 0.01, _FIT_SHARE)
-            model = runs.fit_model(boreholes, options, dem, path, feedback, first)
+            model = runs.fit_model(boreholes, options, path, feedback, first)
         with staged_results(path.parent) as scratch:
             save(model, scratch / path.name)
             rest = part(progress, _FIT_SHARE, 1)

@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 from ...core.progress import part
 from .. import runs
 from ..base import Parameters, progress_of
-from ..borehole_input import add_borehole_parameters, read_borehole_parameters
-from ..fit_options import add_fit_parameters, read_fit_parameters
+from ..borehole_input import add_borehole_parameters
+from ..fit_options import add_fit_parameters, read_fit_input
 from ..parameters import (
     add_dem_parameter,
     add_scheduler_parameter,
@@ -40,7 +40,8 @@ class ModelBoreholes(runs.Run):
 
     <b>What you get.</b> A group in the Layers panel: tick a layer to see it. Its thickness map is
     blank where it has probably pinched out. The folder also holds percentiles, volumes and the
-    model file, from which sections are drawn.
+    model file, from which sections are drawn. <b>Name a results folder</b> if you mean to keep
+    them: a cancelled fit then also goes on from where it stopped.
 
     <b>Read the report</b> before you use the maps. It says whether the run can be trusted, which
     layers are doubtful and what was left out.
@@ -64,16 +65,14 @@ class ModelBoreholes(runs.Run):
     ) -> dict[str, Any]:
         progress = progress_of(feedback)
         folder = runs.read_destination(self, parameters, "OUTPUT", context)
-        boreholes = read_borehole_parameters(self, parameters, context, feedback)
-        options = read_fit_parameters(self, parameters, context, boreholes)
+        boreholes, options = read_fit_input(self, parameters, context, feedback)
         layers = runs.fewest_layers(boreholes, options)
         surfaces = runs.read_surface_parameters(self, parameters, context, boreholes, layers)
         source = self.parameterAsSource(parameters, "INPUT", context)
-        with open_executor(self, parameters, context) as executor:
-            options |= {"seed": surfaces["seed"], "executor": executor}
+        with open_executor(self, parameters, context, feedback) as executor:
+            options["executor"] = executor
             first, second = part(progress, 0.01, _FIT_SHARE), part(progress, _FIT_SHARE, 1)
-            model_file = folder / "model.strataseq"
-            model = runs.fit_model(boreholes, options, surfaces["dem"], model_file, feedback, first)
+            model = runs.fit_model(boreholes, options, folder / "model.strataseq", feedback, first)
             title = source.sourceName() or folder.name
             outcome = runs.write_folder(model, folder, title, surfaces, executor, feedback, second)
         return self.finish(parameters, context, outcome)

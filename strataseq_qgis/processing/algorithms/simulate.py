@@ -54,7 +54,7 @@ class Simulate(runs.Run):
         layers = len(model.parent)
         surfaces = runs.read_surface_parameters(self, parameters, context, model.boreholes, layers)
         title = path.parent.name if path.stem == "model" else path.stem
-        with open_executor(self, parameters, context) as executor:
+        with open_executor(self, parameters, context, feedback) as executor:
             outcome = runs.write_folder(
                 model, folder, title, surfaces, executor, feedback, progress
             )

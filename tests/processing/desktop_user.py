@@ -1,0 +1,79 @@
+"""Runs inside the QGIS desktop for test_plugin.py: plays $SCENE and writes what it saw.
+
+A scene is a generator, which yields a condition to wait for while the window goes on working.
+"""
+
+import json
+import os
+import sys
+import traceback
+from pathlib import Path
+
+import qgis.utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgsProcessingAlgorithmDialogBase
+from qgis.PyQt.QtCore import QEvent, QTimer
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
+
+window = qgis.utils.iface.mainWindow()
+bar = qgis.utils.iface.messageBar()
+registry = QgsApplication.processingRegistry()
+found = {"errors": []}
+
+
+def newcomer():
+    from processing.core.ProcessingResults import resultsList
+
+    found["scipy_at_start"] = "scipy" in sys.modules
+    window.findChild(QAction, "strataseq_demo").trigger()
+    dialog = window.findChild(QgsProcessingAlgorithmDialogBase)
+    dialog.setParameters({"CHAINS": 2, "DRAWS": 6, "CELL_SIZE": 10, "REALISATIONS": 20})
+    finished = []
+    dialog.algorithmFinished.connect(lambda *_: finished.append(True))
+    dialog.runAlgorithm()
+    yield lambda: finished
+    yield lambda: any(item.findChildren(QPushButton) for item in bar.items())
+    root = QgsProject.instance().layerTreeRoot()
+    found["panel"] = [node.name() for node in root.children()]
+    found["shown"] = [one.name() for one in root.checkedLayers() if one.isSpatial()]
+    found["buttons"] = [button.text() for button in bar.currentItem().findChildren(QPushButton)]
+    found["reports"] = [Path(result.filename).name for result in resultsList.getResults()]
+    yield from unload()
+
+
+def advice():
+    found["algorithms"] = len(registry.providerById("strataseq").algorithms())
+    found["can_execute"] = registry.algorithmById("strataseq:modelboreholes").canExecute()
+    window.findChild(QAction, "strataseq_model").trigger()
+    found["message"] = bar.currentItem().text()
+    yield from unload()
+
+
+def unload():
+    qgis.utils.unloadPlugin("strataseq_qgis")
+    yield lambda: True
+    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    parts = [*window.findChildren(QAction), *window.findChildren(QDockWidget)]
+    names = [part.objectName() for part in parts] + [item.title() for item in bar.items()]
+    names += [action.text() for action in qgis.utils.iface.pluginMenu().actions()]
+    names += [provider.id() for provider in registry.providers()]
+    names += [one.algorithm().id() for one in window.findChildren(QgsProcessingAlgorithmDialogBase)]
+    found["left_after_unloading"] = [name for name in names if "strataseq" in name.lower()]
+
+
+def finish(*error):
+    if error:
+        found["errors"] = traceback.format_exception(*error)
+    Path(os.environ["FINDINGS"]).write_text(json.dumps(found))
+    os._exit(0)
+
+
+def play(scene, ready=lambda: True):
+    condition = next(scene, None) if ready() else ready
+    if condition is None:
+        finish()
+    QTimer.singleShot(100, lambda: play(scene, condition))
+
+
+sys.excepthook = finish
+QTimer.singleShot(0, lambda: play({"newcomer": newcomer, "advice": advice}[os.environ["SCENE"]]()))
