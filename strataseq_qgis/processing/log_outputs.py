@@ -74,8 +74,6 @@ def write_outputs(
         outputs[name] = write_sink(
             algorithm, parameters, name, context, columns, rows, xy=xy, crs=crs
         )
-    if reading.boreholes.crs is None and (temporary := context.getMapLayer(outputs["OUTPUT"])):
-        temporary.setCrs(crs_of(None))  # QGIS gives such a layer EPSG:4326
     counts = reading.counts
     outputs |= {"BOREHOLES": len(reading.boreholes), "ROWS_READ": len(reading.records)}
     return outputs | {name: counts[fate] for name, fate in _FATES.items()}

@@ -10,13 +10,18 @@ import pytest
 
 from log_files import HEADER, ROWS, ags3, ags4, assert_same, read, text_of, write_workbook
 from strataseq_qgis import Boreholes, InputError, Interval, read_boreholes
+from strataseq_qgis.formats.logs.accounts import list_intervals
+from strataseq_qgis.formats.logs.assembly import assemble
+from strataseq_qgis.formats.logs.files import open_source
+from strataseq_qgis.formats.logs.findings import Journal
+from strataseq_qgis.formats.logs.options import Options
 from strataseq_qgis.formats.safe_csv import guard, unguard, write_csv
-from strataseq_qgis.formats.writing import write_boreholes
 
 CASES = int(os.environ.get("STRATASEQ_RANDOM_CASES", "250"))
 SCRAPS = [
     *("", " ", ",", ";", "\t", "\n", "\r", '"', '""', "'", "\0", "\ufeff", "é", "-", ".", "²", "٣"),
     *("0", "-1", "1e308", "1e-320", "nan", "inf", "-9999", "1,234", "9" * 400, "5 ft", "NA", "=1"),
+    *("0-1", "GL", ">5", "5'6\"", "as above", "POINT (1 2)", "wkt", "unit", "ft", "layer", "id"),
     *("top", "depth", "thickness", "dip", "lon", "lat", "top_z", "x", "unknown", "sep=", "m"),
     *(
         "GROUP",
@@ -150,6 +155,23 @@ def test_absorbing_leaves_no_thin_bed_and_no_new_gap(tmp_path):
         assert sum(beds) == pytest.approx(contacts[-1])
 
 
+def rows_of(boreholes):
+    for at, (name, log) in enumerate(zip(boreholes.ids, boreholes.logs)):
+        collar = (name, *boreholes.xy[at], boreholes.ground[at])
+        yield from ((*collar, *interval) for interval in log)
+        if boreholes.drilled is not None:
+            yield (*collar, log[-1].bottom, boreholes.drilled[at], "unknown")
+
+
+def through_an_import(path, **choices):
+    """The reading of a file, and the boreholes in the table that importlogs makes of it."""
+    options, journal = Options(**choices), Journal()
+    reading = assemble(open_source(path, None, options, None, journal), options, journal)
+    columns, rows, _ = list_intervals(reading)
+    write_csv(path.with_name("imported.csv"), list(columns), rows)
+    return reading, read_boreholes(path.with_name("imported.csv"))
+
+
 def test_writing_logs_and_reading_them_back_changes_nothing(tmp_path):
     names = [name for name in FACIES if name not in ("-", "unknown")]
     for seed in range(CASES):
@@ -164,8 +186,20 @@ def test_writing_logs_and_reading_them_back_changes_nothing(tmp_path):
         ground = np.where(rng.random(len(ids)) < 0.3, np.nan, rng.normal(0, 50, len(ids)))
         drilled = np.array([log[-1].bottom + 1 for log in logs]) if seed % 2 else None
         boreholes = Boreholes(ids, xy, ground, tuple(logs), drilled=drilled)
-        write_boreholes(boreholes, tmp_path / "logs.csv")
+        write_csv(tmp_path / "logs.csv", HEADER, rows_of(boreholes))
         assert_same(read_boreholes(tmp_path / "logs.csv"), boreholes)
+        assert_same(through_an_import(tmp_path / "logs.csv")[1], boreholes)
+
+
+def test_an_import_of_untidy_logs_reads_back_unchanged_and_its_counts_add_up(tmp_path):
+    for seed in range(CASES):
+        rows = untidy_rows(np.random.default_rng(seed))
+        write_csv(tmp_path / "logs.csv", HEADER, rows)
+        reading, again = through_an_import(tmp_path / "logs.csv", min_thickness=0.3 * (seed % 2))
+        assert_same(again, reading.boreholes)
+        assert sum(reading.counts.values()) == len(rows)
+        in_logs = {piece.record for log in reading.pieces.values() for piece in log}
+        assert reading.counts["used"] == len(in_logs)
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+a", "-a", "@a", "\t=a", " =a", "\r=a", "'=a"])

@@ -355,6 +355,7 @@ BAD = {
     "no LOCA or HOLE group": ags4().partition('"GROUP","LOCA"')[0],
     "GEOL\\), row 10 \\(007\\): there are 4 values under 5": ags4().replace('"1.5","fill"', '"a"'),
     "quotation mark is opened .* cut short": ags4()[:-14],
+    "with different headings": ags3().replace('"7",', '"*A"\n"7",', 1),
     "different grids": ags4(grid="OSGB").replace("OSGB", "ITM", 1),
 }
 

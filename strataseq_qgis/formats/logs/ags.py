@@ -154,7 +154,7 @@ def _set_header(table: Table, number: int, header: list[str]) -> None:
             f"{table.name}, row {number}: the group comes twice, with different headings. Import "
             "each of the files that were joined by itself."
         )
-    table.header = header
+    table.header = list(header)
 
 
 def _checked(table: Table, number: int, cells: list[str], group: str) -> list[str]:

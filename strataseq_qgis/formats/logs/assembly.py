@@ -149,7 +149,8 @@ def _logged(
 ) -> tuple[list[str], list[str], Vocabulary]:
     """Each row's facies as logged and its description, and what kind of thing the first is."""
     originals = _originals(columns)
-    if mapping and not originals:  # it shows which column it was written for
+    if mapping and not any(key(raw) in mapping for raw in set(originals)):
+        # It shows which column it was written for.
         columns.prefer(
             "facies", ["description"], lambda cells: sum(key(c) in mapping for c in cells)
         )

@@ -135,7 +135,7 @@ _NAMES = {
         materiale geolgeol geology geologie geologia geologycode
         | unit formation stratum strata stratigraphy stratigraphie formazione formacion formatie
         einheit unite unita unidad eenheid
-        | loggedas code class codice codigo
+        | code class codice codigo
         | layer schicht couche strato capa estrato laag""",
     "description": f"{_DESCRIPTION} {_both(_DESCRIPTION, f'{_BED} {_LITHOLOGY} {_MATERIAL}')}",
     "final_depth": f"""

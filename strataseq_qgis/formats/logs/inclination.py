@@ -46,7 +46,7 @@ def read_tilts(
         datum = "vertical" if from_vertical else "horizontal"
         journal.remark(
             f"{heading} was read as the angle of the hole from the {datum}. If it is something "
-            "else, such as the dip of the beds, have inclined holes taken as vertical."
+            "else, such as the dip of the beds, set the option that takes holes as vertical."
         )
     return tilts
 

@@ -53,7 +53,11 @@ def read_text(path: Path, encoding: str | None, journal: Journal) -> str:
         ) from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{path.name} is not a text file. Save it as CSV, xlsx or AGS.")
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{path.name} has a zero byte in row {row}: it is damaged, or not a text file. Save it "
+            "again, as CSV, xlsx or AGS."
+        )
     return re.sub(r"\r+\n?", "\n", text)
 
 

@@ -122,4 +122,4 @@ def _style(map_layer: QgsVectorLayer) -> None:
         symbol = QgsMarkerSymbol.createSimple({"name": shape, "color": colour, "size": "3"})
         categories.append(QgsRendererCategory(status, symbol, status))
     map_layer.setRenderer(QgsCategorizedSymbolRenderer("status", categories))
-    label_points(map_layer, '"borehole"')
+    label_points(map_layer, """if("status" = 'as logged', NULL, "borehole")""")
