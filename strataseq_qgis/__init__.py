@@ -28,7 +28,16 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    try:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    except ModuleNotFoundError as error:
+        if error.name != "osgeo":
+            raise
+    raise ModuleNotFoundError(
+        f"{name} needs GDAL's Python bindings. Use the Python of QGIS or of conda's 'gdal', or "
+        "install python3-gdal and make the venv with --system-site-packages.",
+        name="osgeo",
+    )
 
 
 def __dir__() -> list[str]:
