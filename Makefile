@@ -21,7 +21,7 @@ PACKAGES := libopenblas0-pthread qgis python3-qgis qgis-providers python3-gdal p
 	fonts-dejavu-core poppler-utils
 
 .PHONY: help setup packages demo zip install wheel lint test test-newest test-install \
-	test-qgis-3.40 bench screenshot paper-experiment validation clean
+	test-qgis-3.40 bench public-names screenshot paper-experiment validation clean
 
 help:
 	@sed -n 's/^\([a-z0-9.-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-17s %s\n", $$1, $$2}'
@@ -86,6 +86,9 @@ bench: setup $(VENV)-geone/.ready ## Measure speed and memory, beside R and geon
 		echo "== $$script"; \
 		GEONE_PYTHON="$(abspath $(VENV)-geone/bin/python)" $(RUN) $$script || status=1; \
 	done; exit $$status
+
+public-names: setup ## Record the public names, which later releases must keep
+	QT_QPA_PLATFORM=offscreen $(RUN) tests/public_names.py
 
 screenshot: setup zip ## Renew the README's screenshot, in the real desktop under Xvfb
 	$(RUN) scripts/screenshot.py

@@ -1,0 +1,51 @@
+"""What was written for, or by, an earlier release still works. No stored file may be edited."""
+
+import json
+
+import numpy as np
+import pytest
+
+import strataseq_qgis as strataseq
+from helpers import PARENT, ROOT
+from public_names import RECORD, public_names
+from strataseq_qgis.formats import model_file
+from strataseq_qgis.gui import section_setting
+from strataseq_qgis.processing import project_colours
+from strataseq_qgis.processing.project import latest_model
+
+MODELS = ROOT / "tests" / "formats" / "stored"
+PROJECTS = ROOT / "tests" / "processing" / "stored"
+
+
+def test_no_public_name_is_gone_and_nothing_new_is_required(provider):
+    now = public_names(provider)
+    for name, then in json.loads(RECORD.read_text(encoding="utf-8")).items():
+        assert set(then["offered"]) - set(now[name]["offered"]) == set(), name
+        assert set(now[name]["required"]) - set(then["required"]) == set(), name
+
+
+@pytest.mark.parametrize("version", range(1, model_file.VERSION + 1))
+def test_a_model_file_of_each_format_gives_maps_and_a_report(version, tmp_path):
+    model = strataseq.load(MODELS / f"format_{version}.strataseq")
+    assert (model.parent, model.max_depth, model.boreholes.crs) == (PARENT, 8, "EPSG:32632")
+    assert (model.settings.azimuth, model.settings.anisotropy) == (30, 2)
+    assert model.outcrops.facies == ("fill",)
+    bases = model.simulate(model.boreholes.xy[1], 3).cumsum(axis=2)[:, 0, :3]
+    assert bases == pytest.approx(np.tile([1.231, 1.734, 3.331], (3, 1)), abs=1e-3)
+    results = strataseq.write_surfaces(model, tmp_path, cell_size=20, realisations=3)
+    strataseq.write_report(model, tmp_path / "report.html")
+    assert results.rasters["presence"][0].is_file()
+    assert "BH06" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "version", range(1, max(section_setting.VERSION, project_colours.VERSION) + 1)
+)
+def test_project_settings_of_each_version_are_read(project, version):
+    assert project.read(str(PROJECTS / f"settings_{version}.qgs"))
+    setting = section_setting.read_setting(project)
+    assert latest_model(project) == setting.model == MODELS / "format_1.strataseq"
+    assert (setting.name, setting.vertices[1]) == ("B", (500_200, 5_000_150))
+    assert (setting.options.view, setting.options.facies) == ("probability", "peat")
+    assert (setting.options.corridor, setting.options.by_depth) == (40, True)
+    assert project_colours.read_colours(project) == {"peat": "#553311"}
