@@ -93,7 +93,7 @@ def add_log_options(algorithm: Algorithm, *, group: bool | None) -> None:
     )
     tip = "Needed only if the top or the bottom that you picked is not a depth below ground."
     add_choice(algorithm, "DEPTH_FORM", "The picked top and bottom hold", _FORMS, tip)
-    tip = "Also that of ground levels, unless their heading gives one. Results are in metres."
+    tip = "Feet also hold for ground levels whose heading gives no unit. Results are in metres."
     add_choice(algorithm, "DEPTH_UNIT", "Unit of depths", UNIT_CHOICES, tip)
     algorithm.add(
         QgsProcessingParameterBoolean("KEEP_DISTANT", "Keep boreholes far from all others", False),

@@ -83,7 +83,7 @@ def _protect_inputs(
     algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
 ) -> None:
     """Opening an output destroys the file of that name, be it the logs or an edited mapping."""
-    inputs = set()
+    inputs: set[Path | None] = set()
     for name in ("INPUT", "INTERVALS", "MAPPING"):
         if not is_given(parameters, name):
             continue
@@ -92,7 +92,7 @@ def _protect_inputs(
         elif map_layer := algorithm.parameterAsVectorLayer(parameters, name, context):
             inputs.add(file_of(map_layer))
     for name in ("OUTPUT", "FINDINGS", "DRAFT"):
-        value = parameters.get(name)
+        value: Any = parameters.get(name)
         target = value.sink.staticValue() if hasattr(value, "sink") else value
         if isinstance(target, str) and Path(target).resolve() in inputs:
             label = algorithm.parameterDefinition(name).description()

@@ -96,10 +96,11 @@ TEXTS = {
     "elevations": with_depths(["TopElev", "BottomElev"], lambda g, a, b: [g - a, g - b]),
     "elevations by their datum": with_depths(["Base (mAOD)"], lambda g, a, b: [g - b]),
     "elevations by their values": with_depths(["top", "bottom"], lambda g, a, b: [g - a, g - b]),
+    "elevations that go below 0": with_depths(["base"], lambda g, a, b: [g - b]),
     "negative depths": with_depths(["top", "bottom"], lambda g, a, b: [-a, -b]),
     "centimetres": text_of(
         [(*r[:4], r[4] * 100, r[5] * 100, r[6]) for r in ROWS],
-        ("id", "x", "y", "ground (m)", "top_cm", "bottom_cm", "facies"),
+        ("id", "x", "y", "ground", "top_cm", "bottom_cm", "facies"),
     ),
     "feet in the headings": text_of(
         in_feet({3, 4, 5}), ("id", "x", "y", "Elevation", "From (ft)", "To [feet]", "facies")
@@ -126,6 +127,15 @@ def test_elevations_without_a_ground_level_start_at_the_top_of_the_log(tmp_path)
     boreholes = read(tmp_path, text_of(rows, ("id", "x", "y", "top_z", "base_z", "facies")))
     assert_clean(boreholes)
     assert "007" in note(boreholes, "taken from the top of the log")
+
+
+def test_bottoms_that_may_be_elevations_get_a_warning(tmp_path):
+    text = text_of(
+        [(*r[:3], r[3] + 20, r[3] + 20 - r[5], r[6]) for r in ROWS], HEADER[:4] + HEADER[5:]
+    )
+    assert note(read(tmp_path, text), "upside down")
+    told = read(tmp_path, text, columns={"bottom_elevation": "bottom"})
+    assert told.logs == read(tmp_path, CLEAN).logs
 
 
 ENCODINGS = ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850")
@@ -233,7 +243,9 @@ def test_a_zipped_shapefile(tmp_path):
 
 def assert_projected(boreholes, metres=0.02):
     assert boreholes.crs == "EPSG:32630"
-    assert "UTM zone 30N" in note(boreholes, "projected")
+    assert "latitude 51.5 and longitude -0.1, were projected to WGS 84 / UTM zone 30N" in note(
+        boreholes, "projected"
+    )
     boreholes.xy[:] = transformed(boreholes.xy, boreholes.crs, CRS)
     assert_clean(boreholes, metres)
 

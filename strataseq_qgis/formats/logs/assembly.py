@@ -80,8 +80,8 @@ def assemble(
         if guesses := columns.guesses():
             journal.remark(f"Columns guessed in {columns.table.name}: {guesses}.")
     logs = _usable(records, source.intervals.name, journal)
-    for log in logs.values():
-        fill_dittos(log, options.mapping or {}, journal)
+    for rows in logs.values():
+        fill_dittos(rows, options.mapping or {}, journal)
     assign_facies([row for log in logs.values() for row in log], vocabulary, options, journal)
 
     crs = _place(collars, frame, journal)

@@ -122,6 +122,16 @@ def _reinterpret(
         if _hold_elevations(given["top"], given["bottom"], rows_of, collars):
             journal.remark(f"{headings} fall down each log, and were read as elevations.")
             return {f"{role}_elevation": column for role, column in given.items()}
+    elif _fall_from_the_ground(next(iter(given.values())), rows_of, collars):
+        ((role, column),) = given.items()
+        if np.any(column > 0) and np.any(column < 0):
+            journal.remark(f"{headings} falls below 0 down the logs, and was read as elevations.")
+            return {f"{role}_elevation" if name == role else name: v for name, v in values.items()}
+        if np.any(column > 0):
+            journal.remark(
+                f"{headings} falls from row to row, but was read as depths. If it holds "
+                "elevations, the logs are upside down: pick it, and say that it holds elevations."
+            )
     if not any(np.any(column > 0) for column in given.values()):
         journal.remark(f"{headings}: negative values were read as depths below ground.")
         values = {**values, **{role: -column for role, column in given.items()}}
@@ -131,6 +141,18 @@ def _reinterpret(
             journal.remark(f"{headings} starts at 0 in each log, and was read as tops.")
             return {"top" if role == "bottom" else role: v for role, v in values.items()}
     return values
+
+
+def _fall_from_the_ground(
+    values: np.ndarray, rows_of: Mapping[str, list[int]], collars: Mapping[str, Collar]
+) -> bool:
+    """Whether in most logs the values only fall, and from no higher than the ground level."""
+    votes = [
+        np.all(np.diff(values[rows]) < 0) and values[rows[0]] <= collars[name].ground
+        for name, rows in rows_of.items()
+        if len(rows) > 1 and name in collars
+    ]
+    return sum(votes) > len(votes) / 2
 
 
 def _hold_elevations(

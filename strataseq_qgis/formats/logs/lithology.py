@@ -26,12 +26,13 @@ _NOUNS = {
     "till": "till diamicton geschiebemergel geschiebelehm keileem",
     "sand": "sand sands sable sables sabbia sabbie arena arenas zand",
     "gravel": (
-        "gravel gravels cobbles boulders pebbles shingle kies schotter steine gravier graviers "
+        "gravel gravels cobbles boulders pebbles shingle kies schotter steine grave gravier graviers "
         "galets ghiaia ghiaie ciottoli grava gravas grind"
     ),
     "rock": (
         "rock bedrock mudstone siltstone sandstone claystone limestone ironstone dolomite chalk "
         "shale slate marl coal conglomerate breccia granite basalt dolerite gneiss schist "
+        "phyllite andesite rhyolite diorite granodiorite gabbro porphyry marble chert dolostone "
         "quartzite greywacke tuff fels sandstein tonstein schluffstein kalkstein mergel granit "
         "schiefer kreide roche rocher gres calcaire craie marne marnes schiste roccia arenaria "
         "calcare marna roca arenisca caliza marga granito pizarra zandsteen kalksteen krijt"
@@ -42,13 +43,16 @@ _PHRASES = re.compile(
     r"\b(made|top|sub|terre|terreno|tierra)[\s_-]+(ground|soil|base|v[eé]g[eé]ta\w+)\b", re.I
 )
 # German and Dutch put the main noun at the end of a compound: Feinsand, Beckenton, rietveen.
-_COMPOUND = re.compile(r"[a-z]{4,}(sand|kies|schluff|(?<=[nr])ton|torf|lehm|zand|klei|veen|grind)")
+_COMPOUND = re.compile(
+    r"(?:[a-z]{4,}|ton(?=m))(sand|kies|schluff|(?<=[nr])ton|torf|lehm|mergel|zand|klei|veen|grind)"
+)
 _MINOR = re.compile(r"\b(?:with|mit|avec|con|met|containing)\b|[.;(\[]\s", re.I)
+_NOT_NOUNS = re.compile(r"\b\w+[ -](?:sized?|bound)\b", re.I)  # "sand sized gravel" is gravel
 _NO_RECOVERY = re.compile(
     r"(?:assumed )?(?:zone of )?(?:no (?:core |sample )?recovery|core ?loss|lost core|no core"
     r"|no samples?|no returns?|not (?:recovered|logged|described|sampled|recorded)|azcl"
     r"|kernverlust|keine probe|perte de carotte|sans recuperation|nessun recupero"
-    r"|sin recuperacion|geen monster|niet benoemd)\b"
+    r"|end of (?:bore ?)?hole|eoh|refusal|sin recuperacion|geen monster|niet benoemd)\b"
 )
 _UNKNOWN_WORDS = {
     *("unknown", "unkn", "unk", "nr", "undescribed", "unlogged", "unbekannt", "inconnu"),
@@ -123,14 +127,15 @@ def from_description(text: str) -> str | None:
         return UNKNOWN
     text = _PHRASES.sub(r"\1\2", text[:1000])
     text = re.sub(r"\bsand (?:and|&) (gravel)", r"\1", text, flags=re.I)  # as legend code 430 is
-    if "madeground" in _MINOR.split(text)[0].casefold():
+    text = re.sub(r"\blö(?:ss|ß)\b", "loess", _NOT_NOUNS.sub("", text), flags=re.I)
+    if re.search(r"madeground|\(fill\)", _MINOR.split(text)[0], re.I):
         return "made_ground"
     capitals = [word for word in re.findall(r"[^\W\d_]+", text) if word.isupper()]
     if not text.isupper() and (found := next(filter(None, map(_noun, capitals)), None)):
         return found
     for clause in _MINOR.split(text):
         found = None
-        for word in re.findall(r"[^\W\d_]+|[,/:&]", clause):
+        for word in re.findall(r"[^\W\d_]+|[,/:&(]", clause):
             if found and not _noun(word):
                 break
             found = _noun(word)

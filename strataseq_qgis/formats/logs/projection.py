@@ -60,8 +60,9 @@ def to_metres(xy: np.ndarray, frame: Frame, journal: Journal) -> tuple[np.ndarra
         _warn_of_degrees(xy, frame, journal)
         return xy, frame.crs
     journal.remark(
-        f"{source.GetName()} is not in true metres, so the boreholes were projected to "
-        f"{local.GetName()} ({_name(local)}). Results will be in that CRS."
+        f"{source.GetName()} is not in true metres, so the boreholes, near latitude {lat:.1f} and "
+        f"longitude {lon:.1f}, were projected to {local.GetName()} ({_name(local)}). Results will "
+        "be in that CRS."
     )
     return _transform(xy, source, local), _name(local)
 

@@ -30,7 +30,8 @@ def vertical_units(
     else:
         in_column = set(map(unit_of, set(intervals.first("depth_unit")))) - {None}
         by_row = _by_row(intervals) if len(in_column) > 1 else None
-        units = (*stated.values(), *(in_column if by_row is None else [1.0]), *stated_too.values())
+        levels = [unit for unit in stated_too.values() if unit and unit > UNITS["dm"]]
+        units = (*stated.values(), *(in_column if by_row is None else [1.0]), *levels)
         usual = next(filter(None, units), 0.0)
     if not usual:
         _check_metres(intervals, frame, journal)
@@ -40,7 +41,9 @@ def vertical_units(
         if not unit and by_row is not None and columns is intervals:
             journal.remark(f"{heading} was converted to metres from the unit given in each row.")
             return by_row
-        unit = unit or usual or 1.0
+        # Logs in centimetres have their ground levels in metres all the same.
+        follows = role != "ground" or usual > UNITS["dm"]
+        unit = unit or (usual if follows else 0.0) or 1.0
         if unit != 1:
             name = next(name for name, metres in UNITS.items() if metres == unit)
             journal.remark(f"{heading} was converted from {name} to metres.")
