@@ -38,6 +38,7 @@ BAND_EDGE = {"color": INK, "linewidth": 0.35, "linestyle": (0, (5, 3))}
 BEND = {"color": "#555555", "linewidth": 0.5, "linestyle": (0, (9, 3, 1.5, 3))}
 _MOST_BEND_LINES = 15
 _VEILS = 8
+_HALO = "#ffffffa0"  # sets a log off from ground of its own colour
 
 
 def set_up_axes(axes: Axes, scene: Scene) -> None:
@@ -71,8 +72,9 @@ def draw_boreholes(axes: Axes, scene: Scene, room: float) -> BoreholeNames:
     segments, colours, rims = [], [], []
     # Where logs overlap the nearest to the line comes out on top, and of those the deepest.
     for log in sorted(scene.logs, key=lambda log: (-round(log.offset), log.drilled)):
-        end = 0.002 * scene.section.depth
-        whole = [(-end, log.drilled + end, INK, 1.2), (0, log.drilled, "white", 0)]
+        end = 0.003 * scene.section.depth
+        whole = [(0, log.drilled + 2 * end, _HALO, 2.8), (-end, log.drilled + end, INK, 1.2)]
+        whole.append((0, log.drilled, "white", 0))
         logged = [(top, bottom, scene.colours[facies], 0) for top, bottom, facies in _beds(log.log)]
         for top, bottom, colour, rim in whole + logged:
             segments.append([(log.distance, scene.collar(log) + down * z) for z in (top, bottom)])
@@ -168,7 +170,7 @@ def _whiskers(scene: Scene) -> Iterator[np.ndarray]:
 def _beyond_reach(scene: Scene) -> list[Artist]:
     """Question marks on ground that fades by steps: a sharp edge would be read as a contact."""
     section = scene.section
-    marks = Patterns([question_marks()], lambda at: scene.unreached(at) - 1, step=(56, 17))
+    marks = Patterns([question_marks()], lambda at: scene.unreached(at) - 1, step=(44, 17))
     marks.set(zorder=3.2)
     if scene.zones:  # a veil would change the colours that the scale is read by
         return [marks]

@@ -87,11 +87,9 @@ class Patterns(Artist):
     def draw(self, renderer: Any) -> None:
         point = renderer.points_to_pixels(1.0)
         box, (across, down) = self.axes.bbox.padded(-4 * point), np.multiply(self._step, point)
-        x, y = np.meshgrid(
-            np.arange(box.x0, box.x1 - across / 2, across), np.arange(box.y0, box.y1, down)
-        )
+        x, y = np.meshgrid(np.arange(box.x0, box.x1, across), np.arange(box.y0, box.y1, down))
         x[::2] += across / 2
-        places = np.column_stack([x.ravel(), y.ravel()])
+        places = np.column_stack([x.ravel(), y.ravel()])[x.ravel() < box.x1]
         corners = point * np.array([[-2.5, -2], [2.5, -2], [-2.5, 2], [2.5, 2]])
         to_data = self.axes.transData.inverted().transform
         found = np.array([self._index_at(to_data(places + corner)) for corner in corners])

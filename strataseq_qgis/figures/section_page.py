@@ -38,7 +38,7 @@ _LARGEST = 5000  # PDF readers refuse a page of more than 200 inches
 _MARGIN, _PAD = 8.0, 3.0  # outside the frame, and inside each of its boxes
 _LEFT, _RIGHT, _BELOW = 17.0, 12.0, 13.0  # around the axes
 _PLAN, _TITLE, _LEAST_FOOT = 56.0, 118.0, 44.0  # the boxes along the foot
-_ROUND = (1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7.5)
+_ROUND = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)  # as on scale rules
 
 
 @dataclass(frozen=True)
@@ -174,6 +174,7 @@ def _notes(scene: Scene) -> list[str]:
         f"Length {section.line.length:,.0f} m. {projected}",
         f"From a StrataSeq model of {count} boreholes: the ground between them is inferred.",
         "Numbers in italics are the model's layers." if scene.bases is not None else "",
+        "Layers that are probably absent are left out." if scene.options.view == "contacts" else "",
         *section.notes,
     ]
     return [line for note in notes for line in textwrap.wrap(note, 92)]

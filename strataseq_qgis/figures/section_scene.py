@@ -161,7 +161,7 @@ class Scene:
             top = max([section.ground.max(), *collars])
             bottom = section.ground.min() - section.depth
         length, height = section.line.length, top - bottom
-        return -0.008 * length, 1.008 * length, bottom - 0.03 * height, top + 0.04 * height
+        return -0.012 * length, 1.012 * length, bottom - 0.03 * height, top + 0.04 * height
 
     def collar(self, log: ProjectedLog) -> float:
         return 0.0 if self.by_depth else log.ground

@@ -21,6 +21,7 @@ from qgis.core import (
 from ..core.errors import InputError
 from . import compat
 from .base import Algorithm, Parameters
+from .map_tables import crs_text
 from .parameters import crs_of
 
 #: The vertices of each part of a geometry.
@@ -56,7 +57,9 @@ def to_model(
     source: QgsCoordinateReferenceSystem, crs: str | None, context: QgsCoordinateTransformContext
 ) -> QgsCoordinateTransform:
     """The transform to ``Boreholes.crs``. Where either has no CRS it changes nothing."""
-    return QgsCoordinateTransform(source, crs_of(crs), context)
+    return QgsCoordinateTransform(
+        source if crs_text(source) else crs_of(None), crs_of(crs), context
+    )
 
 
 def parts_of(

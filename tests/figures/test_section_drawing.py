@@ -8,7 +8,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from helpers import ORIGIN
+from helpers import ORIGIN, synthetic_model
 from section_site import DIAGONAL, ODD_NAME, beds_of, route, section_of, site_model, with_boreholes
 from strataseq_qgis.core.errors import InputError
 from strataseq_qgis.core.section_options import VIEWS, SectionOptions
@@ -43,7 +43,7 @@ def pixels(screen):
 
 def colour_at(screen, distance, depth):
     x, y = screen.axes.transData.transform(screen.scene.placed(np.array([[distance, depth]])))[0]
-    return pixels(screen)[int(y), int(x)]
+    return np.asarray(screen.figure.canvas.buffer_rgba())[-1 - int(y), int(x), :3] / 255
 
 
 def near(colour):
@@ -120,6 +120,15 @@ def test_sixty_layers_of_twenty_facies_keep_their_legend_on_the_screen_and_the_p
         assert sum(text.get_text().startswith("Unit") for text in legend.get_texts()) == 20
         assert all(figure.bbox.contains(*corner) for corner in box.corners())
         assert not any(box.overlaps(axes.bbox) for axes in figure.axes)
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_one_borehole_of_one_facies_without_a_level_or_a_depth_limit_can_be_drawn(view):
+    model = with_boreholes(synthetic_model(1, ("clay",)), ground=np.array([np.nan]), crs=None)
+    screen = drawn(section_of(replace(model, ground=np.zeros(1)), DIAGONAL), (5, 2), view=view)
+    assert screen.axes.get_ylabel() == "Depth below ground (m)"
+    assert screen.axes.get_ylim()[0] > model.boreholes.depth[0]
+    assert screen.scene.bodies or screen.scene.zones
 
 
 def test_crowded_names_go_to_the_logs_that_can_be_seen_and_a_lone_one_is_kept():

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from main_job import Log, refusal, run
-from osgeo import gdal
+from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
 
 import strataseq_qgis as strataseq
@@ -51,6 +51,17 @@ def test_by_default_each_line_gets_a_pdf_and_a_geopackage_in_the_projects_colour
 @pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326"])
 def test_distances_are_true_whatever_the_crs_of_the_lines(given, crs):
     outputs = run("crosssection", LINES=line_layer([("A", BENT)], crs), FORMATS=GEOPACKAGE, **given)
+    assert opened(outputs["GEOPACKAGES"][0], "ground").extent().width() == pytest.approx(150)
+
+
+def test_lines_without_a_crs_are_taken_to_be_in_the_models(given, tmp_path):
+    dataset = gdal.GetDriverByName("GPKG").Create(str(tmp_path / "lines.gpkg"), 0, 0, 0, 0)
+    table = dataset.CreateLayer("lines", None, ogr.wkbLineString)
+    feature, (x, y) = ogr.Feature(table.GetLayerDefn()), ORIGIN
+    feature.SetGeometry(ogr.CreateGeometryFromWkt(f"LINESTRING ({x} {y}, {x + 90} {y + 120})"))
+    table.CreateFeature(feature)
+    del table, dataset
+    outputs = run("crosssection", LINES=str(tmp_path / "lines.gpkg"), FORMATS=GEOPACKAGE, **given)
     assert opened(outputs["GEOPACKAGES"][0], "ground").extent().width() == pytest.approx(150)
 
 
