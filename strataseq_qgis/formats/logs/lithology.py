@@ -26,8 +26,8 @@ _NOUNS = {
     "till": "till diamicton geschiebemergel geschiebelehm keileem",
     "sand": "sand sands sable sables sabbia sabbie arena arenas zand",
     "gravel": (
-        "gravel gravels cobbles boulders pebbles shingle kies schotter steine grave gravier graviers "
-        "galets ghiaia ghiaie ciottoli grava gravas grind"
+        "gravel gravels cobbles boulders pebbles shingle kies schotter steine grave "
+        "gravier graviers galets ghiaia ghiaie ciottoli grava gravas grind"
     ),
     "rock": (
         "rock bedrock mudstone siltstone sandstone claystone limestone ironstone dolomite chalk "
