@@ -17,7 +17,7 @@ from strataseq_qgis.core.synthetic_layers import FLOOD_PLAIN, FLOOD_PLAIN_CRS, F
 from strataseq_qgis.formats.staging import staged_file
 
 SEED = 6  # a peat basin in the north-west that pinches out against a buried ridge
-DRILLING = Drilling(count=30, shallowest=4, deepest=22)
+DRILLING = Drilling(boreholes=30, shallowest=4, deepest=22)
 FIELDS = {
     "borehole": ogr.OFTString,
     "ground": ogr.OFTReal,

@@ -27,7 +27,7 @@ _TRIES = 4
 class Drilling(NamedTuple):
     """How many boreholes, and between which final depths."""
 
-    count: int
+    boreholes: int
     shallowest: float
     deepest: float
 

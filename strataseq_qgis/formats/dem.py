@@ -29,17 +29,28 @@ _FEET = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 
 _RIM_POINTS = 2000
 
 
+@dataclass(frozen=True)
+class Placed:
+    """A raster's path, with the CRS that the user gave it in place of the file's own."""
+
+    path: str
+    crs: str
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
 class Dem:
     """The first band of a raster, read at points of ``crs``. The file is open only while read."""
 
     def __init__(self, source: str | os.PathLike[str], crs: str | None) -> None:
         self.source = os.fspath(source)
         self.name = os.path.basename(self.source)  # noqa: PTH119 (it need not be a path)
-        self._crs = crs
+        self._crs, self._given_crs = crs, source.crs if isinstance(source, Placed) else None
         with self._errors():
             dataset = gdal.Open(self.source)
             placed = dataset.RasterCount and dataset.GetGeoTransform(can_return_null=True)
-            self.has_crs = bool(dataset.GetProjection())
+            self.has_crs = bool(self._given_crs or dataset.GetProjection())
         self._to_pixels = placed and gdal.InvGeoTransform(placed)
         if not self._to_pixels:
             raise InputError(
@@ -69,7 +80,8 @@ class Dem:
 
     def _pixels(self, xy: np.ndarray, dataset: gdal.Dataset) -> np.ndarray:
         """Fractional (column, row) from the raster's corner; infinite where there is none."""
-        ours, theirs = spatial_reference(self._crs), dataset.GetSpatialRef()
+        ours = spatial_reference(self._crs)
+        theirs = spatial_reference(self._given_crs) or dataset.GetSpatialRef()
         if len(xy) and ours is not None and theirs is not None and not ours.IsSame(theirs):
             with gdal_errors(f"Cannot reproject the DEM {self.name}", "Check its CRS."):
                 xy = np.array(

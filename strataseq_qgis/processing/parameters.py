@@ -27,6 +27,7 @@ from .project import latest_model
 
 if TYPE_CHECKING:
     from ..core.model import Model
+    from ..formats.dem import Placed
 
 MODEL_FILTER = "StrataSeq models (*.strataseq)"
 DEFAULT_SEED = 1
@@ -104,8 +105,10 @@ def add_dem_parameter(algorithm: Algorithm, use: str = _DEM_USE) -> None:
 
 def read_dem(
     algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
-) -> str | None:
+) -> str | Placed | None:
     """What GDAL is to open for DEM, if one is given."""
+    from ..formats.dem import Placed
+
     if not is_given(parameters, "DEM"):
         return None
     map_layer = algorithm.parameterAsRasterLayer(parameters, "DEM", context)
@@ -116,6 +119,8 @@ def read_dem(
             f"The DEM '{map_layer.name()}' is not a raster file. Save the part that covers the "
             "site as a GeoTIFF (Export > Save As, raw data) and pick that."
         )
+    if map_layer.crs().isValid() and map_layer.crs() != map_layer.dataProvider().crs():
+        return Placed(map_layer.source(), compat.full_wkt(map_layer.crs()))
     return map_layer.source()
 
 

@@ -12,6 +12,7 @@ from osgeo import gdal
 from qgis.analysis import QgsNativeAlgorithms
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
     QgsPointXY,
@@ -19,6 +20,7 @@ from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 
@@ -201,6 +203,17 @@ def test_options_reach_the_model(tmp_path, project):
     expected |= {"azimuth": 30, "anisotropy": 2, "mu0": 7, "mu_tail": 0.05}
     expected |= {"alpha0": 3, "alpha_tail": 0.02}
     assert {name: getattr(model.settings, name) for name in expected} == expected
+
+
+def test_a_dem_has_the_crs_that_it_was_given_in_qgis(done, tmp_path):
+    grid = tmp_path / "dem.asc"  # which has no CRS of its own
+    grid.write_text("ncols 2\nnrows 2\nxllcorner 8\nyllcorner 44\ncellsize 1\n" + "15 15\n" * 2)
+    dem, log = QgsRasterLayer(str(grid), "DEM"), Log()
+    given = {"MODEL": done["MODEL"], "DEM": dem, "OUTPUT": str(tmp_path / "maps"), **QUICK_MAPS}
+    assert "no values at the site" in refusal("simulate", **given)
+    dem.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    run("simulate", log, **given)
+    assert any("m above the DEM" in note for note in log.notes)
 
 
 def add_point(map_layer, xy, *attributes):
