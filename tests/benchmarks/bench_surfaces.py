@@ -1,10 +1,11 @@
 """Speed and memory of write_surfaces, with summaries and files included.
 
-    bench_surfaces.py [--full] [speed] [cells] [boreholes]
+    bench_surfaces.py [--quick] [speed] [cells] [boreholes]
 
 speed      per field, against geone's conditional grf2D, run by the Python in $GEONE_PYTHON
-cells      time and peak memory as the grid grows: to 600 x 600, or with --full to 2,000 x 2,000
-boreholes  time as the site grows at one density: to 1,500 boreholes, or with --full to 5,000
+cells      time and peak memory as the grid grows: to 2,000 x 2,000 (5 GB of temporary files)
+boreholes  time as the site grows at one density: to 5,000 boreholes
+--quick    stops at 600 x 600 cells and at 1,500 boreholes
 
 Each measurement has a process of its own. The models are like fitted ones: range, smoothness and
 micro-scale differ by layer and draw, and there is levelling.
@@ -132,15 +133,17 @@ def main():
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("parts", nargs="*", help="all, if none is named")
-    parser.add_argument("--full", action="store_true")
+    parser.add_argument("--quick", action="store_true")
     parser.add_argument("--step", type=json.loads, help=argparse.SUPPRESS)
     options = parser.parse_args()
+    if set(options.parts) - set(parts):
+        parser.error(f"the parts are {', '.join(parts)}")
     if options.step:
         print(json.dumps(STEPS[options.step[0]](*options.step[1:])))
         return
     for name in options.parts or parts:
         print(name, flush=True)
-        parts[name](options.full)
+        parts[name](not options.quick)
 
 
 if __name__ == "__main__":
