@@ -175,7 +175,7 @@ def _notes(scene: Scene) -> list[str]:
         f"From a StrataSeq model of {count} boreholes: the ground between them is inferred.",
         "Numbers in italics are the model's layers." if scene.bases is not None else "",
         "Layers that are probably absent are left out." if scene.options.view == "contacts" else "",
-        *section.notes,
+        *scene.notes,
     ]
     return [line for note in notes for line in textwrap.wrap(note, 92)]
 

@@ -127,6 +127,16 @@ class Scene:
             return [band for band in section.bands if band.layer in layers]
         return [band for band in section.bands if band.layer == asked - 1]
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of this view must know."""
+        asked = self.options.contact
+        if self.options.view != "contacts" or asked is None or self.bands:
+            return self.section.notes
+        name = self.section.model.layer_names[asked - 1]
+        missing = f"The base of {name} has no band: here it is probably absent, or below the model."
+        return (missing, *self.section.notes)
+
     def number(self, layer: int) -> str:
         """Like ``03``."""
         return self.section.model.layer_names[layer].split()[0]

@@ -315,7 +315,7 @@ class SectionDock(QDockWidget):
         self.plot.mark_pointer(None)
         self.overlay.mark(self.overlay.pointer, None)
         if self.scene is not None:
-            self.say(" ".join(self.scene.section.notes) or _HINT)
+            self.say(" ".join(self.scene.notes) or _HINT)
 
     def _step(self, steps: int) -> None:
         if self._options.view == "realisation":

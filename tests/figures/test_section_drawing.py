@@ -162,6 +162,15 @@ def test_the_readout_gives_the_place_the_layer_the_chances_and_the_log(section):
     assert "Below the model" in readout(scene, distance, level - 20)
 
 
+def test_a_contact_that_is_asked_for_gets_its_band_or_a_reason(section):
+    scene = Scene(section, SectionOptions("contacts", contact=2))
+    assert ({band.layer for band in scene.bands}, scene.notes) == ({1}, ())
+    shallow = section_of(replace(MODEL, max_depth=0.1), ROUTE)
+    assert (
+        "base of 05 sand has no band" in Scene(shallow, replace(scene.options, contact=5)).notes[0]
+    )
+
+
 def test_an_unknown_facies_is_refused_with_those_there_are(section):
     with pytest.raises(InputError, match="no facies 'chalk'. It has fill, clay, peat, sand"):
         Scene(section, SectionOptions("probability", facies="chalk"))
