@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .alignment import Outline
 from .boreholes import Interval, Log, Outcrops
 from .correlation import isotropic
 from .ground import interpolate_ground
@@ -68,7 +69,7 @@ def gather(site: Site, outcrops: Outcrops | None, base: str) -> Evidence:
 
 
 def pose(
-    evidence: Evidence, parent: tuple[str, ...], settings: Settings, neighbours: int | None = None
+    evidence: Evidence, outline: Outline, settings: Settings, neighbours: int | None = None
 ) -> tuple[Problem, np.ndarray]:
     """The problem, and the position among the evidence of each of its sites."""
     xy = isotropic(evidence.xy - evidence.xy.mean(axis=0), settings.azimuth, settings.anisotropy)
@@ -76,14 +77,14 @@ def pose(
     depth = np.where([end is None for end in evidence.ends], evidence.depth, np.inf)
     deeper = len(depth) - np.searchsorted(np.sort(depth), depth, side="right")
     network, order = connect(xy, deeper * _DEPTH_CLASSES // len(depth), neighbours)
-    codes = {name: code for code, name in enumerate(dict.fromkeys(parent))}
+    codes = {name: code for code, name in enumerate(dict.fromkeys(outline.parent))}
     columns = tuple(column_of(evidence.logs[row], evidence.ends[row], codes) for row in order)
     ground = evidence.ground[order]
-    content = (columns, parent, settings, network.xy.tolist(), ground.tolist(), neighbours)
+    content = (columns, outline.parent, settings, network.xy.tolist(), ground.tolist(), neighbours)
     digest = hashlib.sha256(repr(content).encode()).hexdigest()
     span = span_of(evidence.xy)
     micro_range = (spacing(xy) if len(xy) > 1 else span) / 4
-    problem = Problem(digest, network, columns, ground, parent, settings, span, micro_range)
+    problem = Problem(digest, network, columns, ground, outline, settings, span, micro_range)
     return problem, order
 
 

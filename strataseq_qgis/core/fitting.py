@@ -10,12 +10,12 @@ from concurrent.futures import Executor
 import numpy as np
 
 from .boreholes import Boreholes, Outcrops
-from .conditioning import Evidence, gather, pose
-from .limits import check_boreholes, check_parent_length
+from .conditioning import gather, pose
+from .layering import anchors, choose_layers
+from .limits import check_boreholes
 from .model import Model
 from .options import settings_from, whole_number, with_preset
 from .parallel import one_blas_thread
-from .parent import check_parent, derive_parent, parse_parent
 from .progress import Progress, part
 from .sampler.checkpoint import Checkpoint
 from .sampler.convergence import THICKNESS_RHAT
@@ -48,6 +48,7 @@ def fit(
     per_layer: bool | None = None,
     micro_scale: bool | None = None,
     levelling: bool | None = None,
+    aligned: bool | None = None,
     azimuth: float = 0.0,
     anisotropy: float = 1.0,
     mu0: float | None = None,
@@ -69,6 +70,7 @@ def fit(
         per_layer=per_layer,
         micro_scale=micro_scale,
         levelling=levelling,
+        aligned=aligned,
         azimuth=azimuth,
         anisotropy=anisotropy,
         mu0=mu0,
@@ -86,14 +88,18 @@ def fit(
     site = prepare(boreholes, max_depth, chosen["base"])
     outcrops, outcrop_notes = (None, []) if outcrops is None else usable_outcrops(site, outcrops)
     evidence = gather(site, outcrops, chosen["base"])
-    layers = _parent(parent, evidence, part(progress, 0, 0.02))
+    outline, parent_notes = choose_layers(
+        evidence, parent, chosen["aligned"], part(progress, 0, 0.02)
+    )
+    if chosen["aligned"] and chosen["per_layer"]:
+        chosen["anchors"] = anchors(outline)
 
     chosen.setdefault("mu0", min(site.max_depth, evidence.depth.max()))
     chosen.setdefault("alpha0", span_of(evidence.xy) / 50)
-    settings = settings_from(chosen, list(dict.fromkeys(layers)))
+    settings = settings_from(chosen, list(dict.fromkeys(outline.parent)))
     if settings.moves == "elementary":
-        check_setting(evidence.ids, evidence.logs, [end is not None for end in evidence.ends])
-    problem, order = pose(evidence, layers, settings)
+        check_setting(evidence.ids, evidence.logs, evidence.ends)
+    problem, order = pose(evidence, outline, settings)
     schedule = plan(problem, chains, draws, sweeps)
     saved = Checkpoint(checkpoint, f"{problem.digest} {schedule} {seed}")
     with one_blas_thread():
@@ -101,16 +107,16 @@ def fit(
     saved.remove()
 
     place = np.argsort(order)
-    notes = (*site.notes, *outcrop_notes, *evidence.notes, *saved.notes)
+    notes = (*site.notes, *outcrop_notes, *evidence.notes, *parent_notes, *saved.notes)
     return Model(
         boreholes=site.boreholes,
-        parent=layers,
+        parent=outline.parent,
         max_depth=float(site.max_depth),
         thickness=posterior.thickness[:, :, place[: len(site.boreholes)]],
         parameters=posterior.parameters,
         latent=posterior.latent[:, :, place],
         ground=evidence.ground,
-        level=posterior.level,
+        level=outline.level,
         micro_range=problem.micro_range,
         run=Run(
             posterior.seed,
@@ -123,19 +129,6 @@ def fit(
         outcrops=outcrops,
         notes=(*notes, _outcome(posterior, schedule)),
     )
-
-
-def _parent(
-    given: Sequence[str] | str | None, evidence: Evidence, progress: Progress
-) -> tuple[str, ...]:
-    if given is None:
-        parent = derive_parent(evidence.logs, evidence.ground, progress)
-    else:
-        facies = sorted({interval.facies for log in evidence.logs for interval in log})
-        parent = parse_parent(given, facies) if isinstance(given, str) else tuple(map(str, given))
-        check_parent(parent, evidence.ids, evidence.logs)
-    check_parent_length(parent)
-    return parent
 
 
 def _outcome(posterior: Posterior, schedule: Schedule) -> str:

@@ -12,9 +12,10 @@ from .errors import InputError
 from .settings import Settings
 from .space import BETA_LIMITS
 
+_ADDITIONS = ("per_layer", "micro_scale", "levelling", "aligned")
 PRESETS: dict[str, dict[str, Any]] = {
-    "site": {"base": "open", "per_layer": True, "micro_scale": True, "levelling": True},
-    "published": {"base": "closed", "per_layer": False, "micro_scale": False, "levelling": False},
+    "site": {"base": "open", **dict.fromkeys(_ADDITIONS, True)},
+    "published": {"base": "closed", **dict.fromkeys(_ADDITIONS, False)},
 }
 _FIXED_LIMITS = {"p": (0.0, 1.0), "mu": (0.0, math.inf), "alpha": (0.0, math.inf)}
 
@@ -37,7 +38,7 @@ def settings_from(chosen: Mapping[str, Any], facies: Sequence[str]) -> Settings:
     if "nu" in values:
         _check_choice("nu (the smoothness)", values["nu"], SMOOTHNESS)
         values["nu"] = float(values["nu"])
-    for name in ("per_layer", "micro_scale", "levelling"):
+    for name in _ADDITIONS:
         values[name] = bool(values[name])
     for name, low, high in [
         ("azimuth", -math.inf, math.inf),

@@ -45,13 +45,25 @@ class Prior:
         self._mu_rate = -np.log(settings.mu_tail) / settings.mu0
         self._alpha_rate = -np.log(settings.alpha_tail) * settings.alpha0
         self._shared = np.zeros((COORDINATES, 1, 1), dtype=bool)
-        self._spread = np.ones((COORDINATES, 1, 1))
         units = len(space.facies)
+        self._spread = np.ones((COORDINATES, units, 1))
         self._pool = np.tile(np.arange(units), (COORDINATES, 1))  # units that share a centre
         for coordinate, sharing in SHARING.items() if settings.per_layer else ():
             self._shared[coordinate], self._spread[coordinate] = True, sharing.spread
             self._pool[coordinate] = space.facies if sharing.by_facies else 0
         self._spread[ALPHA] *= space.place_of(np.e) - space.place_of(1)
+        self._learned = self._shared.copy()  # the centres that are parameters themselves
+        self._anchor = np.zeros((units, 1))  # the centres of tau, which are not
+        if settings.anchors:
+            self._shared[TAU] = True
+            self._anchor[:, 0] = np.arcsinh(settings.anchors["tau"])
+            self._spread[TAU, :, 0] = settings.anchors["spread"]
+        #: The coordinates in which all units can move together with their one centre.
+        self.shiftable = [
+            coordinate
+            for coordinate, sharing in SHARING.items()
+            if settings.per_layer and not sharing.by_facies and space.free[coordinate].any()
+        ]
         self._low, self._high = space.low[:, None, None], space.high[:, None, None]
         # (coordinate, unit, unit): whether the second unit informs the first one's centre
         self._peers = (
@@ -74,31 +86,38 @@ class Prior:
         around = -0.5 * ((position - centre) / self._spread) ** 2
         return (np.where(self._shared, around, self._base(position)) * self._space.free).sum(axis=0)
 
+    def log_joint(self, position: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        """For each chain, of positions and centres together."""
+        low, high = self._cumulative(centre)
+        members = (self._pool[:, :, None] == self._pool[:, None]).sum(axis=2, keepdims=True)
+        own = self._base(centre) / members - np.log(high - low) * self._space.free
+        return (self.log_density(position, centre) + (own * self._learned).sum(axis=0)).sum(axis=0)
+
     def _cumulative(self, centre: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The normal law around a centre, at the lower and upper limits."""
         return ndtr((self._low - centre) / self._spread), ndtr((self._high - centre) / self._spread)
 
-    def _pooled(self, array: np.ndarray) -> np.ndarray:
-        """Give all units of a pool the same one of these independent numbers."""
+    def pooled(self, array: np.ndarray) -> np.ndarray:
+        """Give all units of a pool the same one of these numbers."""
         return array[np.arange(COORDINATES)[:, None], self._pool]
 
     def redraw_centre(
         self, position: np.ndarray, centre: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
         """A Metropolis step that proposes each centre from its Gaussian likelihood."""
-        if not self._shared.any():
+        if not self._learned.any():
             return centre
         count = np.maximum(self._peers.sum(axis=2, keepdims=True), 1)
-        noise = self._pooled(rng.standard_normal(centre.shape))
+        noise = self.pooled(rng.standard_normal(centre.shape))
         proposal = self._peers @ position / count + noise * self._spread / np.sqrt(count)
-        inside = (proposal >= self._low) & (proposal < self._high)
+        inside = self._learned & (proposal >= self._low) & (proposal < self._high)
         proposal = np.where(inside, proposal, centre)
 
         def remainder(at: np.ndarray) -> np.ndarray:
             low, high = self._cumulative(at)
             return self._base(at) - count * np.log(high - low)
 
-        threshold = -self._pooled(rng.standard_exponential(centre.shape))
+        threshold = -self.pooled(rng.standard_exponential(centre.shape))
         return np.where(remainder(proposal) - remainder(centre) > threshold, proposal, centre)
 
     def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -106,10 +125,11 @@ class Prior:
         bounds = np.linspace(self._low, self._high, 4001, axis=1)[:, :, 0]
         mass = np.exp(self._base((bounds[:, 1:] + bounds[:, :-1]) / 2))[..., 0]
         running = np.pad(mass.cumsum(axis=1), ((0, 0), (1, 0)))
-        uniform = self._pooled(rng.random((*self._pool.shape, count)))
+        uniform = self.pooled(rng.random((*self._pool.shape, count)))
         centre = np.array(
             [np.interp(u * r[-1], r, b[:, 0]) for u, r, b in zip(uniform, running, bounds)]
         )
+        np.copyto(centre[TAU], self._anchor, where=self._shared[TAU])
         low, high = self._cumulative(centre)
         around = centre + self._spread * ndtri(rng.uniform(low, high))
         return np.where(self._shared, around, centre) * self._space.free, centre

@@ -16,6 +16,7 @@ class Settings:
     per_layer: bool = True  # parameters per layer, not per facies
     micro_scale: bool = True
     levelling: bool = True
+    aligned: bool = True  # whether a first correlation of the logs guides the layers
     azimuth: float = 0.0
     anisotropy: float = 1.0
     mu0: float = 10.0  # P(mu > mu0) = mu_tail
@@ -24,6 +25,8 @@ class Settings:
     alpha_tail: float = 0.01
     fixed: dict[str, dict[str, float]] = field(default_factory=dict)
     parent_derived: bool = True
+    #: From the first correlation: each layer's "tau", and the "spread" of asinh(tau) around it.
+    anchors: dict[str, list[float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

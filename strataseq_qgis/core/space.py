@@ -96,6 +96,12 @@ class Space:
         position[ALPHA] -= sign * shift * self.free[ALPHA]
         return position
 
+    def drag(self, step: np.ndarray) -> np.ndarray:
+        """The step of alpha that goes, on average, with this step of nu."""
+        dragged = np.zeros(step.shape)
+        dragged[ALPHA] = step[NU] * self._shift[-1] / len(self._shift)
+        return dragged
+
     def values(self, position: np.ndarray) -> Values:
         """The parameters of each layer, for a position within the limits."""
         tau = np.where(self.free[TAU], np.sinh(position[TAU]), -ndtri(self.fixed["p"]))

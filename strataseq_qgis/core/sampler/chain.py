@@ -15,7 +15,7 @@ from .neighbours import Conditionals
 from .parameters import LayerMoves
 from .problem import Problem, Workspace, workspace_for
 from .state import ABSENT, EXACT, State
-from .warmup import anneal, tune_shake, tune_walk
+from .warmup import anneal, tune_shake, tune_shift, tune_walk
 
 WALKS = 2
 MOVING_EVERY = 3  # sweeps in which unlogged contacts can move cost twice as much as the others
@@ -53,7 +53,7 @@ def sweep(state: State, work: Workspace, warmup: int) -> None:
         _elementary_sweep(state, work, values, factor)
     else:
         graph = work.graph(state.kind.shape[2], points=1 if state.sweep % MOVING_EVERY else 2)
-        redraw_columns(state, graph, work.colouring, work.ground, values, factor)
+        redraw_columns(state, graph, work.colouring, work.ground, work.level, values, factor)
 
     moves = LayerMoves(state, work)
     for _ in range(WALKS if work.space.free.any() else 0):
@@ -64,6 +64,11 @@ def sweep(state: State, work: Workspace, warmup: int) -> None:
         accepted = moves.shake()
         if warming:
             tune_shake(state, accepted)
+    elif shiftable := work.prior.shiftable:
+        coordinate = shiftable[state.sweep // 2 % len(shiftable)]
+        accepted = moves.shift(coordinate)
+        if warming:
+            tune_shift(state, coordinate, accepted)
     state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
     state.sweep += 1
 
@@ -74,7 +79,7 @@ def _elementary_sweep(state: State, work: Workspace, values: Values, factor: np.
     for colour in work.colouring.colours:
         sites = colour.sites
         shape = (len(sites), layers, chains)
-        offset = values.gamma * (work.ground[sites, None] - state.level)[..., None] - values.tau
+        offset = values.gamma * (work.ground[sites, None] - work.level)[..., None] - values.tau
         mean, sd = given.mean(colour).reshape(shape) + offset, given.sd[sites].reshape(shape)
         arrays = (
             np.diff(state.depth[sites], axis=1),
@@ -101,5 +106,5 @@ def _draw(state: State, work: Workspace) -> Draw:
     parameters = {name: value.T for name, value in values._asdict().items()}
     # What the log fixes is taken from it: going through W would round thin layers away.
     known = np.where(kind <= EXACT, logged, np.nan)
-    thickness = np.maximum(stack(latent, work.ground, parameters, state.level, known), logged)
+    thickness = np.maximum(stack(latent, work.ground, parameters, work.level, known), logged)
     return Draw(thickness, latent.copy(), state.position.transpose(2, 0, 1).copy())

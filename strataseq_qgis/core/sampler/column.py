@@ -37,6 +37,7 @@ def redraw_columns(
     graph: Graph,
     colouring: Colouring,
     ground: np.ndarray,
+    level: np.ndarray,
     values: Values,
     factor: np.ndarray,
 ) -> None:
@@ -44,7 +45,7 @@ def redraw_columns(
     sites, layers, chains = state.kind.shape
     given = Conditionals(colouring, factor, state.latent)
     depth, log_spacing = _place_slots(state, graph)
-    weights = _weigh(graph, depth, log_spacing, given.sd, ground, state.level, values)
+    weights = _weigh(graph, depth, log_spacing, given.sd, ground, level, values)
     chosen = np.empty((sites, layers * chains), dtype=np.intp)
     for colour, batch in zip(colouring.colours, graph.batches):
         mean = given.mean(colour)

@@ -48,6 +48,6 @@ def agreement(
     last = int(np.ceil(target.share * draws.shape[2])) - 1
     worst_rhat, worst_ess = np.sort(rhat(draws))[last], -np.sort(-ess(draws))[last]
     sample = thickness[:, :, :: 1 + thickness.size // _MOST_VALUES]
-    disagreeing = float((rhat(sample) > THICKNESS_RHAT).mean())
+    disagreeing = float((rhat(sample.round(4)) > THICKNESS_RHAT).mean())
     good = worst_rhat <= target.rhat and worst_ess >= target.ess and disagreeing < DISAGREEING_SHARE
     return Agreement(float(worst_rhat), float(worst_ess), disagreeing, bool(good))

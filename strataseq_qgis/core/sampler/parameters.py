@@ -19,15 +19,12 @@ class LayerMoves:
 
     def __init__(self, state: State, work: Workspace) -> None:
         self.state, self.work = state, work
-        self.readings = Readings(state.depth, state.kind, work.ground, state.level)
+        self.readings = Readings(state.depth, state.kind, work.ground, work.level)
         values = work.space.values(state.position)
-        self.factor = work.table.take(values.entry.ravel())
+        factor = work.table.take(values.entry.ravel())
         self.latent = state.latent.reshape(len(state.latent), -1)
         bounds = self.readings.bounds(values)
-        self.log_quantile, self.log_weight = encode(work.network, self.factor, bounds, self.latent)
-        # A move that hides an exact value needs a quantile for it; until then it is free.
-        fresh = -state.rng.standard_exponential(self.latent.shape)
-        np.copyto(self.log_quantile, fresh, where=bounds.exact)
+        self.log_quantile, self.log_weight = encode(work.network, factor, bounds, self.latent)
 
     def walk(self) -> np.ndarray:
         """A random-walk step of the parameters; gives whether each (unit, chain) moved."""
@@ -38,26 +35,47 @@ class LayerMoves:
         length = np.exp(state.stride[:, None] + 0.4 * state.rng.standard_normal((units, chains)))
         step = (np.linalg.cholesky(state.covariance) @ noise).transpose(1, 0, 2) * length
         proposal = space.sheared(space.sheared(state.position, 1) + step * space.free, -1)
-        return self.propose(proposal, 0.0)
-
-    def propose(self, proposal: np.ndarray, log_hastings: np.ndarray | float) -> np.ndarray:
-        """Accept or refuse new parameters, with the hidden values following them."""
-        state, work = self.state, self.work
-        inside = work.space.inside(proposal)
+        inside = space.inside(proposal)
         proposal = np.where(inside, proposal, state.position)
-        values = work.space.values(proposal)
+        latent, log_weight, gain = self._follow(proposal)
+        log_ratio = self.work.members @ gain + self.work.prior.log_density(proposal, state.centre)
+        log_ratio -= self.work.prior.log_density(state.position, state.centre)
+        accepted = inside & (log_ratio > -state.rng.standard_exponential(inside.shape))
+        state.position = np.where(accepted, proposal, state.position)
+        self._keep(accepted[space.unit].ravel(), latent, log_weight)
+        return accepted
+
+    def shift(self, coordinate: int) -> np.ndarray:
+        """Move one coordinate of all units along with its centre; gives whether each chain moved.
+
+        Singly, the units hold their centre in place and it holds them.
+        """
+        state, space, prior = self.state, self.work.space, self.work.prior
+        step = np.zeros(state.position.shape)
+        step[coordinate] = np.exp(state.shift[coordinate]) * state.rng.normal(size=step.shape[2])
+        proposal = space.sheared(space.sheared(state.position, 1) + step * space.free, -1)
+        centre = state.centre + step + space.drag(step)
+        inside = (space.inside(proposal) & space.inside(centre)).all(axis=0)
+        proposal = np.where(inside, proposal, state.position)
+        centre = np.where(inside, centre, state.centre)
+        latent, log_weight, gain = self._follow(proposal)
+        log_ratio = gain.sum(axis=0) + prior.log_joint(proposal, centre)
+        log_ratio -= prior.log_joint(state.position, state.centre)
+        accepted = inside & (log_ratio > -state.rng.standard_exponential(inside.shape))
+        state.position = np.where(accepted, proposal, state.position)
+        state.centre = np.where(accepted, centre, state.centre)
+        self._keep(np.tile(accepted, len(gain)), latent, log_weight)
+        return accepted
+
+    def _follow(self, position: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """W and its log weight at other parameters, and the gain (layer, chain) in that weight."""
+        work, values = self.work, self.work.space.values(position)
         factor = work.table.take(values.entry.ravel())
         latent, log_weight = decode(
             work.network, factor, self.readings.bounds(values), self.log_quantile
         )
         gain = np.nan_to_num(log_weight - self.log_weight, nan=-1e300, neginf=-1e300)
-        log_ratio = work.members @ gain.reshape(values.tau.shape) + log_hastings
-        log_ratio += work.prior.log_density(proposal, state.centre)
-        log_ratio -= work.prior.log_density(state.position, state.centre)
-        accepted = inside & (log_ratio > -state.rng.standard_exponential(inside.shape))
-        state.position = np.where(accepted, proposal, state.position)
-        self._keep(accepted[work.space.unit].ravel(), latent, log_weight)
-        return accepted
+        return latent, log_weight, gain.reshape(values.tau.shape)
 
     def shake(self) -> np.ndarray:
         """Redraw a share of the quantiles; gives whether each (layer, chain) moved."""

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..alignment import Outline
 from ..precision import FactorTable, Network
 from ..priors import Prior
 from ..settings import Settings
@@ -24,10 +25,15 @@ class Problem:
     network: Network = field(compare=False)
     columns: tuple[Column, ...] = field(compare=False)
     ground: np.ndarray = field(compare=False)  # (site,)
-    parent: tuple[str, ...] = field(compare=False)
+    outline: Outline = field(compare=False)
     settings: Settings = field(compare=False)
     span: float = field(compare=False)
     micro_range: float = field(compare=False)
+
+    @property
+    def parent(self) -> tuple[str, ...]:
+        """The facies of each layer."""
+        return self.outline.parent
 
     @property
     def codes(self) -> tuple[int, ...]:
@@ -45,7 +51,7 @@ class Workspace:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.network, self.ground = problem, problem.network, problem.ground
-        self.space = problem.space()
+        self.space, self.level = problem.space(), problem.outline.level
         self.prior = Prior(problem.settings, self.space)
         self.table = FactorTable(problem.network, self.space.entries, problem.micro_range)
         self.colouring = Colouring(problem.network)

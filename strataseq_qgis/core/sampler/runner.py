@@ -18,9 +18,7 @@ from .convergence import Agreement, agreement
 from .problem import Problem, workspace_for
 from .schedule import Schedule
 from .start import start
-from .warmup import share_level
 
-_LEVELLED = 0.7  # the share of the warm-up after which the layers' levels are frozen
 _GROWTH = 1.25  # of the run's length, from one check to the next
 
 
@@ -31,7 +29,6 @@ class Posterior:
     thickness: np.ndarray  # (chain, draw, site, layer)
     latent: np.ndarray  # (chain, draw, site, layer)
     parameters: dict[str, np.ndarray]  # (chain, draw, layer)
-    level: np.ndarray  # (layer,)
     seed: int
     warmup: int
     sweeps: int
@@ -60,7 +57,7 @@ def sample(
         ) as pool:
             while True:
                 report()
-                _run_round(problem, schedule, space, record, pool, report)
+                _run_round(problem, schedule, record, pool, report)
                 if record.sweep >= min(record.next_check, end):
                     posterior = _posterior(problem, schedule, space, record)
                     if posterior.agreement.good or record.sweep >= end:
@@ -81,22 +78,16 @@ def _begin(problem: Problem, schedule: Schedule, seed: int) -> Record:
 def _run_round(
     problem: Problem,
     schedule: Schedule,
-    space: Space,
     record: Record,
     pool: Executor | None,
     report: partial[None],
 ) -> None:
     warmup = schedule.warmup
     stop = min(record.sweep + schedule.task, record.next_check, warmup + schedule.budget)
-    levelling = problem.settings.levelling and record.sweep < _LEVELLED * warmup
-    if levelling:
-        stop = min(stop, record.sweep + max(1, warmup // 10))
     tasks = [(problem, state, stop, warmup, record.every) for state in record.states]
     states, draws = zip(*run_tasks(advance, tasks, pool, report))
     record.states = list(states)
     record.draws += [Draw(*map(np.concatenate, zip(*groups))) for groups in zip(*draws)]
-    if levelling:
-        share_level(states, space, problem.ground)
     while len(record.draws) > schedule.most_draws:
         record.draws, record.every = record.draws[1::2], 2 * record.every
 
@@ -109,8 +100,8 @@ def _posterior(problem: Problem, schedule: Schedule, space: Space, record: Recor
     parameters = {name: a.T.reshape(*position.shape[:2], -1) for name, a in named.items()}
     warmup = schedule.warmup + extra * record.every
     verdict = agreement(parameters, thickness, problem.settings.per_layer)
-    level, sweeps = record.states[0].level, record.sweep - warmup
-    return Posterior(thickness, latent, parameters, level, record.seed, warmup, sweeps, verdict)
+    sweeps = record.sweep - warmup
+    return Posterior(thickness, latent, parameters, record.seed, warmup, sweeps, verdict)
 
 
 def _report(record: Record, schedule: Schedule, progress: Progress) -> None:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
+from ..priors import Prior
 from ..space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
 from .paths import Column, first_reading
 from .problem import Problem
@@ -45,6 +46,9 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
     tau, mu = initial_values(np.clip(presence, 0.05, 0.95), thickness)
     typical = np.zeros((COORDINATES, len(space.facies), 1))
     typical[TAU, :, 0], typical[MU, :, 0] = np.arcsinh(tau[space.facies]), np.log(mu[space.facies])
+    if anchors := problem.settings.anchors:
+        tau, mu = initial_values(ndtr(-np.array(anchors["tau"])), problem.outline.thickness)
+        typical[TAU, :, 0], typical[MU, :, 0] = np.arcsinh(tau), np.log(mu)
     typical[ALPHA] = space.place_of(5 * problem.settings.alpha0)
     typical[BETA], typical[NU], typical[MICRO], typical[FILL] = 0, 0.5, 4, 0.5
     noise = rng.standard_normal((COORDINATES, len(space.facies), chains))
@@ -58,8 +62,8 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
         kind=kind.astype(np.int8),
         latent=np.zeros(kind.shape),
         position=position,
-        centre=np.clip(typical + 0 * position, low, high),
-        level=np.full(len(codes), problem.ground.mean()),
+        centre=Prior(problem.settings, space).pooled(np.clip(typical + 0 * position, low, high)),
+        shift=np.log(SPREAD / 4),
         mean=position.copy(),
         covariance=np.tile(np.diag(SPREAD**2), (len(space.facies), 1, 1)),
         stride=np.full(len(space.facies), -1.0),

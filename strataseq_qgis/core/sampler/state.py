@@ -15,18 +15,18 @@ UNSEEN = 2  # the layer lies below the end of the log: U is free
 
 @dataclass(eq=False)
 class State:
-    """Sites are in the network's order. A *unit* is a facies or a layer: whichever has parameters."""
+    """Sites are in the network's order. A *unit* has parameters: it is a facies or a layer."""
 
     depth: np.ndarray  # (site, layer + 1, chain): each layer's top, no deeper than the log's end
     kind: np.ndarray  # (site, layer, chain): ABSENT, EXACT, UNFINISHED or UNSEEN
     latent: np.ndarray  # (site, layer, chain): W
     position: np.ndarray  # (coordinate, unit, chain): the parameters, as ``Space`` codes them
     centre: np.ndarray  # (coordinate, unit, chain): the centre of the prior that units share
-    level: np.ndarray  # (layer,)
     # The proposals' tuning, which changes only during warm-up.
     mean: np.ndarray  # (coordinate, unit, chain): a running mean of ``position``
     covariance: np.ndarray  # (unit, coordinate, coordinate): and its running covariance
     stride: np.ndarray  # (unit,) the log of the parameter step's scale
+    shift: np.ndarray  # (coordinate,) the log of the scale of a step of all units together
     shake: np.ndarray  # (layer,) the log of the share of hidden values that one step redraws
     sweep: int
     rng: np.random.Generator

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..space import ALPHA, MICRO, RANGES, Space
 from .start import SPREAD
-from .state import UNSEEN, State
+from .state import State
 
 ANNEALED = 0.5  # the share of the warm-up in which the correlation is held down
-_WALK_ACCEPTANCE, _SHAKE_ACCEPTANCE = 0.25, 0.4
+_WALK_ACCEPTANCE, _SHAKE_ACCEPTANCE, _SHIFT_ACCEPTANCE = 0.25, 0.4, 0.4
 
 
 def anneal(state: State, space: Space, done: float) -> None:
@@ -38,12 +36,6 @@ def tune_shake(state: State, accepted: np.ndarray) -> None:
     state.shake = np.minimum(state.shake + 0.3 * (accepted.mean(axis=1) - _SHAKE_ACCEPTANCE), 0)
 
 
-def share_level(states: Sequence[State], space: Space, ground: np.ndarray) -> None:
-    """Set each layer's level, in all chains, to the mean elevation of its top where logs see it."""
-    seen = np.concatenate([state.kind != UNSEEN for state in states], axis=2) + 1e-9
-    top = ground[:, None, None] - np.concatenate([s.depth[:, :-1] for s in states], axis=2)
-    level = (top * seen).sum(axis=(0, 2)) / seen.sum(axis=(0, 2))
-    for state in states:
-        # Shifting W leaves every U, and so every thickness, as it was.
-        state.latent += space.values(state.position).gamma * (level - state.level)[:, None]
-        state.level = level
+def tune_shift(state: State, coordinate: int, accepted: np.ndarray) -> None:
+    """Scale the step that all units take together."""
+    state.shift[coordinate] += 0.3 * (accepted.mean() - _SHIFT_ACCEPTANCE)

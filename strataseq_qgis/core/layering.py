@@ -1,0 +1,56 @@
+"""Which layers a site's model has, and what is expected of each before the chains run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtri
+
+from .alignment import Outline, outline
+from .conditioning import Evidence
+from .limits import MAX_LAYERS, check_beds, check_parent_length
+from .parent import check_parent, derive_parent, parse_parent
+from .progress import Progress, part
+
+FEWEST_LOGS = 10  # fewer cannot tell an odd log from a usual one
+_SPREAD, _OPEN_SPREAD = 0.25, 1.0
+
+
+def choose_layers(
+    evidence: Evidence, given: Sequence[str] | str | None, aligned: bool, progress: Progress
+) -> tuple[Outline, list[str]]:
+    """The parent sequence, checked or derived, with a first correlation; and notes for the user."""
+    logs = evidence.logs
+    check_beds(evidence.ids, logs)
+    if given is None:
+        parent = derive_parent(logs, evidence.ground, part(progress, 0, 0.8))
+    else:
+        facies = sorted({interval.facies for log in logs for interval in log})
+        parent = parse_parent(given, facies) if isinstance(given, str) else tuple(map(str, given))
+        check_parent(parent, evidence.ids, logs)
+    check_parent_length(parent)
+    revise = aligned and given is None and np.count_nonzero(evidence.depth) >= FEWEST_LOGS
+    revise = revise and len(parent) <= MAX_LAYERS // 2
+    found = outline(logs, evidence.xy, evidence.ground, parent, revise, part(progress, 0.8, 1))
+    if len(found.parent) <= len(parent):
+        return found, []
+    return found, [
+        f"The logs could fit in {len(parent)} layers, but some only by pairing beds that lie far "
+        f"apart. The model has {len(found.parent)}, so that such beds are lenses of their own."
+    ]
+
+
+def anchors(found: Outline) -> dict[str, list[float]]:
+    """A prior for each layer's tau, from how often the first correlation finds the layer.
+
+    Layers of one facies could trade places, and each chain would settle on its own numbering.
+    Saying which is the widespread one and which the lens gives a layer one meaning in all chains.
+    """
+    if found.seen[0] < FEWEST_LOGS:
+        return {}
+    tau = -ndtri((found.present + 0.5) / (found.seen + 1))
+    spread = np.sqrt(_SPREAD**2 + 1 / np.maximum(found.seen, 1))
+    # A layer that no log lacks may have any tau below that: the more even, the lower.
+    spread[found.present == found.seen] = _OPEN_SPREAD
+    return {"tau": tau.tolist(), "spread": spread.tolist()}
