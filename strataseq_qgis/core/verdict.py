@@ -102,18 +102,17 @@ def _too_short(facts: Assessment) -> bool:
 
 def _effort(model: Model) -> str:
     chains, sweeps = len(model.thickness), counted(model.run.warmup + model.run.sweeps, "sweep")
-    if chains == 1:
-        return f"The logs were correlated once, in {sweeps} (passes over all the logs)."
-    return (
-        f"The logs were correlated {chains} times independently, each time in {sweeps} (passes "
-        "over all the logs)."
-    )
+    times = "once, in" if chains == 1 else f"{chains} times over, each time in"
+    text = f"The logs were correlated {times} {sweeps} (passes over all the logs)."
+    if model.settings.anchors:
+        text += " A first correlation, which pairs beds that lie level, served as a common guide."
+    return text
 
 
 def _chains(facts: Assessment, good: bool) -> Finding:
     run, single = facts.model.run, len(facts.thickness) == 1
     agreed = np.floor(round(100 * (1 - facts.disputed_share), 3))
-    who = "The two halves of this chain" if single else "These chains"
+    who = "The two halves of the chain" if single else "The chains"
     text = f"{_effort(facts.model)} {who} agree on how to read {agreed:.0f}% of the logged metres."
     if good:
         return Finding("Chains", text)
@@ -215,14 +214,18 @@ def _rare_layers(facts: Assessment) -> Iterator[Finding]:
     rare = np.flatnonzero(met.sum(axis=0).round() < FEW_BOREHOLES).tolist()
 
     def named(layer: int) -> str:
-        witnesses = [model.boreholes.ids[row] for row in np.flatnonzero(met[:, layer] >= 0.5)]
-        return model.layer_names[layer] + (f" (in {' and '.join(witnesses)})" if witnesses else "")
+        ids, chance = model.boreholes.ids, met[:, layer]
+        where = f"perhaps in {ids[chance.argmax()]}" if chance.any() else "in no log"
+        if witnesses := [ids[row] for row in np.flatnonzero(chance >= 0.5)]:
+            where = f"in {_and(witnesses)}"
+        return f"{model.layer_names[layer]} ({where})"
 
     if rare:
         yield Finding(
             "Layers with little evidence",
-            f"{_and(list(map(named, rare)))}. Fewer than {FEW_BOREHOLES} boreholes meet "
-            "such a layer; elsewhere its extent and thickness are little more than a guess.",
+            f"{_and(list(map(named, rare)))}. Fewer than {FEW_BOREHOLES} boreholes meet such a "
+            "layer. It may be a local lens, or lie below most boreholes: either way, its extent "
+            "and thickness elsewhere are little more than a guess.",
             "Check the logs that show a layer with little evidence. If it is a minor bed, absorb "
             "it or group its facies with another.",
         )

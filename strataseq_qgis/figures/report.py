@@ -227,6 +227,10 @@ def _diagnostics(facts: Assessment, progress: Progress) -> Iterator[Html]:
         "Bars show each parameter after the logs are seen (the posterior), and the line before "
         "(the prior). Where they are alike, the logs say little. The scales of μ, β and α are "
         "logarithmic.",
+        " The prior of p comes from a first correlation of these same logs, so its intervals are "
+        "on the narrow side."
+        if model.settings.anchors
+        else "",
     )
     yield folded("Posteriors against priors", chains.histogram_table(facts), is_open=is_open)
     yield tag("h3", "Parameters that trade off")

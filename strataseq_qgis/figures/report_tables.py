@@ -47,14 +47,15 @@ def layer_table(facts: Assessment) -> Html:
     model, rows = facts.model, []
     levelled = has_levels(model)
     for layer, colour in enumerate(layer_colours(model.parent)):
-        met, count = facts.logged[..., layer], round(facts.met[:, layer].sum())
+        count = round(facts.met[:, layer].sum())
+        met = facts.logged[..., layer] & (count > 0)  # a few stray draws would describe nothing
         top, bottomed = facts.top[..., layer], round(facts.bottomed[:, layer].sum())
         elevation = model.ground[: len(model.boreholes)] - top
         where = dispute(facts, layer) if facts.disagreement[:, layer].any() else "–"
         rows.append(
             [
                 swatch(model.layer_names[layer], colour),
-                _flagged(f"{count:,}", count < FEW_BOREHOLES),
+                _flagged(f"{count:,}" if count else "<1", count < FEW_BOREHOLES),
                 f"{bottomed:,}",
                 _metres(top[met]),
                 *([_metres(elevation[met])] if levelled else []),
@@ -132,9 +133,11 @@ def settings_table(model: Model) -> Html:
         "Smoothness": "chosen from the data" if settings.nu is None else f"{settings.nu * 2:g}/2",
         "Micro-scale": f"over {number(model.micro_range)} m" if settings.micro_scale else "off",
         "Levelling": "on" if settings.levelling else "off",
+        "First correlation": "on" if settings.aligned else "off",
         "Anisotropy": stretch if settings.anisotropy != 1 else "none",
         "Priors": f"P(μ > {number(settings.mu0, 3)} m) = {settings.mu_tail:g}; "
-        f"P(α < {number(settings.alpha0, 3)} m) = {settings.alpha_tail:g}",
+        f"P(α < {number(settings.alpha0, 3)} m) = {settings.alpha_tail:g}"
+        + ("; p from the first correlation" if settings.anchors else ""),
         "Held fixed": "; ".join(fixed) or "nothing",
         "Run": f"{counted(chains, 'chain')} of {settings.moves} moves; in each, {run.warmup:,} "
         f"sweeps of warm-up, then {run.sweeps:,} of a budget of {run.budget:,}, "

@@ -100,6 +100,10 @@ def test_a_rare_layer_is_named_with_its_borehole():
     thickness = site()
     thickness[:, :, 1:, 3] = 0
     assert "04 sand (in BH01)" in " ".join(verdict(model_of(thickness)).lines())
+    thickness[:, 1::2, 0, 3] = thickness[:, 2::4, 0, 3] = 0
+    assert "04 sand (perhaps in BH01)" in " ".join(verdict(model_of(thickness)).lines())
+    thickness[..., 3] = 0
+    assert "04 sand (in no log)" in " ".join(verdict(model_of(thickness)).lines())
 
 
 def test_readings_count_the_layers_in_each_interval():
