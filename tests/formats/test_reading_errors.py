@@ -1,5 +1,6 @@
 """Bad input gets an error that names its place, and files past the limits are not read."""
 
+import gc
 import math
 import zipfile
 
@@ -61,6 +62,7 @@ BAD = {
 def test_bad_input_is_named(tmp_path, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, BAD[message])
+    assert gc.isenabled()  # the readers pause it
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ from .naming import name_rows, rows_by_name, similar_names, twins
 from .options import Options
 from .projection import Frame, to_metres
 from .records import LEFT_OUT, MERGED, ORIGINAL, USED, Record
-from .table import Source, Table
+from .table import Source, Table, uncollected
 from .units import vertical_units
 
 
@@ -53,6 +53,7 @@ class Reading:
         return f"{len(self.records):,} rows read = {parts}."
 
 
+@uncollected()
 def assemble(
     source: Source, options: Options, journal: Journal, progress: Progress = silent
 ) -> Reading:

@@ -15,7 +15,7 @@ from .facies import mapping_from_table
 from .findings import Journal, quoted, some
 from .headings import recognise
 from .options import Options
-from .table import Source, Table
+from .table import Source, Table, uncollected
 from .text import read_delimited, read_text
 from .vector import NOT_READ, read_vector
 
@@ -41,6 +41,7 @@ class _File(NamedTuple):
     tables: dict[str, Table]
 
 
+@uncollected()
 def open_source(
     path: str | PathLike[str],
     intervals: str | PathLike[str] | None,

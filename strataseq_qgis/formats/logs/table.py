@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain, islice, zip_longest
@@ -55,6 +57,18 @@ class Source:
     collars: Table  # the same table if each row carries its collar
     survey: Table | None = None  # inclinations
     legend: dict[str, dict[str, str]] = field(default_factory=dict)  # meanings by heading and code
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Pause the cycle collector, which would go over every row again and again to free none."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def check_rows(name: str, count: int) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -17,7 +18,7 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.limits import check_beds, check_boreholes, check_parent_length
+from ...core.limits import check_boreholes
 from ...core.progress import Progress, part
 from .. import compat
 from ..base import Algorithm, Parameters, after_loading, log_notes, progress_of
@@ -84,36 +85,33 @@ class CheckLogs(Algorithm):
         log_reading(feedback, reading)
         site = prepare(reading.boreholes, read_number(self, parameters, "MAX_DEPTH", context))
         log_notes(feedback, site.notes)
-        typed = self.parameterAsString(parameters, "PARENT", context)
+        typed = self.parameterAsString(parameters, "PARENT", context).strip()
         progress = progress_of(feedback)
         try:
-            parent = _parent(site, typed, part(progress, 0.1, 0.9))
+            parent, notes = _layers(site, typed, part(progress, 0.1, 0.9))
         except InputError as error:  # the tables are what will help to mend it
-            parent, verdict = (), f"These logs cannot be modelled as they are. {error}"
+            parent, notes = (), ()
+            verdict = f"These logs cannot be modelled as they are. {error}"
             feedback.pushWarning(verdict)
         else:
             verdict = f"The model would have {len(parent)} layers, top down: {', '.join(parent)}."
-            feedback.pushInfo(verdict)
+            log_notes(feedback, (*notes, verdict))
         progress(0.9, "Writing the tables")
         points = list_boreholes(reading, set(reading.boreholes.ids) - set(site.boreholes.ids))
-        outputs = write_outputs(self, parameters, context, reading, points, (*site.notes, verdict))
+        said = (*site.notes, *notes, verdict)
+        outputs = write_outputs(self, parameters, context, reading, points, said)
         after_loading(context, outputs["OUTPUT"], lambda _, map_layer: _style(map_layer))
         return outputs | {"MODEL_DEPTH": site.max_depth, "PARENT_SEQUENCE": ", ".join(parent)}
 
 
-def _parent(site: Site, typed: str, progress: Progress) -> tuple[str, ...]:
+def _layers(site: Site, typed: str, progress: Progress) -> tuple[tuple[str, ...], Sequence[str]]:
+    """The parent sequence that a fit would have, and the notes on it."""
     from ...core.conditioning import gather
-    from ...core.parent import check_parent, derive_parent, parse_parent
+    from ...core.layering import choose_layers
 
     check_boreholes(site.boreholes)
-    check_beds(site.boreholes.ids, site.logs)
-    parent = parse_parent(typed, site.boreholes.facies)
-    if parent:
-        check_parent(parent, site.boreholes.ids, site.logs)
-    else:
-        parent = derive_parent(site.logs, gather(site, None, "open").ground, progress)
-    check_parent_length(parent)
-    return parent
+    outline, notes = choose_layers(gather(site, None, "open"), typed or None, True, progress)
+    return outline.parent, notes
 
 
 def _style(map_layer: QgsVectorLayer) -> None:
