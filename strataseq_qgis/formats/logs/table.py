@@ -61,7 +61,7 @@ class Source:
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """Pause the cycle collector, which would go over every row again and again to free none."""
+    """Pause the cycle collector, which would go over every row again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
