@@ -1,5 +1,6 @@
 """Fixtures for all tests. QGIS starts only for those that ask, so tests/core runs without it."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -43,6 +44,10 @@ def qgis_app(tmp_path_factory):
     Processing.initialize()
     yield application
     QgsProject.instance().clear()
+    # A map layer that outlives QGIS crashes it. Tracebacks hold some, and so do cycles.
+    for name in ("last_exc", "last_value", "last_traceback"):
+        vars(sys).pop(name, None)
+    gc.collect()
     application.exitQgis()
 
 

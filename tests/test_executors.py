@@ -17,9 +17,11 @@ from strataseq_qgis.core.parallel import WorkerError, connect, run_tasks, worker
 
 
 def fitted(folder, executor):
-    model = strataseq.fit(
-        synthetic_boreholes(8), parent=PARENT, chains=4, draws=5, seed=3, executor=executor
-    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("strataseq_qgis.core.sampler.schedule._TASK", 50_000)  # several rounds
+        model = strataseq.fit(
+            synthetic_boreholes(8), parent=PARENT, chains=4, draws=5, seed=3, executor=executor
+        )
     strataseq.save(model, folder / "model.strataseq")
     return folder_contents(folder)
 

@@ -114,7 +114,8 @@ def _add_feature(
     feature = ogr.Feature(target.GetLayerDefn())
     for index, value in enumerate(values):
         feature.SetField(index, value.item() if isinstance(value, np.generic) else value)
-    feature.SetGeometry(geometry)
+    if geometry is not None:
+        feature.SetGeometry(geometry)
     if style:
         feature.SetStyleString(style)
     target.CreateFeature(feature)

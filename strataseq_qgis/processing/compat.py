@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsField,
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsRasterBandStats,
     QgsUnitTypes,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtCore import QMetaType, QVariant
 
 ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 DOUBLE = QgsProcessingParameterNumber.Type.Double
@@ -32,12 +35,12 @@ POLYGONS = QgsWkbTypes.GeometryType.PolygonGeometry  # as a map layer's geometry
 POINT = QgsWkbTypes.Type.Point
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 
-_FIELD_TYPES = {
-    str: QVariant.String,
-    int: QVariant.Int,
-    float: QVariant.Double,
-    bool: QVariant.Bool,
-}
+# The older spelling still works, but fills the log with warnings.
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _types, _TEXT = QMetaType.Type, QMetaType.Type.QString
+else:
+    _types, _TEXT = QVariant, QVariant.String
+_FIELD_TYPES = {str: _TEXT, int: _types.Int, float: _types.Double, bool: _types.Bool}
 
 
 def make_field(name: str, kind: type) -> QgsField:
@@ -48,6 +51,15 @@ def make_field(name: str, kind: type) -> QgsField:
 def plain(value: Any) -> Any:
     """An attribute or parameter value, with Qt5's NULL as None."""
     return None if isinstance(value, QVariant) and value.isNull() else value
+
+
+def band_statistics(map_layer: Any, band: int) -> QgsRasterBandStats:
+    """The least, greatest, mean and standard deviation of a band, as its file stores them."""
+    kind = getattr(Qgis, "RasterBandStatistic", None) or QgsRasterBandStats.Stats
+    wanted = kind.Min | kind.Max | kind.Mean | kind.StdDev
+    with warnings.catch_warnings():  # 3.40 takes even its own flags for the deprecated int
+        warnings.simplefilter("ignore", DeprecationWarning)
+        return map_layer.dataProvider().bandStatistics(band, wanted, sampleSize=250_000)
 
 
 def flag_as_elevation(map_layer: Any, band: int, colour: Any) -> None:

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from . import styles
+from . import compat, styles
 from .base import load_later
 from .open_files import file_of
 from .result_group import new_group
@@ -60,7 +60,7 @@ def _load(project: QgsProject, table: QgsMapLayer, slices: Slices) -> None:
             level.addLayer(map_layer).setExpanded(map_layer is map_layers[0])
         level.setIsMutuallyExclusive(True, 0)
         level.setExpanded(False)
-        variety.append(styles.band_statistics(map_layers[0], band).stdDev)
+        variety.append(compat.band_statistics(map_layers[0], band).stdDev)
     node = project.layerTreeRoot().findLayer(table)
     if node is not None:
         group.addChildNode(node.clone())
@@ -94,7 +94,7 @@ def _maps(slices: Slices, band: int, colours: Mapping[str, str]) -> list[QgsRast
     level = slices.levels[band - 1]
     likeliest = _open(slices.most_likely, f"Most likely facies, {level}")
     entries = [(code, colours[name], name) for code, name in enumerate(slices.probability, start=1)]
-    if styles.band_statistics(likeliest, band).minimumValue == 0:
+    if compat.band_statistics(likeliest, band).minimumValue == 0:
         entries.append((0, GREY, BELOW_MODEL))
     classes = [QgsPalettedRasterRenderer.Class(code, QColor(c), name) for code, c, name in entries]
     likeliest.setRenderer(QgsPalettedRasterRenderer(likeliest.dataProvider(), band, classes))

@@ -97,6 +97,14 @@ _CHOICES = (
         "Lets a layer be thicker where its top is higher, so that deep contacts can lie flat "
         "under uneven ground.",
     ),
+    _Choice(
+        "ALIGNED",
+        "aligned",
+        "First correlation of the logs",
+        _SWITCH,
+        "Matches beds by their level before the fit. It tells the main layers from lenses, and "
+        "adds layers for the lenses to a parent sequence that is derived.",
+    ),
 )
 _NUMBERS = (
     _Number(

@@ -26,7 +26,8 @@ from .open_files import file_of
 from .project import remember_model
 
 _OURS = "strataseq/result"  # marks the groups and map layers that a later run may replace
-_LISTED = 15  # with more layers than this, the list starts folded
+_LISTED = 15  # with more layers than this, local ones are set apart; with more left, it is folded
+_LOCAL = 0.15  # the share of the area under which a layer is local
 
 
 @dataclass(frozen=True)
@@ -166,12 +167,12 @@ def _fill(project: QgsProject, group: QgsLayerTreeGroup, outcome: Outcome) -> No
     ground = _open(outcome.rasters["ground"][0], "Ground level", outcome)
     ground.setRenderer(styles.ramp_renderer(ground, 1, styles.ELEVATION))
     for map_layer, colour in zip([ground, *maps["elevation_mean"]], ["#000000", *colours]):
-        compat.flag_as_elevation(map_layer, map_layer.renderer().band(), QColor(colour))
+        compat.flag_as_elevation(map_layer, _band(map_layer), QColor(colour))
     project.addMapLayers([ground, *(one for some in maps.values() for one in some)], False)
 
-    first = _clearest_pinch_out(maps["presence"])
-    nodes = [_subgroup(quantity.heading, maps[quantity.raster], first) for quantity in _QUANTITIES]
-    nodes[0].setExpanded(len(colours) <= _LISTED)
+    main, first = _main_layers(maps["presence"])
+    nodes = [_listing(one.heading, maps[one.raster], main, first) for one in _QUANTITIES]
+    nodes[0].setExpanded(len(main) <= _LISTED)
     nodes[0].children()[first].setExpanded(True)
     group.setIsMutuallyExclusive(False)
     group.insertChildNodes(0, nodes)
@@ -197,10 +198,29 @@ def _open(path: Path, name: str, outcome: Outcome) -> QgsRasterLayer:
     return map_layer
 
 
-def _clearest_pinch_out(presence: Sequence[QgsRasterLayer]) -> int:
-    """The layer whose presence varies most over the map."""
-    spread = [styles.band_statistics(one, one.renderer().band()).stdDev for one in presence]
-    return spread.index(max(spread))
+def _band(map_layer: QgsRasterLayer) -> int:
+    return map_layer.renderer().usesBands()[0]
+
+
+def _main_layers(presence: Sequence[QgsRasterLayer]) -> tuple[list[int], int]:
+    """The layers that are not set apart, and which of those has the clearest pinch-out."""
+    found = [compat.band_statistics(one, _band(one)) for one in presence]
+    main = [k for k, one in enumerate(found) if one.mean >= _LOCAL]
+    if len(found) <= _LISTED or not main:
+        main = list(range(len(found)))
+    spread = [found[k].stdDev for k in main]
+    return main, spread.index(max(spread))
+
+
+def _listing(
+    heading: str, map_layers: Sequence[QgsRasterLayer], main: Sequence[int], shown: int
+) -> QgsLayerTreeGroup:
+    group = _subgroup(heading, [map_layers[k] for k in main], shown)
+    if local := [one for k, one in enumerate(map_layers) if k not in main]:
+        apart = _subgroup("Lenses and other local layers", local, 0)
+        apart.setItemVisibilityChecked(False)
+        group.addChildNode(apart)
+    return group
 
 
 def _subgroup(heading: str, map_layers: Sequence[QgsRasterLayer], shown: int) -> QgsLayerTreeGroup:

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsGradientStop,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
-    QgsRasterBandStats,
     QgsRasterLayer,
     QgsRasterShader,
     QgsSingleBandGrayRenderer,
@@ -24,6 +23,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from .compat import band_statistics
+
 #: Colours from low to high.
 ELEVATION = ("#2c5d8f", "#5fa8a6", "#c9dfa4", "#f1d98a", "#c98a4b", "#8a4a2b")
 DEPTH = ("#fbf7d5", "#9fd6b8", "#3fa3c0", "#2a5ea3", "#1d2a63")
@@ -31,7 +32,6 @@ DOUBT = ("#fdf6ec", "#f7c08a", "#e2703f", "#a62a4d", "#4e1451")
 
 _MOST_CLASSES = 10
 _FINEST_STEP = 0.01  # metres: logs are no finer
-_SAMPLE = 250_000  # cells read from a band that has no stored statistics
 _CLEAR = QColor(0, 0, 0, 0)
 _Class = tuple[float, QColor, str]  # its upper limit, colour and label
 
@@ -43,13 +43,6 @@ def open_raster(path: str, name: str) -> QgsRasterLayer:
     map_layer.setRenderer(QgsSingleBandGrayRenderer(None, 1))
     map_layer.setDataSource(path, name, "gdal", QgsDataProvider.ProviderOptions())
     return map_layer
-
-
-def band_statistics(map_layer: QgsRasterLayer, band: int) -> QgsRasterBandStats:
-    """The least, greatest, mean and standard deviation of a band."""
-    stats = QgsRasterBandStats.Stats
-    wanted = stats.Min | stats.Max | stats.Mean | stats.StdDev
-    return map_layer.dataProvider().bandStatistics(band, wanted, sampleSize=_SAMPLE)
 
 
 def class_limits(low: float, high: float) -> list[float]:

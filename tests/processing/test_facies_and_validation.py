@@ -44,7 +44,7 @@ def test_facies_maps_load_as_one_group_that_a_second_run_replaces(project, maps)
     )
     deep = group.children()[1].children()
     assert deep[0].layer().renderer().classes()[-1].label == "below the model"
-    assert {node.layer().renderer().band() for node in deep} == {2}
+    assert {node.layer().renderer().usesBands()[0] for node in deep} == {2}
     assert [Path(path).name for path in outputs["PROBABILITY"]] == [
         f"facies_probability_{name}.tif" for name in PARENT
     ]

@@ -102,6 +102,7 @@ def test_cancel_leaves_the_earlier_results(done, site, tmp_path, percent):
 def test_a_cancelled_fit_goes_on_from_its_checkpoint(done, site, tmp_path, monkeypatch):
     monkeypatch.setattr("strataseq_qgis.core.sampler.checkpoint.INTERVAL", 0)
     monkeypatch.setattr("strataseq_qgis.core.sampler.checkpoint._MOST_TIME_WRITING", np.inf)
+    monkeypatch.setattr("strataseq_qgis.core.sampler.schedule._TASK", 1)  # a sweep to each task
     given = {"INPUT": site, "OUTPUT": str(tmp_path / "results"), **QUICK}
     first, second = Log(cancel_at=15), Log()
     assert "Cancelled" in refusal("modelboreholes", first, **given)
@@ -183,6 +184,7 @@ def test_options_reach_the_model(tmp_path, project):
         SMOOTHNESS=3,
         PER_LAYER=2,
         LEVELLING=2,
+        ALIGNED=2,
         AZIMUTH=30,
         ANISOTROPY=2,
         MU0=7,
@@ -201,7 +203,7 @@ def test_options_reach_the_model(tmp_path, project):
     assert model.thickness.shape[:2] == (2, 6)
     expected = {"nu": 2.5, "per_layer": False, "levelling": False, "micro_scale": True}
     expected |= {"azimuth": 30, "anisotropy": 2, "mu0": 7, "mu_tail": 0.05}
-    expected |= {"alpha0": 3, "alpha_tail": 0.02}
+    expected |= {"alpha0": 3, "alpha_tail": 0.02, "aligned": False}
     assert {name: getattr(model.settings, name) for name in expected} == expected
 
 

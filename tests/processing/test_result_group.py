@@ -17,6 +17,7 @@ from qgis.core import (
 )
 
 import strataseq_qgis as strataseq
+from handmade import handmade_model
 from helpers import PARENT, synthetic_model
 from strataseq_qgis.processing import open_files, styles
 from strataseq_qgis.processing.project import latest_model
@@ -53,11 +54,11 @@ def test_one_group_under_the_boreholes_shows_a_pinch_out(project, tmp_path):
     assert latest_model(project) == Path(outputs["MODEL"])
     thickness, *_, readings = root.children()[1].children()
     assert names(thickness) == [f"0{k} {name}: thickness" for k, name in enumerate(PARENT, 1)]
-    assert [node.layer().renderer().band() for node in thickness.children()] == [1, 2, 3, 4]
+    assert [node.layer().renderer().usesBands()[0] for node in thickness.children()] == [1, 2, 3, 4]
     assert readings.layer().featureCount() > 6
 
     (shown,) = rasters_shown(project)
-    values = gdal.Open(shown.source()).ReadAsArray()[shown.renderer().band() - 1]
+    values = gdal.Open(shown.source()).ReadAsArray()[shown.renderer().usesBands()[0] - 1]
     picture = shown.renderer().block(1, shown.extent(), shown.width(), shown.height()).image()
     painted = [
         [picture.pixelColor(x, y).alpha() > 0 for x in range(shown.width())]
@@ -112,6 +113,22 @@ def test_forty_layers_take_a_few_rows(project, tmp_path):
     assert len(rasters_shown(project)) == 1
 
 
+def test_among_many_layers_the_lenses_are_set_apart(project, tmp_path):
+    lens = np.arange(18) % 3 == 1
+    strataseq.save(handmade_model(6, 18, tau=np.where(lens, 3, -1)), tmp_path / "m.strataseq")
+    given = {"MODEL": str(tmp_path / "m.strataseq"), "OUTPUT": str(tmp_path / "maps")}
+    for _ in range(2):
+        run("simulate", load=True, **given | QUICK_MAPS | {"CELL_SIZE": 100})
+    (group,) = project.layerTreeRoot().children()
+    thickness = group.children()[0]
+    *main, lenses = thickness.children()
+    assert (len(group.children()), len(main), thickness.isExpanded()) == (7, 12, True)
+    assert [name[:2] for name in names(lenses)] == ["02", "05", "08", "11", "14", "17"]
+    assert rasters_shown(project)[0] in [node.layer() for node in main]
+    lenses.setItemVisibilityChecked(True)
+    assert [one.name() for one in rasters_shown(project)] == ["02 sand: thickness"]
+
+
 @pytest.mark.parametrize("options", [{"load": False}, {"LOAD": False}])
 def test_nothing_is_loaded_unasked(project, tmp_path, options):
     simulate(tmp_path / "site", **options)
@@ -133,7 +150,7 @@ def test_a_background_run_has_open_rasters_closed_and_then_renewed(project, tmp_
     assert finished.args[0], log.errors
     assert valid == [False, True]
     assert mine.width() == pytest.approx(2 * width, abs=2)
-    assert (mine.renderer().type(), mine.renderer().band()) == ("singlebandpseudocolor", 2)
+    assert (mine.renderer().type(), mine.renderer().usesBands()[0]) == ("singlebandpseudocolor", 2)
 
 
 @pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="needs Linux's list of open files")

@@ -38,7 +38,7 @@ def test_the_logs_agree_with_the_true_thickness(tmp_path, project):
     )
     (holes,) = project.mapLayersByName("Synthetic boreholes")
     assert (holes.crs().authid(), holes.labelsEnabled()) == ("EPSG:27700", True)
-    assert project.mapLayersByName("02 peat: true thickness")[0].renderer().band() == 2
+    assert project.mapLayersByName("02 peat: true thickness")[0].renderer().usesBands()[0] == 2
     truth = gdal.Open(outputs["TRUTH"]).ReadAsArray()
     beds = [row for row in rows(holes) if row[4] != "sand"]
     assert len(beds) >= 30
