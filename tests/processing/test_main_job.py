@@ -207,10 +207,10 @@ def test_options_reach_the_model(tmp_path, project):
     assert {name: getattr(model.settings, name) for name in expected} == expected
 
 
-def test_a_dem_has_the_crs_that_it_was_given_in_qgis(done, tmp_path):
+def test_a_dem_has_the_crs_that_it_was_given_in_qgis(done, tmp_path, project):
     grid = tmp_path / "dem.asc"  # which has no CRS of its own
     grid.write_text("ncols 2\nnrows 2\nxllcorner 8\nyllcorner 44\ncellsize 1\n" + "15 15\n" * 2)
-    dem, log = QgsRasterLayer(str(grid), "DEM"), Log()
+    dem, log = project.addMapLayer(QgsRasterLayer(str(grid), "DEM")), Log()
     given = {"MODEL": done["MODEL"], "DEM": dem, "OUTPUT": str(tmp_path / "maps"), **QUICK_MAPS}
     assert "no values at the site" in refusal("simulate", **given)
     dem.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
