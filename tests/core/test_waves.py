@@ -48,7 +48,7 @@ def test_variogram_from_one_cell_upwards(alpha, nu, micro, azimuth, ratio):
         lag = np.hypot(*isotropic(CELL * np.array([east, -south]), azimuth, ratio))
         moved = fields[:, south:, east:] - fields[:, : 128 - south, : 128 - east]
         each = (moved**2).reshape(60, -1).mean(axis=1) / 2
-        error = each.std() / 60**0.5
+        error = float(each.std()) / 60**0.5
         expected = 1 - correlation(lag, alpha, nu, micro, MICRO_RANGE)
         assert error < 0.06 * expected
         assert each.mean() == pytest.approx(expected, abs=4 * error)
