@@ -10,7 +10,8 @@ Here such a log may ask for a layer of its own, at a price.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +19,14 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from .boreholes import Log
+from .evidence import Evidence
 from .parent import beds_of
 from .progress import Progress, silent
 
 # Lengths are in mean bed thicknesses.
-_PRICE = 0.3  # of a new layer
+_PRICE = 1.2  # of a layer
+_ASKING_PRICE = 0.1  # a log that gains this much has its layer tried, as others may join it
+_TRIALS = 8
 _TOLERANCE = 0.5  # beds this far apart are neither like nor unlike
 _MOST_UNLIKE = -2.0
 _GROWTH = 1.6  # the most that the parent sequence may lengthen by
@@ -45,29 +49,26 @@ class Outline(NamedTuple):
 
 
 def outline(
-    logs: Sequence[Log],
-    xy: np.ndarray,
-    ground: np.ndarray,
-    parent: Sequence[str],
-    revise: bool,
-    progress: Progress = silent,
+    evidence: Evidence, parent: Sequence[str], revise: bool, progress: Progress = silent
 ) -> Outline:
     """Correlate logs that all fit ``parent``. With ``revise``, layers may be added and dropped."""
-    beds = [beds_of(log) for log in logs]
+    beds = [beds_of(log) for log in evidence.logs]
     rows = _sample(beds)
     names = list(dict.fromkeys(parent))
-    held = _Beds([beds[row] for row in rows], xy[rows], ground[rows], names)
-    others = {tuple(names.index(bed.facies) for bed in log) for log in beds}
+    held = _Beds([beds[row] for row in rows], evidence.xy[rows], evidence.ground[rows], names)
+    words = {tuple(names.index(bed.facies) for bed in log) for log in beds}
     correlation = _Correlation(held, [names.index(name) for name in parent])
     most = min(_GROWTH * len(parent), len(parent) + _MOST_NEW) if revise else 0
     correlation.settle()
     for step in range(_MOST_NEW if revise else 0):
         progress(step / _MOST_NEW, "Correlating the logs")
-        if len(correlation.parent) >= most or not correlation.add_layers():
+        trials = correlation.extensions(words) if len(correlation.parent) < most else []
+        best = max(trials, key=_Correlation.merit, default=correlation)
+        if best.merit() <= correlation.merit() + _EPSILON:
             break
-        correlation.settle()
-        correlation.drop_layers(others)
-    return _summary(held, correlation, names)
+        correlation = best
+    closed = np.array([evidence.ends[row] is not None for row in rows])
+    return _summary(held, correlation, closed, names)
 
 
 def _sample(beds: Sequence[Log]) -> np.ndarray:
@@ -145,24 +146,29 @@ class _Correlation:
             if (before == self.layer).all():
                 return
 
-    def add_layers(self) -> bool:
-        """Give new layers to the log that gains most for each, if any gains more than the price."""
-        table, scores = self._beds.table, self._scores()
-        with_new, layers = self._best(table, scores, _PRICE)
-        count = ((layers == _NEW) & (table >= 0)).sum(axis=0)
-        gain = (with_new - self._best(table, scores, np.inf)[0]) / np.maximum(count, 1)
-        log = gain.argmax()
-        if gain[log] < _EPSILON:
-            return False
-        own = table[table[:, log] >= 0, log]
-        self.layer[own] = layers[: len(own), log]
-        for place in np.flatnonzero(self.layer[own] == _NEW):
-            above, below = self.layer[own[:place]], self.layer[own[place:]]
-            low = above.max(initial=-1) + 1
-            self._insert(own[place], low, below[below >= 0].min(initial=len(self.parent)))
-        return True
+    def merit(self) -> float:
+        """The likeness of all pairs that share a layer, less the price of the layers."""
+        likeness = self._scores()[np.arange(len(self.layer)), self.layer].sum() / 2
+        return float(likeness - _PRICE * len(self.parent))
 
-    def drop_layers(self, words: set[tuple[int, ...]]) -> None:
+    def extensions(self, words: set[tuple[int, ...]]) -> Iterator[_Correlation]:
+        """What comes of giving new layers to each of the logs that alone would gain most."""
+        table, scores = self._beds.table, self._scores()
+        with_new, layers = self._best(table, scores, _ASKING_PRICE)
+        gain = with_new - self._best(table, scores, np.inf)[0]
+        for log in np.argsort(-gain, kind="stable")[: min(_TRIALS, (gain > _EPSILON).sum())]:
+            trial, own = copy(self), table[table[:, log] >= 0, log]
+            trial.layer = self.layer.copy()
+            trial.layer[own] = layers[: len(own), log]
+            for place in np.flatnonzero(trial.layer[own] == _NEW):
+                above, below = trial.layer[own[:place]], trial.layer[own[place:]]
+                high = below[below >= 0].min(initial=len(trial.parent))
+                trial._insert(own[place], above.max(initial=-1) + 1, high)
+            trial.settle()
+            trial._drop_layers(words)
+            yield trial
+
+    def _drop_layers(self, words: set[tuple[int, ...]]) -> None:
         """Drop empty layers that none of these logs needs, and join neighbours of one facies."""
         kept = np.ones(len(self.parent), dtype=bool)
         for layer in np.setdiff1d(np.arange(len(kept)), self.layer):
@@ -219,11 +225,13 @@ def _within(word: Sequence[int], parent: Sequence[int]) -> bool:
     return all(code in layers for code in word)
 
 
-def _summary(beds: _Beds, correlation: _Correlation, names: Sequence[str]) -> Outline:
+def _summary(
+    beds: _Beds, correlation: _Correlation, closed: np.ndarray, names: Sequence[str]
+) -> Outline:
     layer, count = correlation.layer, len(correlation.parent)
     thickness = np.zeros((beds.table.shape[1], count))
     thickness[beds.log, layer] = beds.bottom - beds.top
-    seen = np.arange(count) <= layer[beds.last, None]
+    seen = (np.arange(count) <= layer[beds.last, None]) | closed[:, None]
     top = beds.ground[beds.last, None] - (thickness.cumsum(axis=1) - thickness)
     present = np.bincount(layer, minlength=count)
     mean = np.where(present > 0, thickness.sum(axis=0) / np.maximum(present, 1), beds.scale)

@@ -10,7 +10,8 @@ from concurrent.futures import Executor
 import numpy as np
 
 from .boreholes import Boreholes, Outcrops
-from .conditioning import gather, pose
+from .conditioning import pose
+from .evidence import gather
 from .layering import anchors, choose_layers
 from .limits import check_boreholes
 from .model import Model

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from .alignment import Outline, outline
-from .conditioning import Evidence
+from .evidence import Evidence
 from .limits import MAX_LAYERS, check_beds, check_parent_length
 from .parent import check_parent, derive_parent, parse_parent
 from .progress import Progress, part
@@ -32,13 +32,14 @@ def choose_layers(
     check_parent_length(parent)
     revise = aligned and given is None and np.count_nonzero(evidence.depth) >= FEWEST_LOGS
     revise = revise and len(parent) <= MAX_LAYERS // 2
-    found = outline(logs, evidence.xy, evidence.ground, parent, revise, part(progress, 0.8, 1))
+    found = outline(evidence, parent, revise, part(progress, 0.8, 1))
     if len(found.parent) <= len(parent):
         return found, []
-    return found, [
+    note = (
         f"The logs could fit in {len(parent)} layers, but some only by pairing beds that lie far "
         f"apart. The model has {len(found.parent)}, so that such beds are lenses of their own."
-    ]
+    )
+    return found, [note]
 
 
 def anchors(found: Outline) -> dict[str, list[float]]:

@@ -85,11 +85,15 @@ def _nearest_earlier(xy: np.ndarray, neighbours: int) -> np.ndarray:
     return rows
 
 
-def colour_classes(network: Network) -> list[np.ndarray]:
-    """Sets of sites that are independent given all others, and so can be redrawn together."""
-    count, width = network.neighbours.shape
-    rows = np.repeat(np.arange(count), width)
-    factor = sparse.csr_matrix((np.ones(count * width), (rows, network.neighbours.ravel())))
+def colour_classes(network: Network, group: np.ndarray | None = None) -> list[np.ndarray]:
+    """Sets of sites that are independent given all others, and so can be redrawn together.
+
+    With the ``group`` (site,) of each site, they are sets of groups.
+    """
+    sites, width = network.neighbours.shape
+    columns = (network.neighbours if group is None else group[network.neighbours]).ravel()
+    rows, count = np.repeat(np.arange(sites), width), columns.max() + 1
+    factor = sparse.csr_matrix((np.ones(sites * width), (rows, columns)))
     graph = (factor.T @ factor).tocsr()
     colour = np.full(count, -1)
     for site in np.argsort(-np.diff(graph.indptr), kind="stable"):

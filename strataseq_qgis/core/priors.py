@@ -98,8 +98,9 @@ class Prior:
         return ndtr((self._low - centre) / self._spread), ndtr((self._high - centre) / self._spread)
 
     def pooled(self, array: np.ndarray) -> np.ndarray:
-        """Give all units of a pool the same one of these numbers."""
-        return array[np.arange(COORDINATES)[:, None], self._pool]
+        """Give all units of a pool the first one's of these numbers."""
+        first = (self._pool[:, :, None] == self._pool[:, None]).argmax(axis=2)
+        return array[np.arange(COORDINATES)[:, None], first]
 
     def redraw_centre(
         self, position: np.ndarray, centre: np.ndarray, rng: np.random.Generator

@@ -37,7 +37,8 @@ def prepare(boreholes: Boreholes, max_depth: float | None = None, base: str = "o
         max_depth = default_depth(depth[_one_per_spot(boreholes.xy, depth)[0]])
         notes.append(
             f"The model depth is {max_depth:g} m; {(depth > max_depth).sum()} of {len(depth)} "
-            f"boreholes go deeper, the deepest to {depth.max():g} m. Set the model depth to change it."
+            f"boreholes go deeper, the deepest to {depth.max():g} m. "
+            "Set the model depth to change it."
         )
     if not max_depth > 0:
         raise InputError(f"The model depth must be above 0 m, not {max_depth:g}.")
@@ -46,7 +47,8 @@ def prepare(boreholes: Boreholes, max_depth: float | None = None, base: str = "o
     rows = np.flatnonzero([len(log) for log in logs])
     if not len(rows):
         raise InputError(
-            f"No log describes any ground above the model depth of {max_depth:g} m. Set a greater one."
+            f"No log describes any ground above the model depth of {max_depth:g} m. "
+            "Set a greater one."
         )
     if len(rows) < len(logs):
         names = [name for name, log in zip(boreholes.ids, logs) if not log]

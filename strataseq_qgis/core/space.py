@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .correlation import SMOOTHNESS
+from .correlation import SMOOTHNESS, matern
+from .model import PARAMETERS
 from .settings import Settings
 
 TAU, MU, BETA, ALPHA, NU, MICRO, FILL = range(7)
@@ -68,6 +69,10 @@ class Space:
         shares = MICRO_SHARES if settings.micro_scale else (0.0,)
         self.entries = list(product(alphas, nus, shares))
         self._sizes = (len(alphas), len(nus), len(shares))
+        places = np.arange(RANGES) + 0.5
+        # The micro-scale range is a quarter of the distance between neighbours.
+        near = [matern(6 * micro_range / self.alpha_at(places), nu) for nu in nus]
+        self._matches = np.array([[np.interp(a, b, places) for b in near] for a in near])
 
         self.low = np.array([-4.0, -20.0, np.log(BETA_LIMITS[0]), 0, 0, 0, 0])
         self.high = np.array([4.0, 20.0, np.log(BETA_LIMITS[1]), RANGES, *self._sizes[1:], 1.5])
@@ -96,6 +101,11 @@ class Space:
         position[ALPHA] -= sign * shift * self.free[ALPHA]
         return position
 
+    def matched(self, position: np.ndarray, nu: np.ndarray) -> np.ndarray:
+        """The place of alpha at which this other nu gives neighbours the same correlation."""
+        place = np.clip(position[ALPHA], 0, RANGES - 1).astype(np.intp)
+        return self._matches[position[NU].astype(np.intp), nu.astype(np.intp), place]
+
     def drag(self, step: np.ndarray) -> np.ndarray:
         """The step of alpha that goes, on average, with this step of nu."""
         dragged = np.zeros(step.shape)
@@ -117,4 +127,4 @@ class Space:
         tau, mu, beta, gamma, entry = self.values(position)
         alpha, nu, micro = np.moveaxis(np.array(self.entries)[entry], -1, 0)
         p = np.where(self.free[TAU][self.unit], ndtr(-tau), self.fixed["p"][self.unit])
-        return dict(p=p, tau=tau, mu=mu, beta=beta, alpha=alpha, nu=nu, micro=micro, gamma=gamma)
+        return dict(zip(PARAMETERS, (p, tau, mu, beta, alpha, nu, micro, gamma)))

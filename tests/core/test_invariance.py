@@ -9,12 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from strataseq_qgis.core.evidence import Evidence
+from strataseq_qgis.core.sampler.clusters import redraw_clusters
 
 from strataseq_qgis.core.alignment import Outline
 from strataseq_qgis.core.boreholes import Interval
-from strataseq_qgis.core.conditioning import Evidence, pose
+from strataseq_qgis.core.conditioning import pose
 from strataseq_qgis.core.correlation import correlation
-from strataseq_qgis.core.sampler.column import redraw_columns
+from strataseq_qgis.core.sampler.column import Setting, redraw_columns
 from strataseq_qgis.core.sampler.parameters import LayerMoves
 from strataseq_qgis.core.sampler.problem import Workspace
 from strataseq_qgis.core.sampler.start import SPREAD, start
@@ -123,6 +125,12 @@ def shake(state, work):
         moves.shake()
 
 
+def jump(state, work):
+    moves = LayerMoves(state, work)
+    for _ in range(6):
+        moves.jump()
+
+
 def shift(state, work):
     moves = LayerMoves(state, work)
     for coordinate in work.prior.shiftable * 3:
@@ -151,6 +159,8 @@ LAYER_CASES = {
     "levelling": (walk, {**PLAIN, "levelling": True}, None),
     "anisotropy": (walk, {**PLAIN, "azimuth": 30.0, "anisotropy": 4.0}, None),
     "anchors": (walk, {"anchors": ANCHORS}, None),
+    "jump": (jump, PLAIN, None),
+    "jump, range fixed": (jump, {**PLAIN, "fixed": {"clay": {"alpha": 25}}}, None),
     "shake": (shake, {}, None),
     "shift": (shift, {"anchors": ANCHORS}, None),
     "centre": (centre, {"anchors": ANCHORS}, None),
@@ -193,9 +203,21 @@ COLUMN_CASES = {
 }
 
 
-@pytest.mark.parametrize("points", [1, 2])
+def columns(state, work, setting):
+    redraw_columns(state, work.graph(1, points=1), setting)
+
+
+def columns_with_moving_contacts(state, work, setting):
+    redraw_columns(state, work.graph(1, points=2), setting)
+
+
+def clusters(state, work, setting):
+    redraw_clusters(state, *work.clusters(1, 0), setting)
+
+
+@pytest.mark.parametrize("move", [columns, columns_with_moving_contacts, clusters])
 @pytest.mark.parametrize(("depths", "gaps", "chosen"), COLUMN_CASES.values(), ids=COLUMN_CASES)
-def test_redrawing_columns(depths, gaps, chosen, points):
+def test_redrawing_readings(depths, gaps, chosen, move):
     """The replicates are trios of sites in one problem, too far apart to feel each other."""
     rng, count, settings = np.random.default_rng(3), 1200, Settings(**chosen)
     trio = np.array([[0.0, 0], [3, 2], [-2, 9]])
@@ -234,7 +256,6 @@ def test_redrawing_columns(depths, gaps, chosen, points):
 
     before, logged = statistics(), state.depth[:, -1].copy()
     for _ in range(8):
-        graph = work.graph(1, points)
-        redraw_columns(state, graph, work.colouring, work.ground, LEVEL, values, factor)
+        move(state, work, Setting(work.colouring, work.ground, LEVEL, values, factor))
     assert worst_change(before, statistics()) < LIMIT
     assert state.depth[:, -1] == pytest.approx(logged)

@@ -7,18 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..space import Values
+from ..space import NU, Values
 from ..transform import stack
 from . import elementary
+from .clusters import redraw_clusters
 from .column import redraw_columns
 from .neighbours import Conditionals
 from .parameters import LayerMoves
 from .problem import Problem, Workspace, workspace_for
 from .state import ABSENT, EXACT, State
-from .warmup import anneal, tune_shake, tune_shift, tune_walk
+from .warmup import ANNEALED, anneal, guide, tune_shake, tune_shift, tune_walk
 
-WALKS = 2
-MOVING_EVERY = 3  # sweeps in which unlogged contacts can move cost twice as much as the others
+_WALKS = 2
+# Of this many sweeps, one lets unlogged contacts move and one redraws clusters; each costs double.
+_LAP = 3
 
 
 class Draw(NamedTuple):
@@ -44,19 +46,31 @@ def advance(
 
 def sweep(state: State, work: Workspace, warmup: int) -> None:
     """Redraw every log's reading, then move every layer."""
-    warming = state.sweep < warmup
-    if warming:
-        anneal(state, work.space, state.sweep / warmup)
-    values = work.space.values(state.position)
-    factor = work.table.take(values.entry.ravel())
-    if work.problem.settings.moves == "elementary":
-        _elementary_sweep(state, work, values, factor)
-    else:
-        graph = work.graph(state.kind.shape[2], points=1 if state.sweep % MOVING_EVERY else 2)
-        redraw_columns(state, graph, work.colouring, work.ground, work.level, values, factor)
+    if state.sweep < ANNEALED * warmup:
+        done = state.sweep / (ANNEALED * warmup)
+        anneal(state, work.space, done)
+        if work.problem.settings.anchors:
+            guide(state, work.space, done)
+    _move_readings(state, work, warmup)
+    _move_layers(state, work, warmup)
+    state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
+    state.sweep += 1
 
-    moves = LayerMoves(state, work)
-    for _ in range(WALKS if work.space.free.any() else 0):
+
+def _move_readings(state: State, work: Workspace, warmup: int) -> None:
+    setting, (sites, _, chains) = work.setting(state.position), state.kind.shape
+    lap, turn = divmod(state.sweep, _LAP)
+    if work.problem.settings.moves == "elementary":
+        _elementary_sweep(state, work, setting.values, setting.factor)
+    elif turn == 1 and sites > 1 and state.sweep > ANNEALED * warmup / 2:
+        redraw_clusters(state, *work.clusters(chains, lap), setting)
+    else:
+        redraw_columns(state, work.graph(chains, points=1 if turn else 2), setting)
+
+
+def _move_layers(state: State, work: Workspace, warmup: int) -> None:
+    moves, warming = LayerMoves(state, work), state.sweep < warmup
+    for _ in range(_WALKS if work.space.free.any() else 0):
         accepted = moves.walk()
         if warming:
             tune_walk(state, work.space, accepted, warmup)
@@ -69,8 +83,8 @@ def sweep(state: State, work: Workspace, warmup: int) -> None:
         accepted = moves.shift(coordinate)
         if warming:
             tune_shift(state, coordinate, accepted)
-    state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
-    state.sweep += 1
+    elif work.space.free[NU].any():
+        moves.jump()
 
 
 def _elementary_sweep(state: State, work: Workspace, values: Values, factor: np.ndarray) -> None:

@@ -49,7 +49,7 @@ class Checkpoint:
         if self._path is None:
             return None
         try:
-            with open(self._path, "rb") as handle, np.load(handle, allow_pickle=False) as stored:
+            with self._path.open("rb") as handle, np.load(handle, allow_pickle=False) as stored:
                 header = json.loads(str(stored["header"]))
                 if header["key"] != self._key:
                     return None
@@ -68,7 +68,7 @@ class Checkpoint:
         return Record(states, draws, header["seed"], header["every"], header["next_check"])
 
     def offer(self, record: Record) -> None:
-        """Write the record if it is time to. A failure to write costs the checkpoint, not the fit."""
+        """Write the record if it is time to. A failure costs the checkpoint, not the fit."""
         began = time.monotonic()
         if self._path is None or began < self._due:
             return
@@ -102,9 +102,9 @@ class Checkpoint:
         partial = path.with_name(path.name + ".part")
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with open(partial, "wb") as handle:
+            with partial.open("wb") as handle:
                 np.savez(handle, header=np.array(json.dumps(header)), **arrays)
-            os.replace(partial, path)
+            partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
         self._ours = True

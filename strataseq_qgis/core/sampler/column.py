@@ -11,7 +11,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from ..space import Values
 from .graph import Batch, Graph
@@ -32,24 +32,25 @@ class Weights(NamedTuple):
     half: np.ndarray  # 1/2 for EXACT edges, else 0
 
 
-def redraw_columns(
-    state: State,
-    graph: Graph,
-    colouring: Colouring,
-    ground: np.ndarray,
-    level: np.ndarray,
-    values: Values,
-    factor: np.ndarray,
-) -> None:
+class Setting(NamedTuple):
+    """What stays the same while readings are redrawn."""
+
+    colouring: Colouring
+    ground: np.ndarray  # (site,)
+    level: np.ndarray  # (layer,)
+    values: Values
+    factor: np.ndarray  # (site, 1 + neighbour, field)
+
+
+def redraw_columns(state: State, graph: Graph, setting: Setting) -> None:
     """One sweep over all sites."""
     sites, layers, chains = state.kind.shape
-    given = Conditionals(colouring, factor, state.latent)
-    depth, log_spacing = _place_slots(state, graph)
-    weights = _weigh(graph, depth, log_spacing, given.sd, ground, level, values)
+    given = Conditionals(setting.colouring, setting.factor, state.latent)
+    depth, weights = weigh(state, graph, setting, given.sd)
     chosen = np.empty((sites, layers * chains), dtype=np.intp)
-    for colour, batch in zip(colouring.colours, graph.batches):
+    for colour, batch in zip(setting.colouring.colours, graph.batches):
         mean = given.mean(colour)
-        edge, score = _redraw(batch, weights, mean.ravel(), state.rng, chains)
+        edge, score, _ = redraw(batch, weights, mean.ravel(), state.rng, chains)
         given.put(colour, mean + score.reshape(mean.shape) * given.sd.take(colour.sites, axis=0))
         chosen[colour.sites] = edge.reshape(mean.shape)
     chosen = chosen.reshape(state.kind.shape)
@@ -83,15 +84,13 @@ def _place_slots(state: State, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     return depth, log_spacing
 
 
-def _weigh(
-    graph: Graph,
-    depth: np.ndarray,
-    log_spacing: np.ndarray,
-    sd: np.ndarray,
-    ground: np.ndarray,
-    level: np.ndarray,
-    values: Values,
-) -> Weights:
+def weigh(
+    state: State, graph: Graph, setting: Setting, sd: np.ndarray
+) -> tuple[np.ndarray, Weights]:
+    """Fill the slots; gives each node's depth, and the weights for this ``sd`` (site, field)."""
+    depth, log_spacing = _place_slots(state, graph)
+    ground, level, values = setting.ground, setting.level, setting.values
+
     def per_cell(array: np.ndarray) -> np.ndarray:
         return np.broadcast_to(array, (len(ground), *values.tau.shape)).ravel()
 
@@ -111,38 +110,63 @@ def _weigh(
     density = log_excess - log_thickness + np.log(power * scale[edge] / np.sqrt(2 * np.pi))
     constant = np.zeros(len(value))
     constant[edge] = np.where(possible, exact * (density + log_spacing[base]), _NEVER)
-    return Weights(value, scale, constant, (graph.kind == EXACT) * 0.5)
+    return depth, Weights(value, scale, constant, (graph.kind == EXACT) * 0.5)
 
 
-def _redraw(
+def redraw(
     batch: Batch, weights: Weights, mean: np.ndarray, rng: np.random.Generator, chains: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The chosen edge and the standardised W of each of the batch's cells."""
-    own = batch.edges
-    score = (weights.value[own] - mean[batch.cell]) * weights.scale[own]
-    half = weights.half[own]
-    weight = weights.constant[own] - half * score * score
-    weight[batch.bounded] += log_ndtr((score * batch.side)[batch.bounded])
-
-    path = _walk(batch, weight, rng)
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The chosen edge and the standardised W of each of the batch's cells, and ``log_total``."""
+    score, weight = _edge_weights(batch, weights, mean)
+    total, below = _sum_paths(batch, weight)
+    path = _draw_path(batch, total, below, rng)
     edge = path.reshape(len(path), -1, chains).transpose(1, 0, 2).ravel()
     # Hidden values follow the normal law on their side of the bound, whose mass is the weight.
-    exact = half[edge] > 0
-    log_quantile = np.where(exact, 0, weight[edge]) - rng.standard_exponential(len(edge))
-    return edge + own.start, np.where(
-        exact, score[edge], batch.side[edge] * ndtri_exp(log_quantile)
-    )
+    score, hidden = score[edge], np.flatnonzero(weights.half[batch.edges][edge] == 0)
+    log_quantile = weight[edge[hidden]] - rng.standard_exponential(len(hidden))
+    score[hidden] = batch.side[edge[hidden]] * ndtri_exp(log_quantile)
+    return edge + batch.edges.start, score, below[batch.steps[0][1]]
 
 
-def _walk(batch: Batch, weight: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Sum over paths from the bottom up, then draw one from the top down: edges (layer, column)."""
-    below = np.zeros(len(batch.first_edge) + 1)  # the log weight of all that can follow a stage
+def log_total(batch: Batch, weights: Weights, mean: np.ndarray) -> np.ndarray:
+    """The log weight of all readings of each of the batch's columns."""
+    return _sum_paths(batch, _edge_weights(batch, weights, mean)[1])[1][batch.steps[0][1]]
+
+
+def _edge_weights(
+    batch: Batch, weights: Weights, mean: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each edge's standardised value and log weight."""
+    own = batch.edges
+    score = (weights.value[own] - mean[batch.cell]) * weights.scale[own]
+    weight = weights.constant[own] - weights.half[own] * score * score
+    weight[batch.bounded] += _log_mass((score * batch.side)[batch.bounded])
+    return score, weight
+
+
+def _log_mass(score: np.ndarray) -> np.ndarray:
+    """``log_ndtr``, in a third of its time."""
+    log_mass = np.log(ndtr(np.maximum(score, -30)))
+    far = np.flatnonzero(score < -30)
+    log_mass[far] = log_ndtr(score[far])
+    return log_mass
+
+
+def _sum_paths(batch: Batch, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The log weight of all paths that start with each edge, and of all from each stage."""
+    below = np.zeros(len(batch.first_edge) + 1)
     total, reduce = weight.copy(), np.logaddexp.reduceat
     for edges, stages, target, starts in reversed(batch.steps):
         part = total[edges]
         part += below[target]
         below[stages] = reduce(part, starts)
+    return total, below
 
+
+def _draw_path(
+    batch: Batch, total: np.ndarray, below: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Edges (layer, column), drawn from the top down."""
     # Each stage's edges share one unit of this running sum, so a search draws among them.
     # Dividing by the sum mends the rounding of very large log weights.
     share = np.exp(np.maximum(total - below[batch.origin], -100))

@@ -93,7 +93,7 @@ def build_graph(
         colour[sites], place[sites] = number, np.arange(len(sites))
     fields = repeated([p.edges for p in paths])
     site, chain, _, layer, top = fields[:5]
-    order = np.lexsort((top, chain, site, layer, colour[site]))
+    order = np.lexsort((top, chain, place[site], layer, colour[site]))
     site, chain, offset, layer, top, base, kind, first = (field[order] for field in fields)
     top, base = offset + top, offset + base
 

@@ -60,7 +60,7 @@ class Readings:
 def encode(
     network: Network, factor: np.ndarray, bounds: Bounds, latent: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The log quantiles (site, field) of W, which mean nothing where it is exact, and log weights."""
+    """The log quantiles (site, field) of W, void where it is exact, and the log weights."""
     innovation = innovations(network, factor, latent)
     score = bounds.side * (innovation + factor[:, 0] * (bounds.value - latent))
     log_mass = log_ndtr(score)

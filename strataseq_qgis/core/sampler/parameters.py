@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..space import COORDINATES
+from ..space import ALPHA, COORDINATES, NU
 from .hidden import Readings, decode, encode
 from .problem import Workspace
 from .state import State
+
+_JUMP_SD = 1.5  # places in the table of ranges
 
 
 class LayerMoves:
@@ -35,11 +37,29 @@ class LayerMoves:
         length = np.exp(state.stride[:, None] + 0.4 * state.rng.standard_normal((units, chains)))
         step = (np.linalg.cholesky(state.covariance) @ noise).transpose(1, 0, 2) * length
         proposal = space.sheared(space.sheared(state.position, 1) + step * space.free, -1)
+        return self._propose(proposal, 0.0)
+
+    def jump(self) -> np.ndarray:
+        """Another smoothness, with about the range that keeps neighbours as correlated as they are.
+
+        Among close boreholes that range is too far off for a random walk to find.
+        """
+        state, space = self.state, self.work.space
+        old, new = state.position, state.position.copy()
+        kinds = space.high[NU]
+        new[NU] = (old[NU] + state.rng.integers(1, kinds, old[NU].shape)) % kinds
+        noise = state.rng.standard_normal(old[NU].shape) * space.free[ALPHA]
+        new[ALPHA] = (space.matched(old, new[NU]) + _JUMP_SD * noise) * space.free[ALPHA]
+        back = (old[ALPHA] - space.matched(new, old[NU])) * space.free[ALPHA] / _JUMP_SD
+        return self._propose(new, (noise**2 - back**2) / 2)
+
+    def _propose(self, proposal: np.ndarray, log_hastings: np.ndarray | float) -> np.ndarray:
+        state, space, prior = self.state, self.work.space, self.work.prior
         inside = space.inside(proposal)
         proposal = np.where(inside, proposal, state.position)
         latent, log_weight, gain = self._follow(proposal)
-        log_ratio = self.work.members @ gain + self.work.prior.log_density(proposal, state.centre)
-        log_ratio -= self.work.prior.log_density(state.position, state.centre)
+        log_ratio = self.work.members @ gain + prior.log_density(proposal, state.centre)
+        log_ratio += log_hastings - prior.log_density(state.position, state.centre)
         accepted = inside & (log_ratio > -state.rng.standard_exponential(inside.shape))
         state.position = np.where(accepted, proposal, state.position)
         self._keep(accepted[space.unit].ravel(), latent, log_weight)

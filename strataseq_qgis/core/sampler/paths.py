@@ -1,10 +1,10 @@
 """Every way in which the layers of the parent sequence can make up one log, as a graph.
 
 A *node* is a depth at which a layer may start or end: the ground, a logged contact, the end of
-the log, or a point in a *slot* for an unlogged contact. A *run* is a longest stretch of the log that shows
-only one facies or gaps; each layer has its own slot in each run of its facies. An edge takes one
-layer from the node of its top to the node of its base, and a path through all layers is a reading
-of the log. The graph depends only on the order of facies, so it is built once.
+the log, or a point in a *slot* for an unlogged contact. A *run* is a longest stretch of the log
+that shows only one facies or gaps; each layer has its own slot in each run of its facies. An edge
+takes one layer from the node of its top to the node of its base, and a path through all layers is
+a reading of the log. The graph depends only on the order of facies, so it is built once.
 """
 
 from __future__ import annotations

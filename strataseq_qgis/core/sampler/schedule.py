@@ -14,7 +14,7 @@ from .problem import Problem
 _CELLS_IN_A_GROUP = 16_000  # of (site, layer, chain): beyond it, arrays gain nothing from length
 # Work is counted in cells swept. A sweep's calls cost as much as this many cells more.
 _OVERHEAD = 6_000
-_TASK, _BUDGET = 1_000_000, 80_000_000
+_TASK, _BUDGET = 600_000, 50_000_000
 _MOST_DRAWS, _FEWEST_DRAWS, _MOST_STORED = 400, 60, 30_000_000
 
 

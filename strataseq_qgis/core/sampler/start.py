@@ -18,7 +18,7 @@ SPREAD = np.array([0.4, 0.4, 0.2, 4.0, 0.7, 1.2, 0.2])
 
 
 def initial_values(presence: np.ndarray, thickness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The tau and mu at which, for beta = 1, a layer has this chance and mean thickness if there."""
+    """The tau and mu that give this chance, and this mean thickness if there, for beta = 1."""
     tau = -ndtri(presence)
     return tau, thickness / (np.exp(-tau * tau / 2) / np.sqrt(2 * np.pi) / presence - tau)
 
@@ -64,6 +64,7 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
         position=position,
         centre=Prior(problem.settings, space).pooled(np.clip(typical + 0 * position, low, high)),
         shift=np.log(SPREAD / 4),
+        typical=typical,
         mean=position.copy(),
         covariance=np.tile(np.diag(SPREAD**2), (len(space.facies), 1, 1)),
         stride=np.full(len(space.facies), -1.0),

@@ -22,6 +22,7 @@ class State:
     latent: np.ndarray  # (site, layer, chain): W
     position: np.ndarray  # (coordinate, unit, chain): the parameters, as ``Space`` codes them
     centre: np.ndarray  # (coordinate, unit, chain): the centre of the prior that units share
+    typical: np.ndarray  # (coordinate, unit, 1): what the chains were scattered around
     # The proposals' tuning, which changes only during warm-up.
     mean: np.ndarray  # (coordinate, unit, chain): a running mean of ``position``
     covariance: np.ndarray  # (unit, coordinate, coordinate): and its running covariance

@@ -4,21 +4,29 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..space import ALPHA, MICRO, RANGES, Space
+from ..space import ALPHA, MICRO, MU, RANGES, TAU, Space
 from .start import SPREAD
 from .state import State
 
 ANNEALED = 0.5  # the share of the warm-up in which the correlation is held down
+_LEEWAY = 0.2
 _WALK_ACCEPTANCE, _SHAKE_ACCEPTANCE, _SHIFT_ACCEPTANCE = 0.25, 0.4, 0.4
 
 
 def anneal(state: State, space: Space, done: float) -> None:
     """Let boreholes feel each other only gradually, so that none locks in its first reading."""
-    share = done / ANNEALED
-    if share < 1:
-        position = state.position
-        position[ALPHA] = np.minimum(position[ALPHA], RANGES * min(1.0, 0.02 + 1.2 * share))
-        position[MICRO] = np.maximum(position[MICRO], (space.high[MICRO] - 1) * (1 - share))
+    position = state.position
+    position[ALPHA] = np.minimum(position[ALPHA], RANGES * min(1.0, 0.02 + 1.2 * done))
+    position[MICRO] = np.maximum(position[MICRO], (space.high[MICRO] - 1) * (1 - done))
+
+
+def guide(state: State, space: Space, done: float) -> None:
+    """Meanwhile keep each layer's presence and thickness near those of the first correlation."""
+    leeway = _LEEWAY * (1 + done)
+    for coordinate in (TAU, MU):
+        near = state.typical[coordinate]
+        held = np.clip(state.position[coordinate], near - leeway, near + leeway)
+        state.position[coordinate] = held * space.free[coordinate]
 
 
 def tune_walk(state: State, space: Space, accepted: np.ndarray, warmup: int) -> None:

@@ -106,7 +106,7 @@ class CheckLogs(Algorithm):
 
 def _layers(site: Site, typed: str, progress: Progress) -> tuple[tuple[str, ...], Sequence[str]]:
     """The parent sequence that a fit would have, and the notes on it."""
-    from ...core.conditioning import gather
+    from ...core.evidence import gather
     from ...core.layering import choose_layers
 
     check_boreholes(site.boreholes)
