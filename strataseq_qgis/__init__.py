@@ -44,7 +44,7 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *_HOMES})
 
 
-def classFactory(iface: Any) -> Any:  # noqa: N802
+def classFactory(iface: Any) -> Any:
     """The entry point that QGIS calls. ``iface`` is None under qgis_process."""
     from .plugin import StrataSeqPlugin
 
