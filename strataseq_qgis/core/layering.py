@@ -14,7 +14,7 @@ from .parent import check_parent, derive_parent, parse_parent
 from .progress import Progress, part
 
 FEWEST_LOGS = 10  # fewer cannot tell an odd log from a usual one
-_SPREAD, _OPEN_SPREAD = 0.25, 1.0
+_SPREAD, _OPEN_SPREAD = 0.55, 1.0
 
 
 def choose_layers(
