@@ -49,9 +49,10 @@ def settings_from(chosen: Mapping[str, Any], facies: Sequence[str]) -> Settings:
         ("alpha_tail", 0.0, 1.0),
     ]:
         values[name] = number(name, values[name], low, high)
-    values["fixed"] = {
-        name: _fixed(name, given, facies) for name, given in values.get("fixed", {}).items()
-    }
+    fixed = values.get("fixed", {})
+    if not isinstance(fixed, Mapping) or not all(isinstance(v, Mapping) for v in fixed.values()):
+        raise InputError(f'fixed must be like {{"clay": {{"p": 0.4}}}}, not {fixed!r}.')
+    values["fixed"] = {name: _fixed(name, given, facies) for name, given in fixed.items()}
     return Settings(**values)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -40,8 +41,8 @@ def prepare(boreholes: Boreholes, max_depth: float | None = None, base: str = "o
             f"boreholes go deeper, the deepest to {depth.max():g} m. "
             "Set the model depth to change it."
         )
-    if not max_depth > 0:
-        raise InputError(f"The model depth must be above 0 m, not {max_depth:g}.")
+    if not isinstance(max_depth, Real) or not float(max_depth) > 0:
+        raise InputError(f"The model depth must be above 0 m, not {max_depth}.")
 
     logs = [cut(log, max_depth) for log in boreholes.logs]
     rows = np.flatnonzero([len(log) for log in logs])

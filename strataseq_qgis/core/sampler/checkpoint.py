@@ -48,6 +48,10 @@ class Checkpoint:
         """The stored run; None if there is none, or it is damaged or of other input."""
         if self._path is None:
             return None
+        if _is_something_else(self._path):
+            self.notes = [f"{self._path} is not a checkpoint, so it was left alone and none kept."]
+            self._path = None
+            return None
         try:
             with self._path.open("rb") as handle, np.load(handle, allow_pickle=False) as stored:
                 header = json.loads(str(stored["header"]))
@@ -108,6 +112,16 @@ class Checkpoint:
         finally:
             partial.unlink(missing_ok=True)
         self._ours = True
+
+
+def _is_something_else(path: Path) -> bool:
+    """Whether a file is there that does not even begin like a checkpoint."""
+    try:
+        with path.open("rb") as handle:
+            opening = handle.read(64)
+    except OSError:
+        return False
+    return bool(opening) and b"header.npy" not in opening
 
 
 def _generator(state: dict[str, object]) -> np.random.Generator:

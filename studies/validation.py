@@ -1,0 +1,106 @@
+"""The figures of docs/validation.md, from the real sites in the project's shared material.
+
+scores   Brier scores of left-out boreholes, by the shared holdout.py: over an hour of CPU
+fits     the default fit of each site, and how well its chains agree
+moves    how well they agree at a fixed length, without each aid to mixing in turn
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from contextlib import nullcontext
+from pathlib import Path
+from unittest.mock import patch
+
+import strataseq_qgis as strataseq
+from strataseq_qgis.core.assessment import Assessment
+from strataseq_qgis.core.diagnostics import rhat
+from strataseq_qgis.core.sampler import chain
+from strataseq_qgis.core.sampler.column import redraw_columns
+from strataseq_qgis.core.sampler.problem import Workspace
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+SCORED = ["portadown", "silvertown", "utrecht", "bungendore"]
+SWEEPS = 600  # after as many of warm-up
+
+
+def logs(site):
+    return SHARED / "data" / site / "logs.csv"
+
+
+def scores(sites, seeds):
+    for site in sites or SCORED:
+        for seed in seeds or (0, 1):
+            print(f"{site}, fold seed {seed}", flush=True)
+            script = SHARED / "tools/holdout.py"
+            subprocess.run([sys.executable, script, logs(site), "--seed", str(seed)], check=True)
+
+
+def report(label, site, **given):
+    boreholes, start = strataseq.read_boreholes(logs(site)), time.perf_counter()
+    model = strataseq.fit(boreholes, **given)
+    seconds = time.perf_counter() - start
+    print(
+        f"{label:36} {len(model.boreholes):3} boreholes, {len(model.parent)} layers, "
+        f"{model.run.warmup + model.run.sweeps} sweeps, {seconds:.0f} s; R-hat above 1.1: "
+        f"{(rhat(model.thickness) > 1.1).mean():.1%} of thicknesses; in dispute: "
+        f"{Assessment(model).disputed_share:.1%} of the logged length; "
+        f"{'agreed' if model.run.converged else 'budget spent'}",
+        flush=True,
+    )
+
+
+def fits(sites, seeds):
+    for site in sites or [*SCORED, "venice"]:
+        for seed in seeds or (1,):
+            report(f"{site}, seed {seed}", site, seed=seed)
+
+
+def without_clusters():
+    """Sweeps that would redraw clusters redraw single columns."""
+
+    def single(work, chains, _):
+        return work.graph(chains, points=1), None
+
+    def redraw(state, graph, _, setting):
+        redraw_columns(state, graph, setting)
+
+    return patch.object(Workspace, "clusters", single), patch.object(
+        chain, "redraw_clusters", redraw
+    )
+
+
+def moves(sites, seeds):
+    os.environ["STRATASEQ_WORKERS"] = "1"  # workers would not see the changes
+    nothing = nullcontext()
+    changes = {
+        "default": (nothing, nothing),
+        "no cluster move": without_clusters(),
+        "no annealing": (patch.object(chain, "anneal"), nothing),
+        "no guide or anchors": (
+            patch("strataseq_qgis.core.fitting.anchors", lambda _: {}),
+            nothing,
+        ),
+    }
+    for site in sites or SCORED[:2]:
+        for seed in seeds or (1,):
+            for name, (one, other) in changes.items():
+                with one, other:
+                    report(f"{site}, {name}", site, sweeps=SWEEPS, seed=seed)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (scores, fits, moves)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("part", nargs="?", choices=parts, help="by default, all")
+    parser.add_argument("--sites", nargs="+")
+    parser.add_argument("--seeds", nargs="+", type=int)
+    given = parser.parse_args()
+    if not SHARED.exists():
+        sys.exit(f"The real logs are not part of the project, and {SHARED} is absent.")
+    for part in [given.part] if given.part else parts:
+        parts[part](given.sites, given.seeds)
