@@ -55,7 +55,7 @@ def test_orderly_logs_keep_their_true_sequence():
 
 def test_a_bed_goes_to_the_layer_that_lies_level_with_it():
     """The low collar starts in the lower clay, though the upper one comes first."""
-    high, low = log_of(["clay", "sand", "clay"], [3, 6, 8]), log_of(["clay"], [6])
+    high, low = log_of(["clay", "sand", "clay"], [3, 6, 8]), log_of(["clay"], [13])
     evidence = evidence_of([high] * 12 + [low], ground=np.r_[[20.0] * 12, 10.0])
     assert choose_layers(evidence, None, True, silent)[0].present.tolist() == [12, 12, 13]
 

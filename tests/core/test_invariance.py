@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from strataseq_qgis.core.evidence import Evidence
-from strataseq_qgis.core.sampler.clusters import redraw_clusters
 
 from strataseq_qgis.core.alignment import Outline
 from strataseq_qgis.core.boreholes import Interval
 from strataseq_qgis.core.conditioning import pose
 from strataseq_qgis.core.correlation import correlation
+from strataseq_qgis.core.evidence import Evidence
+from strataseq_qgis.core.sampler.clusters import redraw_clusters
 from strataseq_qgis.core.sampler.column import Setting, redraw_columns
 from strataseq_qgis.core.sampler.parameters import LayerMoves
 from strataseq_qgis.core.sampler.problem import Workspace
