@@ -6,6 +6,7 @@ the mean. Replicates are independent, which gives the Monte Carlo error of each 
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -15,8 +16,9 @@ from strataseq_qgis.core.boreholes import Interval
 from strataseq_qgis.core.conditioning import pose
 from strataseq_qgis.core.correlation import correlation
 from strataseq_qgis.core.evidence import Evidence
-from strataseq_qgis.core.sampler.clusters import redraw_clusters
+from strataseq_qgis.core.sampler.clusters import Clusters, redraw_clusters
 from strataseq_qgis.core.sampler.column import Setting, redraw_columns
+from strataseq_qgis.core.sampler.graph import build_graph
 from strataseq_qgis.core.sampler.parameters import LayerMoves
 from strataseq_qgis.core.sampler.problem import Workspace
 from strataseq_qgis.core.sampler.start import SPREAD, start
@@ -215,7 +217,21 @@ def clusters(state, work, setting):
     redraw_clusters(state, *work.clusters(1, 0), setting)
 
 
-@pytest.mark.parametrize("move", [columns, columns_with_moving_contacts, clusters])
+@cache
+def shallow_first(work):
+    columns = work.problem.columns
+    parted = Clusters(work.network, -np.array([column.depths[-1] for column in columns]), 8, 0)
+    return build_graph(columns, work.problem.codes, parted.classes, 1, 1), parted
+
+
+def clusters_in_the_worst_order(state, work, setting):
+    """With the shallowest log first the proposal is poor, and all rests on refusing it."""
+    redraw_clusters(state, *shallow_first(work), setting)
+
+
+@pytest.mark.parametrize(
+    "move", [columns, columns_with_moving_contacts, clusters, clusters_in_the_worst_order]
+)
 @pytest.mark.parametrize(("depths", "gaps", "chosen"), COLUMN_CASES.values(), ids=COLUMN_CASES)
 def test_redrawing_readings(depths, gaps, chosen, move):
     """The replicates are trios of sites in one problem, too far apart to feel each other."""
