@@ -9,11 +9,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from .paths import paths_through
 from .problem import Problem
 
 _CELLS_IN_A_GROUP = 16_000  # of (site, layer, chain): beyond it, arrays gain nothing from length
 # Work is counted in cells swept. A sweep's calls cost as much as this many cells more.
 _OVERHEAD = 6_000
+_EDGES_TO_A_CELL = 5  # logs with many beds of few facies have far more, and those then set the pace
+_MOST_COUNTED = 100  # logs
 _TASK, _BUDGET = 600_000, 50_000_000
 _MOST_DRAWS, _FEWEST_DRAWS, _MOST_STORED = 400, 60, 30_000_000
 
@@ -42,7 +45,7 @@ def plan(problem: Problem, chains: int | None, draws: int | None, sweeps: int | 
     chains = chains or (8 if 2 * cells <= _CELLS_IN_A_GROUP else 4)
     count = min(chains, max(2, math.ceil(chains * cells / _CELLS_IN_A_GROUP)))
     groups = tuple((chains + k) // count for k in range(count))
-    cost = _OVERHEAD + cells * groups[-1]
+    cost = _OVERHEAD + max(cells, _edges(problem) // _EDGES_TO_A_CELL) * groups[-1]
     warmup = 600 if problem.settings.per_layer else 200
     task = max(1, _TASK // cost)
     if draws is not None:
@@ -52,3 +55,10 @@ def plan(problem: Problem, chains: int | None, draws: int | None, sweeps: int | 
     budget = sweeps or max(600, round(_BUDGET // cost * 2 // len(groups), -2))
     most_draws = min(_MOST_DRAWS, max(_FEWEST_DRAWS, _MOST_STORED // (cells * chains)))
     return Schedule(groups, min(warmup, max(budget, 20)), budget, task, 1, most_draws, True)
+
+
+def _edges(problem: Problem) -> int:
+    """About how many edges the graphs of all logs have."""
+    sample = problem.columns[:: math.ceil(len(problem.columns) / _MOST_COUNTED)]
+    counts = [len(paths_through(c.facies, c.open, problem.codes, 1).edges) for c in sample]
+    return sum(counts) * len(problem.columns) // len(sample)
