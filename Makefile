@@ -21,7 +21,7 @@ PACKAGES := libopenblas0-pthread qgis python3-qgis qgis-providers python3-gdal p
 	fonts-dejavu-core poppler-utils
 
 .PHONY: help setup packages demo zip install wheel lint test test-newest test-install \
-	test-qgis-3.40 bench public-names screenshot paper-experiment validation clean
+	test-qgis-3.40 bench public-names screenshot paper-experiment validation sparse-precision clean
 
 help:
 	@sed -n 's/^\([a-z0-9.-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-17s %s\n", $$1, $$2}'
@@ -98,6 +98,9 @@ paper-experiment: setup ## Repeat the paper's synthetic experiment
 
 validation: setup ## Score predictions of left-out boreholes at the real sites
 	$(RUN) studies/validation.py $(ARGS)
+
+sparse-precision: setup ## Compare the sparse and the dense precision on 200 boreholes
+	$(RUN) studies/sparse_precision.py
 
 clean: ## Remove what was built, but not the venvs
 	rm -rf build dist .mypy_cache .pytest_cache .ruff_cache
