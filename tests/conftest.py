@@ -30,7 +30,8 @@ def qgis_app(tmp_path_factory):
 
     profile = str(tmp_path_factory.mktemp("qgis-profile"))
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile
-    from qgis.core import QgsApplication, QgsProject
+    from qgis.core import QgsApplication, QgsMapLayer, QgsProject
+    from qgis.PyQt import sip
     from qgis.PyQt.QtCore import QSettings
 
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
@@ -44,10 +45,11 @@ def qgis_app(tmp_path_factory):
     Processing.initialize()
     yield application
     QgsProject.instance().clear()
-    # A map layer that outlives QGIS crashes it. Tracebacks hold some, and so do cycles.
-    for name in ("last_exc", "last_value", "last_traceback"):
-        vars(sys).pop(name, None)
+    # A map layer that outlives QGIS crashes it, and the tracebacks of failed algorithms hold some.
     gc.collect()
+    for held in gc.get_objects():
+        if issubclass(type(held), QgsMapLayer) and not sip.isdeleted(held) and sip.ispyowned(held):
+            sip.delete(held)
     application.exitQgis()
 
 
