@@ -41,13 +41,6 @@ def derive_parent(
 
     ``ground`` (log,) holds the collars' elevations, NaN where unknown.
     """
-    return candidate_parents(logs, ground, 1, progress)[0]
-
-
-def candidate_parents(
-    logs: Sequence[Log], ground: np.ndarray | None, count: int, progress: Progress | None = None
-) -> list[tuple[str, ...]]:
-    """Up to ``count`` short parent sequences: the best, then good ones that differ from it."""
     report = progress or silent
     rows = [row for row, log in enumerate(logs) if log]
     if not rows:
@@ -58,14 +51,14 @@ def candidate_parents(
     space = Supersequences(tuple(code[bed.facies] for bed in log) for log in beds)
     starts = space.shortest(lambda done: report(done / 2, _STATUS))
     misfit = Misfit(beds, None if ground is None else np.asarray(ground)[rows], facies)
-    ranked = _improve(starts, space, misfit, lambda done: report((1 + done) / 2, _STATUS))
-    return [tuple(facies[letter] for letter in word) for word in _varied(ranked, count)]
+    best = _improve(starts, space, misfit, lambda done: report((1 + done) / 2, _STATUS))
+    return tuple(facies[letter] for letter in best)
 
 
 def _improve(
     starts: list[Word], space: Supersequences, misfit: Misfit, report: Callable[[float], None]
-) -> list[Word]:
-    """All sequences met, best first, in moving one layer at a time for as long as that helps."""
+) -> Word:
+    """The best sequence met in moving one layer at a time for as long as that helps."""
     budget = int(np.clip(_SCORING_WORK // (misfit.size * len(starts[0])), 8, _MOST_SCORED))
     tries = _MOVING_WORK // (len(starts[0]) * (len(space.forward.lengths) + 500))
     scores: dict[Word, tuple[int, float, Word]] = {}
@@ -83,19 +76,7 @@ def _improve(
             moved = map(space.pruned, space.neighbours(best, place)[: budget - len(scores)])
             better = min([best, *moved], key=score)
             best, unchanged = better, unchanged + 1 if better == best else 0
-    return sorted(scores, key=scores.__getitem__)
-
-
-def _varied(ranked: list[Word], count: int) -> list[Word]:
-    """The first ``count`` sequences, passing over near copies while there are others."""
-    chosen: list[Word] = []
-    for least_change in (3, 2, 1):
-        for word in ranked:
-            if len(chosen) < count and all(
-                len(_insertions(other, word)) >= least_change for other in chosen
-            ):
-                chosen.append(word)
-    return sorted(chosen, key=ranked.index)
+    return min(scores, key=scores.__getitem__)
 
 
 def check_parent(parent: Sequence[str], ids: Sequence[str], logs: Sequence[Log]) -> None:

@@ -5,7 +5,7 @@ import pytest
 
 from strataseq_qgis.core.boreholes import Interval
 from strataseq_qgis.core.errors import InputError
-from strataseq_qgis.core.parent import candidate_parents, check_parent, derive_parent, parse_parent
+from strataseq_qgis.core.parent import check_parent, derive_parent, parse_parent
 
 
 def log_of(facies, thickness=None):
@@ -61,13 +61,12 @@ def test_made_ground_goes_on_top_and_rock_at_the_bottom():
     assert derive_parent(logs, np.full(3, np.nan)) == ("made_ground", "clay", "Bedrock")
 
 
-def test_candidates_are_distinct_hold_every_log_and_start_with_the_best():
+def test_the_order_of_the_logs_does_not_matter():
     words = ["abcd", "badc", "cab", "dba"]
     logs = [log_of(word) for word in words]
-    candidates = candidate_parents(logs, None, 3)
-    assert len(set(candidates)) == 3
-    assert candidates[0] == derive_parent(logs) == derive_parent(logs[::-1])
-    assert all(holds(parent, word) for parent in candidates for word in words)
+    parent = derive_parent(logs)
+    assert parent == derive_parent(logs[::-1])
+    assert all(holds(parent, word) for word in words)
 
 
 def test_a_misfit_is_named_with_its_interval_and_the_smallest_mend():
