@@ -20,7 +20,7 @@ from scipy.spatial.distance import cdist
 
 from .boreholes import Log
 from .evidence import Evidence
-from .parent import beds_of
+from .parent import beds_of, holds
 from .progress import Progress, silent
 
 # Lengths are in mean bed thicknesses.
@@ -174,7 +174,7 @@ class _Correlation:
         for layer in np.setdiff1d(np.arange(len(kept)), self.layer):
             kept[layer] = False
             rest = self.parent[kept].tolist()
-            kept[layer] = not all(_within(word, rest) for word in words)
+            kept[layer] = not all(holds(rest, word) for word in words)
         kept[kept] = np.diff(self.parent[kept], prepend=-1) != 0
         self.parent, self.layer = self.parent[kept], (np.cumsum(kept) - 1)[self.layer]
 
@@ -218,11 +218,6 @@ class _Correlation:
             layers[place] = np.where(good.any(axis=1), good.argmax(axis=1), _NEW)
             first = np.maximum(first, layers[place] + 1)
         return best[0, :, 0], layers
-
-
-def _within(word: Sequence[int], parent: Sequence[int]) -> bool:
-    layers = iter(parent)
-    return all(code in layers for code in word)
 
 
 def _summary(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -81,7 +81,8 @@ def _improve(
 
 def check_parent(parent: Sequence[str], ids: Sequence[str], logs: Sequence[Log]) -> None:
     """Raise InputError unless every log can be read as some of the layers of ``parent``."""
-    faults = [(name, log) for name, log in zip(ids, map(beds_of, logs)) if not _holds(parent, log)]
+    named = zip(ids, map(beds_of, logs))
+    faults = [(name, log) for name, log in named if not holds(parent, (bed.facies for bed in log))]
     if not faults:
         return
     name, beds = faults[0]
@@ -104,9 +105,10 @@ def check_parent(parent: Sequence[str], ids: Sequence[str], logs: Sequence[Log])
     )
 
 
-def _holds(parent: Sequence[str], beds: Log) -> bool:
+def holds(parent: Sequence[object], facies: Iterable[object]) -> bool:
+    """Whether these facies, as names or codes, are some of the parent's layers, in order."""
     layers = iter(parent)
-    return all(bed.facies in layers for bed in beds)
+    return all(one in layers for one in facies)
 
 
 def _insertions(parent: Sequence[object], log: Sequence[object]) -> list[tuple[int, int]]:
