@@ -15,11 +15,12 @@ from pathlib import Path
 from unittest.mock import patch
 
 import strataseq_qgis as strataseq
+from strataseq_qgis.core import fitting
 from strataseq_qgis.core.assessment import Assessment
 from strataseq_qgis.core.diagnostics import rhat
+from strataseq_qgis.core.layering import anchors
 from strataseq_qgis.core.sampler import chain
-from strataseq_qgis.core.sampler.column import redraw_columns
-from strataseq_qgis.core.sampler.problem import Workspace
+from strataseq_qgis.core.sampler.parameters import LayerMoves
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 SCORED = ["portadown", "silvertown", "utrecht", "bungendore"]
@@ -43,7 +44,7 @@ def report(label, site, **given):
     model = strataseq.fit(boreholes, **given)
     seconds = time.perf_counter() - start
     print(
-        f"{label:36} {len(model.boreholes):3} boreholes, {len(model.parent)} layers, "
+        f"{label:42} {len(model.boreholes):3} boreholes, {len(model.parent)} layers, "
         f"{model.run.warmup + model.run.sweeps} sweeps, {seconds:.0f} s; R-hat above 1.1: "
         f"{(rhat(model.thickness) > 1.1).mean():.1%} of thicknesses; in dispute: "
         f"{Assessment(model).disputed_share:.1%} of the logged length; "
@@ -58,37 +59,22 @@ def fits(sites, seeds):
             report(f"{site}, seed {seed}", site, seed=seed)
 
 
-def without_clusters():
-    """Sweeps that would redraw clusters redraw single columns."""
-
-    def single(work, chains, _):
-        return work.graph(chains, points=1), None
-
-    def redraw(state, graph, _, setting):
-        redraw_columns(state, graph, setting)
-
-    return patch.object(Workspace, "clusters", single), patch.object(
-        chain, "redraw_clusters", redraw
-    )
-
-
 def moves(sites, seeds):
     os.environ["STRATASEQ_WORKERS"] = "1"  # workers would not see the changes
-    nothing = nullcontext()
     changes = {
-        "default": (nothing, nothing),
-        "no cluster move": without_clusters(),
-        "no annealing": (patch.object(chain, "anneal"), nothing),
-        "no guide or anchors": (
-            patch("strataseq_qgis.core.fitting.anchors", lambda _: {}),
-            nothing,
+        "default": nullcontext(),
+        "no swap": patch.object(LayerMoves, "swap", lambda _: None),
+        "no annealing": patch.object(chain, "anneal", lambda *_: None),
+        "no thickness anchors": patch.object(
+            fitting, "anchors", lambda found, thickness: anchors(found, thickness=False)
         ),
+        "no guide or anchors": patch.object(fitting, "anchors", lambda found, thickness: {}),
     }
     for site in sites or SCORED[:2]:
-        for seed in seeds or (1,):
-            for name, (one, other) in changes.items():
-                with one, other:
-                    report(f"{site}, {name}", site, sweeps=SWEEPS, seed=seed)
+        for seed in seeds or (1, 2, 3):
+            for name, change in changes.items():
+                with change:
+                    report(f"{site}, seed {seed}, {name}", site, sweeps=SWEEPS, seed=seed)
 
 
 if __name__ == "__main__":

@@ -44,7 +44,8 @@ class Outline(NamedTuple):
     parent: tuple[str, ...]
     seen: np.ndarray  # how many logs reach it
     present: np.ndarray  # how many of those hold it
-    thickness: np.ndarray  # its mean where it is held; else the mean of all beds
+    bottomed: np.ndarray  # how many of those go right through it
+    thickness: np.ndarray  # its mean where it is held, allowing for the logs that end in it
     level: np.ndarray  # the mean elevation of its top
 
 
@@ -229,7 +230,10 @@ def _summary(
     seen = (np.arange(count) <= layer[beds.last, None]) | closed[:, None]
     top = beds.ground[beds.last, None] - (thickness.cumsum(axis=1) - thickness)
     present = np.bincount(layer, minlength=count)
-    mean = np.where(present > 0, thickness.sum(axis=0) / np.maximum(present, 1), beds.scale)
+    bottomed = np.bincount(layer[~beds.last | closed[beds.log]], minlength=count)
+    # Metres drilled for each base met, with half an average bed thrown in for the rare layers.
+    mean = (thickness.sum(axis=0) + beds.scale / 2) / (bottomed + 0.5)
+    mean = np.minimum(mean, 2 * beds.bottom.max())
     level = np.average(top, axis=0, weights=seen + _EPSILON)
     parent = tuple(names[code] for code in correlation.parent)
-    return Outline(parent, seen.sum(axis=0), present, mean, level)
+    return Outline(parent, seen.sum(axis=0), present, bottomed, mean, level)

@@ -27,6 +27,8 @@ from .settings import Run
 from .site import prepare, usable_outcrops
 from .space import span_of
 
+_TAIL = 0.01
+
 
 def fit(
     boreholes: Boreholes,
@@ -53,9 +55,9 @@ def fit(
     azimuth: float = 0.0,
     anisotropy: float = 1.0,
     mu0: float | None = None,
-    mu_tail: float = 0.01,
+    mu_tail: float = _TAIL,
     alpha0: float | None = None,
-    alpha_tail: float = 0.01,
+    alpha_tail: float = _TAIL,
 ) -> Model:
     """Weigh every reading of every log. ``None`` means the preset's choice.
 
@@ -93,7 +95,7 @@ def fit(
         evidence, parent, chosen["aligned"], part(progress, 0, 0.02)
     )
     if chosen["aligned"] and chosen["per_layer"]:
-        chosen["anchors"] = anchors(outline)
+        chosen["anchors"] = anchors(outline, thickness=mu0 is None and mu_tail == _TAIL)
 
     chosen.setdefault("mu0", min(site.max_depth, evidence.depth.max()))
     chosen.setdefault("alpha0", span_of(evidence.xy) / 50)

@@ -14,7 +14,7 @@ from .parent import check_parent, derive_parent, parse_parent
 from .progress import Progress, part
 
 FEWEST_LOGS = 10  # fewer cannot tell an odd log from a usual one
-_SPREAD, _OPEN_SPREAD = 0.55, 1.0
+_SPREAD, _OPEN_SPREAD, _THICKNESS_SPREAD = 0.55, 1.0, 0.25
 
 
 def choose_layers(
@@ -42,11 +42,11 @@ def choose_layers(
     return found, [note]
 
 
-def anchors(found: Outline) -> dict[str, list[float]]:
-    """A prior for each layer's tau, from how often the first correlation finds the layer.
+def anchors(found: Outline, thickness: bool = True) -> dict[str, list[float]]:
+    """Priors from how often the first correlation finds each layer and, if asked, how thick.
 
     Layers of one facies could trade places, and each chain would settle on its own numbering.
-    Saying which is the widespread one and which the lens gives a layer one meaning in all chains.
+    Saying which is the thick sheet and which the thin lens gives a layer one meaning in all chains.
     """
     if found.seen[0] < FEWEST_LOGS:
         return {}
@@ -54,4 +54,8 @@ def anchors(found: Outline) -> dict[str, list[float]]:
     spread = np.sqrt(_SPREAD**2 + 1 / np.maximum(found.seen, 1))
     # A layer that no log lacks may have any tau below that: the more even, the lower.
     spread[found.present == found.seen] = _OPEN_SPREAD
-    return {"tau": tau.tolist(), "spread": spread.tolist()}
+    chosen = {"tau": tau, "spread": spread}
+    if thickness:
+        chosen["thickness"] = found.thickness
+        chosen["thickness_spread"] = np.sqrt(_THICKNESS_SPREAD**2 + 0.5 / (found.bottomed + 0.5))
+    return {name: values.tolist() for name, values in chosen.items()}

@@ -85,20 +85,16 @@ def _nearest_earlier(xy: np.ndarray, neighbours: int) -> np.ndarray:
     return rows
 
 
-def colour_classes(network: Network, group: np.ndarray | None = None) -> list[np.ndarray]:
-    """Sets of sites that are independent given all others, and so can be redrawn together.
-
-    With the ``group`` (site,) of each site, they are sets of groups.
-    """
+def colour_classes(network: Network) -> list[np.ndarray]:
+    """Sets of sites that are independent given all others, and so can be redrawn together."""
     sites, width = network.neighbours.shape
-    columns = (network.neighbours if group is None else group[network.neighbours]).ravel()
-    rows, count = np.repeat(np.arange(sites), width), columns.max() + 1
+    rows, columns = np.repeat(np.arange(sites), width), network.neighbours.ravel()
     factor = sparse.csr_matrix((np.ones(sites * width), (rows, columns)))
     graph = (factor.T @ factor).tocsr()
-    colour = np.full(count, -1)
+    colour = np.full(sites, -1)
     for site in np.argsort(-np.diff(graph.indptr), kind="stable"):
         taken = set(colour[graph.indices[graph.indptr[site] : graph.indptr[site + 1]]].tolist())
-        colour[site] = next(c for c in range(count) if c not in taken)
+        colour[site] = next(c for c in range(sites) if c not in taken)
     return [np.flatnonzero(colour == c) for c in range(colour.max() + 1)]
 
 

@@ -3,6 +3,7 @@
 With parameters per facies they are the paper's: flat p and beta, and penalised-complexity priors
 for mu and alpha. A single layer is often seen in only a few logs, so with parameters per layer
 those priors go to a *centre* that the layers of one facies, or all layers, scatter around.
+Anchors from a first correlation take the place of the centres of tau and mu.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from scipy.special import ndtr, ndtri
 from .model import Model
 from .settings import Settings
 from .space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU, Space, span_of
+from .transform import mean_excess
 
 
 class Sharing(NamedTuple):
@@ -58,6 +60,10 @@ class Prior:
             self._shared[TAU] = True
             self._anchor[:, 0] = np.arcsinh(settings.anchors["tau"])
             self._spread[TAU, :, 0] = settings.anchors["spread"]
+        self._thickness = None
+        if "thickness" in settings.anchors:
+            self._learned[MU], self._spread[MU, :, 0] = False, settings.anchors["thickness_spread"]
+            self._thickness = np.array(settings.anchors["thickness"])[:, None]
         #: The coordinates in which all units can move together with their one centre.
         self.shiftable = [
             coordinate
@@ -66,9 +72,9 @@ class Prior:
         ]
         self._low, self._high = space.low[:, None, None], space.high[:, None, None]
         # (coordinate, unit, unit): whether the second unit informs the first one's centre
-        self._peers = (
-            (self._pool[:, :, None] == self._pool[:, None]) * space.free[:, None, :, 0] * 1.0
-        )
+        together = self._pool[:, :, None] == self._pool[:, None]
+        self._peers = together * space.free[:, None, :, 0] * 1.0
+        self._members, self._first = together.sum(axis=2, keepdims=True), together.argmax(axis=2)
 
     def _base(self, position: np.ndarray) -> np.ndarray:
         """The log density of each coordinate where it is not shared, and else of its centre."""
@@ -81,16 +87,23 @@ class Prior:
         density[FILL] = -0.5 * (position[FILL] / FILL_SD) ** 2
         return density
 
+    def _anchored(self, position: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        """The centres, with that of mu where it gives about the anchor's mean thickness."""
+        if self._thickness is None:
+            return centre
+        values, centre = self._space.values(position), centre.copy()
+        centre[MU] = np.log(self._thickness) - values.beta * np.log(mean_excess(values.tau))
+        return centre
+
     def log_density(self, position: np.ndarray, centre: np.ndarray) -> np.ndarray:
         """For each (unit, chain), up to a term that depends only on the centre."""
-        around = -0.5 * ((position - centre) / self._spread) ** 2
+        around = -0.5 * ((position - self._anchored(position, centre)) / self._spread) ** 2
         return (np.where(self._shared, around, self._base(position)) * self._space.free).sum(axis=0)
 
     def log_joint(self, position: np.ndarray, centre: np.ndarray) -> np.ndarray:
         """For each chain, of positions and centres together."""
         low, high = self._cumulative(centre)
-        members = (self._pool[:, :, None] == self._pool[:, None]).sum(axis=2, keepdims=True)
-        own = self._base(centre) / members - np.log(high - low) * self._space.free
+        own = self._base(centre) / self._members - np.log(high - low) * self._space.free
         return (self.log_density(position, centre) + (own * self._learned).sum(axis=0)).sum(axis=0)
 
     def _cumulative(self, centre: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -99,8 +112,7 @@ class Prior:
 
     def pooled(self, array: np.ndarray) -> np.ndarray:
         """Give all units of a pool the first one's of these numbers."""
-        first = (self._pool[:, :, None] == self._pool[:, None]).argmax(axis=2)
-        return array[np.arange(COORDINATES)[:, None], first]
+        return array[np.arange(COORDINATES)[:, None], self._first]
 
     def redraw_centre(
         self, position: np.ndarray, centre: np.ndarray, rng: np.random.Generator
@@ -131,9 +143,11 @@ class Prior:
             [np.interp(u * r[-1], r, b[:, 0]) for u, r, b in zip(uniform, running, bounds)]
         )
         np.copyto(centre[TAU], self._anchor, where=self._shared[TAU])
-        low, high = self._cumulative(centre)
-        around = centre + self._spread * ndtri(rng.uniform(low, high))
-        return np.where(self._shared, around, centre) * self._space.free, centre
+        away = self._spread * ndtri(rng.uniform(*self._cumulative(centre)))
+        position = np.where(self._shared, centre + away, centre) * self._space.free
+        if self._thickness is not None:
+            position[MU] = (self._anchored(position, centre) + away)[MU] * self._space.free[MU]
+        return position, centre
 
 
 def prior_draws(model: Model, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:

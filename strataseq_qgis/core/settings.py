@@ -25,7 +25,8 @@ class Settings:
     alpha_tail: float = 0.01
     fixed: dict[str, dict[str, float]] = field(default_factory=dict)
     parent_derived: bool = True
-    #: From the first correlation: each layer's "tau", and the "spread" of asinh(tau) around it.
+    #: From the first correlation: each layer's "tau", and the "spread" of asinh(tau) around it;
+    #: and, unless mu has the user's prior, its mean "thickness" and log mu's "thickness_spread".
     anchors: dict[str, list[float]] = field(default_factory=dict)
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.special import erfcx
 
 
 def thickness_of(
@@ -16,6 +17,11 @@ def thickness_of(
 ) -> np.ndarray:
     """The thickness for U = ``excess``."""
     return mu * np.maximum(excess, 0) ** beta
+
+
+def mean_excess(tau: np.ndarray) -> np.ndarray:
+    """The mean of U where it is positive, without levelling."""
+    return np.sqrt(2 / np.pi) / erfcx(tau / np.sqrt(2)) - tau
 
 
 def stack(

@@ -227,8 +227,8 @@ def _diagnostics(facts: Assessment, progress: Progress) -> Iterator[Html]:
         "Bars show each parameter after the logs are seen (the posterior), and the line before "
         "(the prior). Where they are alike, the logs say little. The scales of μ, β and α are "
         "logarithmic.",
-        " The prior of p comes from a first correlation of these same logs, so its intervals are "
-        "on the narrow side."
+        " A prior that comes from the first correlation of these same logs (see Priors among the "
+        "settings) makes intervals somewhat narrow."
         if model.settings.anchors
         else "",
     )

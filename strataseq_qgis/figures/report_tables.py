@@ -10,6 +10,7 @@ from ..core.assessment import RHAT_LIMIT, Assessment
 from ..core.correlation import SMOOTHNESS
 from ..core.model import Model
 from ..core.readings import IntervalReadings
+from ..core.settings import Settings
 from ..core.verdict import FEW_BOREHOLES, counted, dispute
 from .colours import facies_colours, layer_colours
 from .report_html import Html, join, number, percent, swatch, table, tag
@@ -135,9 +136,7 @@ def settings_table(model: Model) -> Html:
         "Levelling": "on" if settings.levelling else "off",
         "First correlation": "on" if settings.aligned else "off",
         "Anisotropy": stretch if settings.anisotropy != 1 else "none",
-        "Priors": f"P(μ > {number(settings.mu0, 3)} m) = {settings.mu_tail:g}; "
-        f"P(α < {number(settings.alpha0, 3)} m) = {settings.alpha_tail:g}"
-        + ("; p from the first correlation" if settings.anchors else ""),
+        "Priors": _priors(settings),
         "Held fixed": "; ".join(fixed) or "nothing",
         "Run": f"{counted(chains, 'chain')} of {settings.moves} moves; in each, {run.warmup:,} "
         f"sweeps of warm-up, then {run.sweeps:,} of a budget of {run.budget:,}, "
@@ -145,6 +144,14 @@ def settings_table(model: Model) -> Html:
         "Seed": str(run.seed),
     }
     return table(["Setting", "Value"], rows.items())
+
+
+def _priors(settings: Settings) -> str:
+    mu = f"P(μ > {number(settings.mu0, 3)} m) = {settings.mu_tail:g}"
+    alpha = f"P(α < {number(settings.alpha0, 3)} m) = {settings.alpha_tail:g}"
+    if "thickness" in settings.anchors:
+        return f"{alpha}; p and μ from the first correlation"
+    return f"{mu}; {alpha}" + ("; p from the first correlation" if settings.anchors else "")
 
 
 def _flagged(text: str, flag: bool) -> Html:

@@ -122,7 +122,8 @@ _NUMBERS = (
     _Number(
         "MU0",
         "Prior: an improbably large thickness scale, in metres",
-        "mu0 of the prior P(mu > mu0) = tail.",
+        "mu0 of the prior P(mu > mu0) = tail. If it is given, that prior replaces the one from the "
+        "first correlation.",
     ),
     _Number("MU_TAIL", "Prior: chance of a larger thickness scale", "Between 0 and 1."),
     _Number(

@@ -29,7 +29,7 @@ def test_a_lens_gets_layers_of_its_own_and_the_user_is_told():
     found, notes = choose_layers(evidence_of([USUAL] * 11 + [LENS] * 4), None, True, silent)
     assert found.parent == ("gravel", "sand", "gravel", *SHORTEST[1:])
     assert found.present[[1, 3]].tolist() == [4, 15]
-    assert (found.thickness[3], found.level[3]) == pytest.approx((8, 5))
+    assert found.level[3] == pytest.approx(5)
     assert "could fit in 5 layers" in notes[0]
 
 
@@ -79,6 +79,16 @@ def test_only_a_closed_log_shows_that_a_deeper_layer_is_absent(base, seen):
     found, _ = choose_layers(evidence_of(logs, base), None, True, silent)
     assert found.seen.tolist() == [12, seen]
     assert (anchors(found)["tau"][1] > 0) == (base == "closed")
+
+
+def test_logs_that_end_in_a_layer_do_not_make_it_thin():
+    rng = np.random.default_rng(0)
+    clay, drilled = rng.exponential(4, 300), rng.uniform(1, 6, 300)
+    logs = [log_of(["clay", "sand"], [min(z, d), max(d - z, 0)]) for z, d in zip(clay, drilled)]
+    found, _ = choose_layers(evidence_of(logs), ("clay", "sand"), True, silent)
+    assert found.bottomed.tolist() == [(clay < drilled).sum(), 0]
+    assert found.thickness[0] == pytest.approx(4, rel=3 / found.bottomed[0] ** 0.5)
+    assert found.thickness[1] == pytest.approx(2 * drilled.max())
 
 
 def test_few_logs_anchor_nothing():

@@ -67,6 +67,13 @@ def test_each_addition_can_be_switched_off(addition):
     assert {name for name, there in shown(without).items() if not there} == absent
 
 
+@pytest.mark.parametrize("given", [{"mu0": 0.001}, {"mu_tail": 1e-300}])
+def test_a_users_prior_for_mu_takes_the_place_of_its_anchor(given):
+    usual, chosen = (fit(untidy(12), **QUICK, **own) for own in ({}, given))
+    assert "thickness" in usual.settings.anchors
+    assert set(chosen.settings.anchors) == {"tau", "spread"}
+
+
 def test_the_published_preset_ends_the_stack_with_each_log():
     boreholes = untidy(8)
     model = fit(boreholes, preset="published", **QUICK)

@@ -6,7 +6,6 @@ the mean. Replicates are independent, which gives the Monte Carlo error of each 
 """
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
@@ -16,9 +15,8 @@ from strataseq_qgis.core.boreholes import Interval
 from strataseq_qgis.core.conditioning import pose
 from strataseq_qgis.core.correlation import correlation
 from strataseq_qgis.core.evidence import Evidence
-from strataseq_qgis.core.sampler.clusters import Clusters, redraw_clusters
 from strataseq_qgis.core.sampler.column import Setting, redraw_columns
-from strataseq_qgis.core.sampler.graph import build_graph
+from strataseq_qgis.core.sampler.hidden import Readings
 from strataseq_qgis.core.sampler.parameters import LayerMoves
 from strataseq_qgis.core.sampler.problem import Workspace
 from strataseq_qgis.core.sampler.start import SPREAD, start
@@ -32,7 +30,12 @@ LIMIT = 4.6
 PARENT = ("clay", "sand", "clay", "peat", "clay", "sand")
 LEVEL = np.array([0.0, -0.5, -1.0, -1.5, -2.0, -2.5])
 PLAIN = {"per_layer": False, "micro_scale": False, "levelling": False}
-ANCHORS = {"tau": [-1.0, 0.5, 0.0, 1.0, -0.5, -2.0], "spread": [0.3, 0.5, 1.0, 0.3, 0.4, 1.0]}
+PRESENCE = {"tau": [-1.0, 0.5, 0.0, 1.0, -0.5, -2.0], "spread": [0.3, 0.5, 1.0, 0.3, 0.4, 1.0]}
+ANCHORS = {
+    **PRESENCE,
+    "thickness": [1.0, 0.3, 2.0, 0.5, 1.0, 4.0],
+    "thickness_spread": [0.3, 0.8, 0.4, 0.6, 0.3, 1.0],
+}
 
 
 def worst_change(before, after):
@@ -46,7 +49,7 @@ def worst_change(before, after):
 def posed(xy, ground, logs, ends, settings, neighbours=None):
     evidence = Evidence(tuple(map(str, range(len(xy)))), xy, ground, tuple(logs), tuple(ends), ())
     ones = np.ones(len(PARENT))
-    return pose(evidence, Outline(PARENT, ones, ones, ones, LEVEL), settings, neighbours)
+    return pose(evidence, Outline(PARENT, ones, ones, ones, ones, LEVEL), settings, neighbours)
 
 
 def distances(xy, settings):
@@ -102,7 +105,10 @@ def layer_statistics(state, work, sound):
     scaled = (scaled * np.tile(work.space.free, (3, 1, 1))).mean(axis=1)
     around = (state.position - state.centre) ** 2 * work.space.free
     latent = np.clip(state.latent, -4, 4)
+    with np.errstate(over="ignore", invalid="ignore", under="ignore"):
+        weight = LayerMoves(state, work).log_weight.reshape(len(PARENT), -1)
     parts = [
+        weight.sum(axis=0, keepdims=True).clip(-100, 100),
         scaled,
         (state.position**2).mean(axis=1),
         around.mean(axis=1),
@@ -110,6 +116,9 @@ def layer_statistics(state, work, sound):
         latent.mean(axis=0),
         (latent**2).mean(axis=0),
         (latent[1:] * latent[:-1]).mean(axis=1),
+        np.tanh(state.logged).mean(axis=0),
+        (state.kind == EXACT).mean(axis=0),
+        np.tanh(state.logged[0] * state.logged[1]),
         (latent.mean(axis=0) * state.position[TAU][work.space.unit]),
     ]
     return np.concatenate(parts)[:, sound]
@@ -125,6 +134,12 @@ def shake(state, work):
     moves = LayerMoves(state, work)
     for _ in range(4):
         moves.shake()
+
+
+def swap(state, work):
+    moves = LayerMoves(state, work)
+    for _ in range(40):
+        moves.swap()
 
 
 def jump(state, work):
@@ -148,6 +163,7 @@ def all_in_turn(state, work):
     moves = LayerMoves(state, work)
     for coordinate in work.prior.shiftable:
         moves.walk()
+        moves.swap()
         moves.shake()
         moves.shift(coordinate)
         state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
@@ -161,11 +177,14 @@ LAYER_CASES = {
     "levelling": (walk, {**PLAIN, "levelling": True}, None),
     "anisotropy": (walk, {**PLAIN, "azimuth": 30.0, "anisotropy": 4.0}, None),
     "anchors": (walk, {"anchors": ANCHORS}, None),
+    "anchors, some fixed": (walk, {"anchors": ANCHORS, "fixed": {"clay": {"p": 0.2}}}, None),
     "jump": (jump, PLAIN, None),
     "jump, range fixed": (jump, {**PLAIN, "fixed": {"clay": {"alpha": 25}}}, None),
     "shake": (shake, {}, None),
+    "swap": (swap, {"anchors": ANCHORS}, None),
+    "swap, per facies": (swap, PLAIN, None),
     "shift": (shift, {"anchors": ANCHORS}, None),
-    "centre": (centre, {"anchors": ANCHORS}, None),
+    "centre": (centre, {"anchors": PRESENCE}, None),
     "all, sparse": (all_in_turn, {"anchors": ANCHORS}, 2),
 }
 
@@ -179,6 +198,10 @@ def test_moves_of_whole_layers(move, chosen, neighbours):
     with np.errstate(over="ignore", invalid="ignore", under="ignore"):
         move(state, work)
     assert worst_change(before, layer_statistics(state, work, sound)) < LIMIT
+    readings = Readings(state.depth, state.kind, work.ground, work.level)
+    value = readings.bounds(work.space.values(state.position)).value.reshape(state.kind.shape)
+    exact = (state.kind == EXACT) & sound
+    np.testing.assert_allclose(state.latent[exact], value[exact], atol=1e-3)
 
 
 def log_from(thickness, drilled, gap):
@@ -213,25 +236,7 @@ def columns_with_moving_contacts(state, work, setting):
     redraw_columns(state, work.graph(1, points=2), setting)
 
 
-def clusters(state, work, setting):
-    redraw_clusters(state, *work.clusters(1, 0), setting)
-
-
-@cache
-def shallow_first(work):
-    columns = work.problem.columns
-    parted = Clusters(work.network, -np.array([column.depths[-1] for column in columns]), 8, 0)
-    return build_graph(columns, work.problem.codes, parted.classes, 1, 1), parted
-
-
-def clusters_in_the_worst_order(state, work, setting):
-    """With the shallowest log first the proposal is poor, and all rests on refusing it."""
-    redraw_clusters(state, *shallow_first(work), setting)
-
-
-@pytest.mark.parametrize(
-    "move", [columns, columns_with_moving_contacts, clusters, clusters_in_the_worst_order]
-)
+@pytest.mark.parametrize("move", [columns, columns_with_moving_contacts])
 @pytest.mark.parametrize(("depths", "gaps", "chosen"), COLUMN_CASES.values(), ids=COLUMN_CASES)
 def test_redrawing_readings(depths, gaps, chosen, move):
     """The replicates are trios of sites in one problem, too far apart to feel each other."""

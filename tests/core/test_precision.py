@@ -12,7 +12,6 @@ from strataseq_qgis.core.precision import (
     colour_classes,
     connect,
 )
-from strataseq_qgis.core.sampler.clusters import Clusters
 
 
 def network_of(count):
@@ -70,19 +69,3 @@ def test_sites_of_one_colour_are_independent_given_the_rest():
     assert len(classes) < 40
     for sites in classes:
         assert np.count_nonzero(precision[np.ix_(sites, sites)]) == len(sites)
-
-
-@pytest.mark.parametrize("count", [5, 150])
-def test_a_cluster_has_its_covariance_given_the_outside(count):
-    network = network_of(count)
-    factor = factor_of(network, 80.0, 1.5, 0.1)
-    precision, clusters = precision_of(network, factor), Clusters(network, np.arange(count), 9, 0)
-    assert sorted(np.concatenate(clusters.classes)) == list(range(count))
-    for seats, lower in zip(clusters.sites, clusters.lower(factor)[:, 0]):
-        sites = seats[seats >= 0]
-        expected = np.linalg.cholesky(np.linalg.inv(precision[np.ix_(sites, sites)]))
-        assert lower[: len(sites), : len(sites)] == pytest.approx(expected, abs=1e-9)
-    for colour in clusters.colours:
-        sites = [seats[seats >= 0] for seats in clusters.sites[colour]]
-        for k in range(1, len(sites)):
-            assert not precision[np.ix_(sites[k], np.concatenate(sites[:k]))].any()

@@ -43,3 +43,13 @@ def test_an_anchor_centres_a_layers_presence():
     position, _ = draws(anchors={"tau": [-1.0, 1.5, 0.0], "spread": [0.3, 0.5, 1.0]})
     assert position[TAU].mean(axis=1) == pytest.approx(np.arcsinh([-1, 1.5, 0]), abs=0.03)
     assert position[TAU].std(axis=1) == pytest.approx([0.3, 0.5, 1], rel=0.03)
+
+
+def test_an_anchor_centres_a_layers_mean_thickness_whatever_its_presence():
+    anchors = {"tau": [-3.0, 1.5, 0.0], "spread": [0.3] * 3}
+    anchors |= {"thickness": [8.0, 0.3, 2.0], "thickness_spread": [0.2, 0.4, 0.8]}
+    _, named = draws(anchors=anchors, fixed={"clay": {"beta": 1}, "sand": {"beta": 1}})
+    tau = named["tau"]
+    log_mean = np.log(named["mu"] * (stats.norm.pdf(tau) / stats.norm.sf(tau) - tau))
+    assert log_mean.mean(axis=1) == pytest.approx(np.log([8, 0.3, 2]), abs=0.025)
+    assert log_mean.std(axis=1) == pytest.approx([0.2, 0.4, 0.8], rel=0.03)

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..space import NU, Values
+from ..space import ALPHA, NU, Values
 from ..transform import stack
 from . import elementary
-from .clusters import redraw_clusters
 from .column import redraw_columns
 from .neighbours import Conditionals
 from .parameters import LayerMoves
@@ -18,9 +17,7 @@ from .problem import Problem, Workspace, workspace_for
 from .state import ABSENT, EXACT, State
 from .warmup import ANNEALED, anneal, guide, tune_shake, tune_shift, tune_walk
 
-_WALKS = 2
-# Of this many sweeps, one lets unlogged contacts move and one redraws clusters; each costs double.
-_LAP = 3
+_LAP = 3  # of this many sweeps, one lets unlogged contacts move, which costs double
 
 
 class Draw(NamedTuple):
@@ -51,39 +48,41 @@ def sweep(state: State, work: Workspace, warmup: int) -> None:
         anneal(state, work.space, done)
         if work.problem.settings.anchors:
             guide(state, work.space, done)
-    _move_readings(state, work, warmup)
+    _move_readings(state, work)
     _move_layers(state, work, warmup)
     state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
     state.sweep += 1
 
 
-def _move_readings(state: State, work: Workspace, warmup: int) -> None:
-    setting, (sites, _, chains) = work.setting(state.position), state.kind.shape
-    lap, turn = divmod(state.sweep, _LAP)
+def _move_readings(state: State, work: Workspace) -> None:
+    setting, chains = work.setting(state.position), state.kind.shape[2]
     if work.problem.settings.moves == "elementary":
         _elementary_sweep(state, work, setting.values, setting.factor)
-    elif turn == 1 and sites > 1 and state.sweep > ANNEALED * warmup / 2:
-        redraw_clusters(state, *work.clusters(chains, lap), setting)
     else:
-        redraw_columns(state, work.graph(chains, points=1 if turn else 2), setting)
+        redraw_columns(state, work.graph(chains, points=1 if state.sweep % _LAP else 2), setting)
 
 
 def _move_layers(state: State, work: Workspace, warmup: int) -> None:
     moves, warming = LayerMoves(state, work), state.sweep < warmup
-    for _ in range(_WALKS if work.space.free.any() else 0):
+    odd, shiftable = state.sweep % 2, work.prior.shiftable
+    for _ in range((1 if odd and shiftable else 2) if work.space.free.any() else 0):
         accepted = moves.walk()
         if warming:
             tune_walk(state, work.space, accepted, warmup)
-    if state.sweep % 2:
+    if work.problem.settings.moves == "column":
+        moves.swap()
+    if odd:
         accepted = moves.shake()
         if warming:
             tune_shake(state, accepted)
-    elif shiftable := work.prior.shiftable:
-        coordinate = shiftable[state.sweep // 2 % len(shiftable)]
+    if shiftable:
+        # The shared range is the slowest of all parameters to mix, so it has most turns.
+        in_turn = shiftable[state.sweep // 2 % len(shiftable)]
+        coordinate = ALPHA if odd and ALPHA in shiftable else in_turn
         accepted = moves.shift(coordinate)
         if warming:
             tune_shift(state, coordinate, accepted)
-    elif work.space.free[NU].any():
+    elif not odd and work.space.free[NU].any():
         moves.jump()
 
 

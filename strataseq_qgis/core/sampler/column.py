@@ -46,11 +46,11 @@ def redraw_columns(state: State, graph: Graph, setting: Setting) -> None:
     """One sweep over all sites."""
     sites, layers, chains = state.kind.shape
     given = Conditionals(setting.colouring, setting.factor, state.latent)
-    depth, weights = weigh(state, graph, setting, given.sd)
+    depth, weights = _weigh(state, graph, setting, given.sd)
     chosen = np.empty((sites, layers * chains), dtype=np.intp)
     for colour, batch in zip(setting.colouring.colours, graph.batches):
         mean = given.mean(colour)
-        edge, score, _ = redraw(batch, weights, mean.ravel(), state.rng, chains)
+        edge, score = _redraw(batch, weights, mean.ravel(), state.rng, chains)
         given.put(colour, mean + score.reshape(mean.shape) * given.sd.take(colour.sites, axis=0))
         chosen[colour.sites] = edge.reshape(mean.shape)
     chosen = chosen.reshape(state.kind.shape)
@@ -84,7 +84,7 @@ def _place_slots(state: State, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     return depth, log_spacing
 
 
-def weigh(
+def _weigh(
     state: State, graph: Graph, setting: Setting, sd: np.ndarray
 ) -> tuple[np.ndarray, Weights]:
     """Fill the slots; gives each node's depth, and the weights for this ``sd`` (site, field)."""
@@ -113,10 +113,10 @@ def weigh(
     return depth, Weights(value, scale, constant, (graph.kind == EXACT) * 0.5)
 
 
-def redraw(
+def _redraw(
     batch: Batch, weights: Weights, mean: np.ndarray, rng: np.random.Generator, chains: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The chosen edge and the standardised W of each of the batch's cells, and ``log_total``."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """The chosen edge and the standardised W of each of the batch's cells."""
     score, weight = _edge_weights(batch, weights, mean)
     total, below = _sum_paths(batch, weight)
     path = _draw_path(batch, total, below, rng)
@@ -125,12 +125,7 @@ def redraw(
     score, hidden = score[edge], np.flatnonzero(weights.half[batch.edges][edge] == 0)
     log_quantile = weight[edge[hidden]] - rng.standard_exponential(len(hidden))
     score[hidden] = batch.side[edge[hidden]] * ndtri_exp(log_quantile)
-    return edge + batch.edges.start, score, below[batch.steps[0][1]]
-
-
-def log_total(batch: Batch, weights: Weights, mean: np.ndarray) -> np.ndarray:
-    """The log weight of all readings of each of the batch's columns."""
-    return _sum_paths(batch, _edge_weights(batch, weights, mean)[1])[1][batch.steps[0][1]]
+    return edge + batch.edges.start, score
 
 
 def _edge_weights(

@@ -12,13 +12,10 @@ from ..precision import FactorTable, Network
 from ..priors import Prior
 from ..settings import Settings
 from ..space import Space
-from .clusters import Clusters
 from .column import Setting
 from .graph import Graph, build_graph
 from .neighbours import Colouring
 from .paths import Column
-
-CLUSTER_SIZES = (8, 20, 13)  # the most sites in a cluster
 
 
 @dataclass(frozen=True)
@@ -62,7 +59,6 @@ class Workspace:
         #: (unit, layer): multiplying by it sums over the layers of each unit.
         self.members = (np.arange(len(self.space.facies))[:, None] == self.space.unit) * 1.0
         self._graphs: dict[tuple[int, int], Graph] = {}
-        self._clusters: dict[tuple[int, int], tuple[Graph, Clusters]] = {}
 
     def setting(self, position: np.ndarray) -> Setting:
         """What redrawing the readings needs, at these parameters."""
@@ -74,20 +70,10 @@ class Workspace:
         """The graph for a group of this many chains, with this many points in each slot."""
         if (chains, points) not in self._graphs:
             classes = [colour.sites for colour in self.colouring.colours]
-            self._graphs[chains, points] = self._build(classes, chains, points)
+            self._graphs[chains, points] = build_graph(
+                self.problem.columns, self.problem.codes, classes, chains, points
+            )
         return self._graphs[chains, points]
-
-    def clusters(self, chains: int, turn: int) -> tuple[Graph, Clusters]:
-        """One of a few ways to part the sites into clusters, which take turns, and its graph."""
-        way = turn % len(CLUSTER_SIZES)
-        if (chains, way) not in self._clusters:
-            depth = np.array([column.depths[-1] for column in self.problem.columns])
-            clusters = Clusters(self.network, depth, CLUSTER_SIZES[way], way)
-            self._clusters[chains, way] = self._build(clusters.classes, chains, 1), clusters
-        return self._clusters[chains, way]
-
-    def _build(self, classes: list[np.ndarray], chains: int, points: int) -> Graph:
-        return build_graph(self.problem.columns, self.problem.codes, classes, chains, points)
 
 
 workspace_for = lru_cache(maxsize=1)(Workspace)

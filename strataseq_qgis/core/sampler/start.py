@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from ..priors import Prior
 from ..space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
+from ..transform import mean_excess
 from .paths import Column, first_reading
 from .problem import Problem
 from .state import State
@@ -20,7 +21,7 @@ SPREAD = np.array([0.4, 0.4, 0.2, 4.0, 0.7, 1.2, 0.2])
 def initial_values(presence: np.ndarray, thickness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The tau and mu that give this chance, and this mean thickness if there, for beta = 1."""
     tau = -ndtri(presence)
-    return tau, thickness / (np.exp(-tau * tau / 2) / np.sqrt(2 * np.pi) / presence - tau)
+    return tau, thickness / mean_excess(tau)
 
 
 def logged_statistics(
