@@ -231,9 +231,18 @@ def _summary(
     top = beds.ground[beds.last, None] - (thickness.cumsum(axis=1) - thickness)
     present = np.bincount(layer, minlength=count)
     bottomed = np.bincount(layer[~beds.last | closed[beds.log]], minlength=count)
-    # Metres drilled for each base met, with half an average bed thrown in for the rare layers.
-    mean = (thickness.sum(axis=0) + beds.scale / 2) / (bottomed + 0.5)
-    mean = np.minimum(mean, 2 * beds.bottom.max())
+    mean = np.minimum(
+        _mean_thickness(thickness.sum(axis=0), bottomed, beds.scale), 2 * beds.bottom.max()
+    )
     level = np.average(top, axis=0, weights=seen + _EPSILON)
     parent = tuple(names[code] for code in correlation.parent)
     return Outline(parent, seen.sum(axis=0), present, bottomed, mean, level)
+
+
+def _mean_thickness(metres: np.ndarray, bases: np.ndarray, usual: float) -> np.ndarray:
+    """Metres drilled for each base met, with the ``usual`` bed counted as half of one more.
+
+    The mean is geometric, or that half bed would swamp a thin seam.
+    """
+    own, weight = metres / np.maximum(bases, 1), bases / (bases + 0.5)
+    return np.where(bases > 0, own**weight * usual ** (1 - weight), usual + 2 * metres)

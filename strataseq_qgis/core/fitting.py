@@ -27,8 +27,6 @@ from .settings import Run
 from .site import prepare, usable_outcrops
 from .space import span_of
 
-_TAIL = 0.01
-
 
 def fit(
     boreholes: Boreholes,
@@ -55,9 +53,9 @@ def fit(
     azimuth: float = 0.0,
     anisotropy: float = 1.0,
     mu0: float | None = None,
-    mu_tail: float = _TAIL,
+    mu_tail: float | None = None,
     alpha0: float | None = None,
-    alpha_tail: float = _TAIL,
+    alpha_tail: float | None = None,
 ) -> Model:
     """Weigh every reading of every log. ``None`` means the preset's choice.
 
@@ -95,7 +93,7 @@ def fit(
         evidence, parent, chosen["aligned"], part(progress, 0, 0.02)
     )
     if chosen["aligned"] and chosen["per_layer"]:
-        chosen["anchors"] = anchors(outline, thickness=mu0 is None and mu_tail == _TAIL)
+        chosen["anchors"] = anchors(outline, thickness=mu0 is None and mu_tail is None)
 
     chosen.setdefault("mu0", min(site.max_depth, evidence.depth.max()))
     chosen.setdefault("alpha0", span_of(evidence.xy) / 50)

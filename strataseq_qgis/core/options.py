@@ -48,7 +48,8 @@ def settings_from(chosen: Mapping[str, Any], facies: Sequence[str]) -> Settings:
         ("mu_tail", 0.0, 1.0),
         ("alpha_tail", 0.0, 1.0),
     ]:
-        values[name] = number(name, values[name], low, high)
+        if name in values:
+            values[name] = number(name, values[name], low, high)
     fixed = values.get("fixed", {})
     if not isinstance(fixed, Mapping) or not all(isinstance(v, Mapping) for v in fixed.values()):
         raise InputError(f'fixed must be like {{"clay": {{"p": 0.4}}}}, not {fixed!r}.')

@@ -91,5 +91,12 @@ def test_logs_that_end_in_a_layer_do_not_make_it_thin():
     assert found.thickness[1] == pytest.approx(2 * drilled.max())
 
 
+def test_a_thin_seam_among_thick_beds_stays_thin():
+    plain = log_of(["clay", "sand", "rock"], [10, 10, 10])
+    seam = log_of(["clay", "peat", "sand", "rock"], [10, 0.1, 10, 10])
+    found, _ = choose_layers(evidence_of([plain] * 13 + [seam] * 3), None, True, silent)
+    assert 0.1 < found.thickness[found.parent.index("peat")] < 0.2
+
+
 def test_few_logs_anchor_nothing():
     assert anchors(choose_layers(evidence_of([USUAL] * 9), None, True, silent)[0]) == {}

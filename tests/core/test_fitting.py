@@ -67,7 +67,7 @@ def test_each_addition_can_be_switched_off(addition):
     assert {name for name, there in shown(without).items() if not there} == absent
 
 
-@pytest.mark.parametrize("given", [{"mu0": 0.001}, {"mu_tail": 1e-300}])
+@pytest.mark.parametrize("given", [{"mu0": 0.001}, {"mu_tail": 0.01}])
 def test_a_users_prior_for_mu_takes_the_place_of_its_anchor(given):
     usual, chosen = (fit(untidy(12), **QUICK, **own) for own in ({}, given))
     assert "thickness" in usual.settings.anchors

@@ -41,8 +41,12 @@ def test_a_swap_undoes_itself(one, other):
 
 @pytest.mark.parametrize(
     "reading",
-    [([0, 1, 2, 5, 6], [EXACT] * 4), ([0] * 5, [ABSENT, ABSENT, UNFINISHED, UNSEEN])],
-    ids=["sand between the clays", "an outcrop"],
+    [
+        ([0, 1, 2, 5, 6], [EXACT] * 4),
+        ([0] * 5, [ABSENT, ABSENT, UNFINISHED, UNSEEN]),
+        ([0, 3, 3, 3, 3], [EXACT, ABSENT, ABSENT, UNFINISHED]),
+    ],
+    ids=["sand between the clays", "an outcrop", "stopped on rock"],
 )
 def test_what_cannot_be_swapped_stays(reading):
     assert swapped(*reading) == reading

@@ -48,6 +48,8 @@ def propose_swaps(
     first, second = depth[:, upper + 1] - top, base - depth[:, lower]
     sliver = ((first > 0) & (first < _SLIVER)) | ((second > 0) & (second < _SLIVER))
     movable = (depth[:, upper + 1] == depth[:, lower]) & ~sliver
+    # A log that only touches its last layer shows that layer, which no depth can tell.
+    movable &= ~((kind == UNFINISHED) & (np.diff(depth, axis=1) == 0)).any(axis=1, keepdims=True)
     moved = _regions((base - top) * movable, xy, rng)
     contact = np.where(first > 0, top + second, base)
 
