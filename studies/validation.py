@@ -46,7 +46,7 @@ def report(label, site, **given):
     print(
         f"{label:42} {len(model.boreholes):3} boreholes, {len(model.parent)} layers, "
         f"{model.run.warmup + model.run.sweeps} sweeps, {seconds:.0f} s; R-hat above 1.1: "
-        f"{(rhat(model.thickness) > 1.1).mean():.1%} of thicknesses; in dispute: "
+        f"{(rhat(model.thickness.round(4)) > 1.1).mean():.1%} of thicknesses; in dispute: "
         f"{Assessment(model).disputed_share:.1%} of the logged length; "
         f"{'agreed' if model.run.converged else 'budget spent'}",
         flush=True,

@@ -142,6 +142,11 @@ def _outcome(posterior: Posterior, schedule: Schedule) -> str:
     chains = sum(schedule.groups)
     if verdict.good:
         return f"The {chains} chains agreed after {total} sweeps ({figures})."
+    if total < schedule.warmup + schedule.budget:
+        return (
+            f"The {chains} chains agreed on the layers after {total} sweeps, but the parameters "
+            f"had not settled ({figures}). To wait for them too, give a budget of sweeps."
+        )
     why = "the budget was spent" if schedule.adaptive else "the draws asked for were made"
     return (
         f"The chains did not yet agree when {why}, after {total} sweeps ({figures}). "

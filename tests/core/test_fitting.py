@@ -8,6 +8,10 @@ import pytest
 
 from helpers import PARENT, log_of, synthetic_boreholes
 from strataseq_qgis import Boreholes, InputError, Interval, Outcrops, fit
+from strataseq_qgis.core import fitting
+from strataseq_qgis.core.sampler import runner
+from strataseq_qgis.core.sampler.convergence import Agreement
+from strataseq_qgis.core.sampler.schedule import plan
 
 QUICK = {"chains": 2, "draws": 15, "seed": 1}
 
@@ -162,6 +166,28 @@ def test_a_run_says_whether_the_chains_agreed():
     assert full.run.converged
     assert full.run.sweeps < full.run.budget
     assert "chains agreed" in full.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("shares", "sweeps", "words"),
+    [
+        ([0.0] * 5, 800, "agreed on the layers"),
+        ([0.1] * 5 + [0.0], 1000, "agreed on the layers"),
+        ([0.1] * 7, 1200, "the budget was spent"),
+    ],
+    ids=["slow parameters", "thicknesses agree late", "they never do"],
+)
+def test_only_disputed_thicknesses_get_the_whole_budget(monkeypatch, shares, sweeps, words):
+    def shorter(*given):
+        return replace(plan(*given), patience=600, budget=1000)
+
+    left = list(shares)  # for the checks at 400, 500, 625, 781, 800, 1000 and 1200 sweeps
+    monkeypatch.setattr(fitting, "plan", shorter)
+    monkeypatch.setattr(runner, "agreement", lambda *_: Agreement(2, 5, left.pop(0), False))
+    model = fit(synthetic_boreholes(3, ("fill",)), preset="published", nu=0.5, chains=2, seed=1)
+    assert (model.run.warmup + model.run.sweeps, left) == (sweeps, [])
+    assert words in model.notes[-1]
+    assert not model.run.converged
 
 
 def test_progress_rises_and_can_cancel():

@@ -14,7 +14,7 @@ from ..progress import Progress
 from ..space import Space
 from .chain import Draw, advance
 from .checkpoint import Checkpoint, Record
-from .convergence import Agreement, agreement
+from .convergence import DISAGREEING_SHARE, Agreement, agreement
 from .problem import Problem, workspace_for
 from .schedule import Schedule
 from .start import start
@@ -60,12 +60,23 @@ def sample(
                 _run_round(problem, schedule, record, pool, report)
                 if record.sweep >= min(record.next_check, end):
                     posterior = _posterior(problem, schedule, space, record)
-                    if posterior.agreement.good or record.sweep >= end:
+                    if _finished(posterior.agreement, schedule, record.sweep):
                         return posterior
-                    record.next_check = int(record.sweep * _GROWTH)
+                    record.next_check = _next_check(schedule, record.sweep)
                 checkpoint.offer(record)
     finally:
         workspace_for.cache_clear()
+
+
+def _finished(found: Agreement, schedule: Schedule, sweep: int) -> bool:
+    """Chains that read the logs differently are worth a longer wait than slow parameters."""
+    most = schedule.patience if found.disagreeing < DISAGREEING_SHARE else schedule.budget
+    return found.good or sweep >= schedule.warmup + most
+
+
+def _next_check(schedule: Schedule, sweep: int) -> int:
+    later, limit = int(sweep * _GROWTH), schedule.warmup + schedule.patience
+    return min(later, limit) if sweep < limit else later
 
 
 def _begin(problem: Problem, schedule: Schedule, seed: int) -> Record:

@@ -17,7 +17,7 @@ _CELLS_IN_A_GROUP = 16_000  # of (site, layer, chain): beyond it, arrays gain no
 _OVERHEAD = 6_000
 _EDGES_TO_A_CELL = 5  # logs with many beds of few facies have far more, and those then set the pace
 _MOST_COUNTED = 100  # logs
-_TASK, _BUDGET = 600_000, 50_000_000
+_TASK, _PATIENCE, _BUDGET = 600_000, 50_000_000, 100_000_000
 _MOST_DRAWS, _FEWEST_DRAWS, _MOST_STORED = 400, 60, 30_000_000
 
 
@@ -28,6 +28,7 @@ class Schedule:
     groups: tuple[int, ...]  # the number of chains in each
     warmup: int
     budget: int  # after the warm-up
+    patience: int  # how much of it may go on waiting for the parameters alone
     task: int  # about a second's worth
     every: int  # the first spacing of kept draws; it doubles when there are too many
     most_draws: int
@@ -51,10 +52,15 @@ def plan(problem: Problem, chains: int | None, draws: int | None, sweeps: int | 
     if draws is not None:
         every = max(1, (sweeps or 2 * draws) // draws)
         budget = draws * every
-        return Schedule(groups, min(warmup, max(budget, 20)), budget, task, every, draws, False)
-    budget = sweeps or max(600, round(_BUDGET // cost * 2 // len(groups), -2))
+        warmup = min(warmup, max(budget, 20))
+        return Schedule(groups, warmup, budget, budget, task, every, draws, False)
+    patience, budget = (
+        sweeps or max(600, round(work // cost * 2 // len(groups), -2))
+        for work in (_PATIENCE, _BUDGET)
+    )
     most_draws = min(_MOST_DRAWS, max(_FEWEST_DRAWS, _MOST_STORED // (cells * chains)))
-    return Schedule(groups, min(warmup, max(budget, 20)), budget, task, 1, most_draws, True)
+    warmup = min(warmup, max(budget, 20))
+    return Schedule(groups, warmup, budget, patience, task, 1, most_draws, True)
 
 
 def _edges(problem: Problem) -> int:
