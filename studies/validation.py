@@ -21,6 +21,7 @@ from strataseq_qgis.core.diagnostics import rhat
 from strataseq_qgis.core.layering import anchors
 from strataseq_qgis.core.sampler import chain
 from strataseq_qgis.core.sampler.parameters import LayerMoves
+from strataseq_qgis.core.verdict import verdict
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 SCORED = ["portadown", "silvertown", "utrecht", "bungendore"]
@@ -42,13 +43,13 @@ def scores(sites, seeds):
 def report(label, site, **given):
     boreholes, start = strataseq.read_boreholes(logs(site)), time.perf_counter()
     model = strataseq.fit(boreholes, **given)
-    seconds = time.perf_counter() - start
+    seconds, facts = time.perf_counter() - start, Assessment(model)
     print(
         f"{label:42} {len(model.boreholes):3} boreholes, {len(model.parent)} layers, "
         f"{model.run.warmup + model.run.sweeps} sweeps, {seconds:.0f} s; R-hat above 1.1: "
         f"{(rhat(model.thickness.round(4)) > 1.1).mean():.1%} of thicknesses; in dispute: "
-        f"{Assessment(model).disputed_share:.1%} of the logged length; "
-        f"{'agreed' if model.run.converged else 'budget spent'}",
+        f"{facts.disputed_share:.1%} of the logged length; "
+        f"{'agreed' if model.run.converged else 'budget spent'}; verdict: {verdict(facts).level}",
         flush=True,
     )
 
