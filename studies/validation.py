@@ -71,7 +71,7 @@ def moves(sites, seeds):
         ),
         "no guide or anchors": patch.object(fitting, "anchors", lambda found, thickness: {}),
     }
-    for site in sites or SCORED[:2]:
+    for site in sites or SCORED[:3]:
         for seed in seeds or (1, 2, 3):
             for name, change in changes.items():
                 with change:
