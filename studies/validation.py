@@ -3,6 +3,7 @@
 scores   Brier scores of left-out boreholes, by the shared holdout.py: over an hour of CPU
 fits     the default fit of each site, and how well its chains agree
 moves    how well they agree at a fixed length, without each aid to mixing in turn
+swap     the default fits without the swap move
 """
 
 import argparse
@@ -60,11 +61,21 @@ def fits(sites, seeds):
             report(f"{site}, seed {seed}", site, seed=seed)
 
 
+def without_swap():
+    return patch.object(LayerMoves, "swap", lambda _: None)
+
+
+def swap(sites, seeds):
+    os.environ["STRATASEQ_WORKERS"] = "1"  # workers would not see the change
+    with without_swap():
+        fits(sites, seeds)
+
+
 def moves(sites, seeds):
     os.environ["STRATASEQ_WORKERS"] = "1"  # workers would not see the changes
     changes = {
         "default": nullcontext(),
-        "no swap": patch.object(LayerMoves, "swap", lambda _: None),
+        "no swap": without_swap(),
         "no annealing": patch.object(chain, "anneal", lambda *_: None),
         "no thickness anchors": patch.object(
             fitting, "anchors", lambda found, thickness: anchors(found, thickness=False)
@@ -79,7 +90,7 @@ def moves(sites, seeds):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (scores, fits, moves)}
+    parts = {part.__name__: part for part in (scores, fits, moves, swap)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
