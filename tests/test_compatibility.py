@@ -49,3 +49,19 @@ def test_project_settings_of_each_version_are_read(project, version):
     assert (setting.options.view, setting.options.facies) == ("probability", "peat")
     assert (setting.options.corridor, setting.options.by_depth) == (40, True)
     assert project_colours.read_colours(project) == {"peat": "#553311"}
+
+
+@pytest.mark.parametrize("version", range(1, model_file.VERSION + 1))
+def test_a_stored_model_gives_the_ground_that_its_release_gave(version):
+    model = strataseq.load(MODELS / f"pinned_{version}.strataseq")
+    then = json.loads((MODELS / f"pinned_{version}.json").read_text(encoding="utf-8"))
+    assert list(model.facies) == then["facies"]
+    points, seeds, count = then["points"], range(4), 1200
+    found = np.mean([model.facies_probability(points, then["depths"], seed=s) for s in seeds], 0)
+    chance = np.array(then["probability"])
+    error = np.sqrt((chance * (1 - chance) + 1e-3) / (2048 * len(seeds)))
+    assert (np.abs(found - chance) < 4.5 * error).all()
+    thickness = model.simulate(points, count, seed=0)
+    error = (np.array(then["sd"]) + 1e-2) / np.sqrt(count)
+    assert (np.abs(thickness.mean(axis=0) - then["mean"]) < 4.5 * error).all()
+    assert thickness.std(axis=0).sum(axis=0) == pytest.approx(np.sum(then["sd"], axis=0), rel=0.1)
