@@ -12,8 +12,8 @@ from osgeo import gdal, ogr, osr
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from strataseq_qgis.core.synthetic import Drilling, SyntheticSite, drill
-from strataseq_qgis.core.synthetic_layers import FLOOD_PLAIN, FLOOD_PLAIN_CRS, FLOOD_PLAIN_EXTENT
+from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, drill
+from strataseq_qgis.core.synthetic.layers import FLOOD_PLAIN, FLOOD_PLAIN_CRS, FLOOD_PLAIN_EXTENT
 from strataseq_qgis.formats.staging import staged_file
 
 SEED = 6  # a peat basin in the north-west that pinches out against a buried ridge

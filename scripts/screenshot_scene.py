@@ -57,7 +57,7 @@ def model_the_demo():
 
 
 def cut_the_section(boreholes):
-    from strataseq_qgis.core.section_line import section_line
+    from strataseq_qgis.core.sections.line import section_line
 
     tools = qgis.utils.plugins["strataseq_qgis"].section_tools
     tools.action.trigger()

@@ -10,16 +10,16 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "Boreholes": "core.boreholes",
+    "Boreholes": "core.data.boreholes",
     "InputError": "core.errors",
-    "Interval": "core.boreholes",
-    "Model": "core.model",
-    "Outcrops": "core.boreholes",
-    "fit": "core.fitting",
+    "Interval": "core.data.boreholes",
+    "Model": "core.fitting.model",
+    "Outcrops": "core.data.boreholes",
+    "fit": "core.fitting.fit",
     "load": "formats.model_file",
     "read_boreholes": "formats.reading",
     "save": "formats.model_file",
-    "write_report": "figures.report",
+    "write_report": "figures.report.page",
     "write_surfaces": "formats.surfaces",
 }
 __all__ = list(_HOMES)

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import Qgis, QgsApplication
 
 from .processing.provider import Provider
-from .processing.requirements import missing_packages_advice
+from .requirements import missing_packages_advice
 
 
 class StrataSeqPlugin:

@@ -21,8 +21,8 @@ from scipy.special import ndtri
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from strataseq_qgis import Boreholes, Interval, Model, fit
-from strataseq_qgis.core.correlation import SMOOTHNESS, matern
-from strataseq_qgis.core.diagnostics import rhat
+from strataseq_qgis.core.model.kernels import SMOOTHNESS, matern
+from strataseq_qgis.core.numerics.diagnostics import rhat
 
 PARENT = (
     *("Blue", "Red", "Green", "Black", "Blue", "Black", "Red", "Green"),

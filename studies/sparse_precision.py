@@ -8,18 +8,18 @@ the two halves of the sparse run's chains.
 import numpy as np
 from scipy import stats
 
-from strataseq_qgis.core.conditioning import pose
-from strataseq_qgis.core.evidence import gather
-from strataseq_qgis.core.layering import anchors, choose_layers
+from strataseq_qgis.core.data.evidence import gather
+from strataseq_qgis.core.data.selection import prepare
+from strataseq_qgis.core.model.settings import Settings
 from strataseq_qgis.core.parallel import one_blas_thread
 from strataseq_qgis.core.progress import silent
 from strataseq_qgis.core.sampler.checkpoint import Checkpoint
+from strataseq_qgis.core.sampler.posing import pose
 from strataseq_qgis.core.sampler.runner import sample
 from strataseq_qgis.core.sampler.schedule import plan
-from strataseq_qgis.core.settings import Settings
-from strataseq_qgis.core.site import prepare
-from strataseq_qgis.core.synthetic import Drilling, SyntheticSite, drill
-from strataseq_qgis.core.synthetic_layers import SyntheticLayer
+from strataseq_qgis.core.sequence.layering import anchors, choose_layers
+from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, drill
+from strataseq_qgis.core.synthetic.layers import SyntheticLayer
 
 COUNT, SIDE = 200, 850.0
 CHAINS, DRAWS, SWEEPS = 8, 100, 400

@@ -16,13 +16,13 @@ from pathlib import Path
 from unittest.mock import patch
 
 import strataseq_qgis as strataseq
-from strataseq_qgis.core import fitting
-from strataseq_qgis.core.assessment import Assessment
-from strataseq_qgis.core.diagnostics import rhat
-from strataseq_qgis.core.layering import anchors
+from strataseq_qgis.core.checking.assessment import Assessment
+from strataseq_qgis.core.checking.verdict import verdict
+from strataseq_qgis.core.fitting import fit as fitting
+from strataseq_qgis.core.numerics.diagnostics import rhat
 from strataseq_qgis.core.sampler import chain
-from strataseq_qgis.core.sampler.parameters import LayerMoves
-from strataseq_qgis.core.verdict import verdict
+from strataseq_qgis.core.sampler.layer_moves import LayerMoves
+from strataseq_qgis.core.sequence.layering import anchors
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 SCORED = ["portadown", "silvertown", "utrecht", "bungendore"]

@@ -4,12 +4,12 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
-from strataseq_qgis.core.boreholes import Boreholes, Interval, Outcrops
-from strataseq_qgis.core.correlation import correlation, isotropic
-from strataseq_qgis.core.covariance import JITTER
-from strataseq_qgis.core.model import Model
-from strataseq_qgis.core.settings import Run, Settings
-from strataseq_qgis.core.transform import stack
+from strataseq_qgis.core.data.boreholes import Boreholes, Interval, Outcrops
+from strataseq_qgis.core.fitting.model import Model
+from strataseq_qgis.core.model.covariance import JITTER
+from strataseq_qgis.core.model.equation import stack
+from strataseq_qgis.core.model.kernels import correlation, isotropic
+from strataseq_qgis.core.model.settings import Run, Settings
 
 ORIGIN = np.array([500_000.0, 5_000_000.0])
 FACIES = ("clay", "sand", "peat", "gravel")

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from scipy.special import ndtr
 
-from strataseq_qgis.core.boreholes import Boreholes, Interval
-from strataseq_qgis.core.correlation import correlation
-from strataseq_qgis.core.model import Model
-from strataseq_qgis.core.settings import Run, Settings
-from strataseq_qgis.core.transform import stack
+from strataseq_qgis.core.data.boreholes import Boreholes, Interval
+from strataseq_qgis.core.fitting.model import Model
+from strataseq_qgis.core.model.equation import stack
+from strataseq_qgis.core.model.kernels import correlation
+from strataseq_qgis.core.model.settings import Run, Settings
 
 ROOT = Path(__file__).resolve().parents[1]
 PARENT = ("fill", "clay", "peat", "sand")

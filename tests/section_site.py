@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from helpers import ORIGIN, synthetic_model
-from strataseq_qgis.core.forecast import Forecast
-from strataseq_qgis.core.section import cut_section
-from strataseq_qgis.core.section_line import section_line
+from strataseq_qgis.core.sections.line import section_line
+from strataseq_qgis.core.sections.section import cut_section
+from strataseq_qgis.core.sections.source import GroundSource
 
 #: Clay comes twice, so that there are shades.
 LAYERS = ("fill", "clay", "peat", "clay", "sand")
@@ -33,7 +33,7 @@ def route(model):
 
 
 def section_of(model, vertices, name="A"):
-    return cut_section(Forecast(model, seed=1), section_line([vertices], name))
+    return cut_section(GroundSource(model, seed=1), section_line([vertices], name))
 
 
 def beds_of(model, row, thinnest=0.1):

@@ -9,9 +9,9 @@ import strataseq_qgis as strataseq
 from helpers import PARENT, ROOT
 from public_names import RECORD, public_names
 from strataseq_qgis.formats import model_file
-from strataseq_qgis.gui import section_setting
-from strataseq_qgis.processing import project_colours
-from strataseq_qgis.processing.project import latest_model
+from strataseq_qgis.gui.section import setting as section_setting
+from strataseq_qgis.project import colours as project_colours
+from strataseq_qgis.project.latest_model import latest_model
 
 MODELS = ROOT / "tests" / "formats" / "stored"
 PROJECTS = ROOT / "tests" / "processing" / "stored"

@@ -11,14 +11,14 @@ import numpy as np
 from osgeo import gdal, osr
 from scipy.ndimage import binary_dilation
 
-from ..core.boreholes import Boreholes, Outcrops
+from ..core.data.boreholes import Boreholes, Outcrops
+from ..core.data.ground import Ground, Surface
+from ..core.data.selection import listed
 from ..core.errors import InputError
-from ..core.grid import Grid
-from ..core.ground import Ground, Surface
-from ..core.model import Model
+from ..core.fitting.model import Model
 from ..core.progress import Progress, part
-from ..core.site import listed
-from ..core.sites import surveyed
+from ..core.simulation.grid import Grid
+from ..core.simulation.sites import surveyed
 from .gdal_calls import gdal_errors, spatial_reference
 
 #: A collar further than this from the DEM, in metres, once a common offset is removed, is named.

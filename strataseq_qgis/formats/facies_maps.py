@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 from scipy.special import entr
 
+from ..core.data.ground import Ground
 from ..core.errors import InputError
-from ..core.grid import Grid, Window
-from ..core.ground import Ground
-from ..core.model import Model
-from ..core.probability import Probabilities
+from ..core.fitting.model import Model
 from ..core.progress import Progress, part
-from ..core.realisations import checked_seed
-from ..core.tiles import run_tiles
+from ..core.simulation.grid import Grid, Window
+from ..core.simulation.profiles import Profiles
+from ..core.simulation.realisations import checked_seed
+from ..core.simulation.tiles import run_tiles
 from .dem import GridGround, ground_on, on_grid
 from .geotiff import GeoTiff
 from .results import model_metadata
@@ -123,7 +123,7 @@ class _Slices:
         levels: np.ndarray,
         elevations: bool,
     ) -> None:
-        self._probabilities = Probabilities(model, seed, _SAMPLES, ground.at_sites)
+        self._probabilities = Profiles(model, seed, _SAMPLES, ground.at_sites)
         self._max_depth, self._grid, self._ground = model.max_depth, grid, ground.cells
         self._levels, self._elevations = levels, elevations
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from ..core.grid import Grid, Window
+from ..core.simulation.grid import Grid, Window
 from .gdal_calls import gdal_errors, spatial_reference
 
 NO_DATA = -9999.0

@@ -17,11 +17,12 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from ..core.boreholes import Boreholes, Interval, Log, Outcrops
-from ..core.correlation import SMOOTHNESS
+from ..core.data.boreholes import Boreholes, Interval, Log, Outcrops
 from ..core.errors import InputError
-from ..core.model import PARAMETERS, Model
-from ..core.settings import Run, Settings
+from ..core.fitting.model import Model
+from ..core.model.kernels import SMOOTHNESS
+from ..core.model.settings import Run, Settings
+from ..core.model.stored import PARAMETERS
 from .staging import staged_file
 
 FORMAT = "strataseq-model"

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from os import PathLike
 
-from ..core.boreholes import Boreholes
+from ..core.data.boreholes import Boreholes
 from .logs.assembly import assemble
 from .logs.facies import checked_mapping
-from .logs.files import open_source, read_mapping
 from .logs.findings import Journal
 from .logs.options import Options
+from .logs.sources.files import open_source, read_mapping
 
 
 def read_boreholes(

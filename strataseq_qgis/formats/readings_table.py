@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 
-from ..core.model import Model
-from ..core.readings import interval_readings, reading_name
+from ..core.checking.readings import interval_readings, reading_name
+from ..core.fitting.model import Model
 from .safe_csv import write_csv
 from .staging import staged_file
 

@@ -13,12 +13,12 @@ from osgeo import gdal
 from scipy.ndimage import map_coordinates
 from scipy.spatial import cKDTree
 
+from ..core.data.ground import Ground, Surface
 from ..core.errors import InputError
-from ..core.grid import Grid
-from ..core.ground import Ground, Surface
-from ..core.model import Model
-from ..core.patches import spacing
-from ..core.tiles import STATISTICS
+from ..core.fitting.model import Model
+from ..core.numerics.patches import spacing
+from ..core.simulation.grid import Grid
+from ..core.simulation.tiles import STATISTICS
 from .gdal_calls import gdal_errors
 from .model_file import load
 

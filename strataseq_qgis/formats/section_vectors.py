@@ -32,7 +32,7 @@ class Shape(NamedTuple):
     cad_layer: str = ""  # empty: the table's name
 
 
-class Table(NamedTuple):
+class ShapeTable(NamedTuple):
     """Shapes of one kind: ``point`` (a label), ``line`` or ``polygon``."""
 
     name: str
@@ -42,7 +42,7 @@ class Table(NamedTuple):
     style: Mapping[str, str] = {}  # options of the QGIS symbol
 
 
-def write_geopackage(path: Path, tables: Sequence[Table], about: Mapping[str, str]) -> None:
+def write_geopackage(path: Path, tables: Sequence[ShapeTable], about: Mapping[str, str]) -> None:
     """Each table comes with a style, so that it opens in QGIS in the section's colours."""
     reference = osr.SpatialReference(_SECTION_CRS)
     kinds = {"point": ogr.wkbPoint, "line": ogr.wkbLineString, "polygon": ogr.wkbPolygon}
@@ -63,7 +63,7 @@ def write_geopackage(path: Path, tables: Sequence[Table], about: Mapping[str, st
             dataset = None  # closes it
 
 
-def write_dxf(path: Path, tables: Sequence[Table], text_height: float) -> None:
+def write_dxf(path: Path, tables: Sequence[ShapeTable], text_height: float) -> None:
     """Polygons are written twice: as solid hatches, and as closed polylines to snap to."""
     with gdal_errors(f"Cannot write {path.name}", _CURE):
         dataset = gdal.GetDriverByName("DXF").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
@@ -84,7 +84,7 @@ def cad_name(name: str) -> str:
     return re.sub(r"[^A-Z0-9]+", "_", plain.upper())[:31].strip("_")
 
 
-def _entities(table: Table, shape: Shape, height: float) -> list[tuple[str, Any, str]]:
+def _entities(table: ShapeTable, shape: Shape, height: float) -> list[tuple[str, Any, str]]:
     if table.kind == "point":
         # Braces, backslashes and %% are formatting to CAD, and a quote would end the style's text.
         text = shape.name.translate(str.maketrans('{}\\"', "()/'")).replace("%%", "% %")
@@ -121,7 +121,7 @@ def _add_feature(
     target.CreateFeature(feature)
 
 
-def _add_styles(dataset: gdal.Dataset, tables: Sequence[Table]) -> None:
+def _add_styles(dataset: gdal.Dataset, tables: Sequence[ShapeTable]) -> None:
     """The table in which QGIS looks for a layer's default style."""
     target = dataset.CreateLayer("layer_styles", None, ogr.wkbNone)
     names = ["f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"]
@@ -131,7 +131,7 @@ def _add_styles(dataset: gdal.Dataset, tables: Sequence[Table]) -> None:
         _add_feature(target, (1, "", "", table.name, "geom", table.name, _qml(table)), None)
 
 
-def _qml(table: Table) -> str:
+def _qml(table: ShapeTable) -> str:
     if table.kind == "point":
         return (
             '<qgis labelsEnabled="1"><renderer-v2 type="nullSymbol"/><labeling type="simple">'

@@ -12,16 +12,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.boreholes import Boreholes
+from ..core.data.boreholes import Boreholes
+from ..core.data.limits import check_grid
 from ..core.errors import InputError
-from ..core.grid import DEFAULT_CELLS, Grid, check_near, grid_for
-from ..core.limits import check_grid
-from ..core.model import Model
+from ..core.fitting.model import Model
 from ..core.parallel import one_blas_thread
-from ..core.prediction import checked_count
 from ..core.progress import Progress, part
-from ..core.realisations import Realisations, checked_seed
-from ..core.tiles import STATISTICS, TileSummary, summarise_grid, tile_shape
+from ..core.simulation.grid import DEFAULT_CELLS, Grid, check_near, grid_for
+from ..core.simulation.points import checked_count
+from ..core.simulation.realisations import Realisations, checked_seed
+from ..core.simulation.tiles import STATISTICS, TileSummary, summarise_grid, tile_shape
 from . import results
 from .dem import Dem, GridGround, check_covers, ground_on
 from .geotiff import GeoTiff, copy_band

@@ -14,13 +14,13 @@ from qgis.PyQt.QtWidgets import QAction
 
 from ..core.errors import InputError
 from ..paths import resource
-from ..processing.project import latest_model
-from ..processing.result_group import announcer
+from ..project.latest_model import latest_model
+from ..project.result_group import announcer
 from .menu import MENU
-from .section_setting import Setting, read_setting, write_setting
+from .section.setting import Setting, read_setting, write_setting
 
 if TYPE_CHECKING:
-    from .section_dock import SectionDock
+    from .section.dock import SectionDock
 
 
 class SectionTools:
@@ -66,7 +66,7 @@ class SectionTools:
     def show(self, shown: bool = True) -> None:
         """Open the dock on the project's section or else its latest result; or close it."""
         if self.dock is None:
-            from .section_dock import SectionDock
+            from .section.dock import SectionDock
 
             self.dock = SectionDock(self.iface.mapCanvas(), self.iface.mainWindow())
             self.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)

@@ -10,8 +10,8 @@ from qgis.gui import QgsMapCanvas
 
 from ..formats.staging import staged_file
 from ..paths import resource
-from ..processing.open_files import file_of
-from ..processing.styles import style_boreholes
+from ..project.open_files import file_of
+from ..project.styles import style_boreholes
 
 
 def load_demo_site(project: QgsProject, canvas: QgsMapCanvas) -> QgsVectorLayer:

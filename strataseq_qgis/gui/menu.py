@@ -15,8 +15,8 @@ from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QPushButton
 
 from ..paths import resource
-from ..processing.requirements import missing_packages_advice
-from ..processing.result_group import Outcome, announcer
+from ..project.result_group import Outcome, announcer
+from ..requirements import missing_packages_advice
 from .demo import load_demo_site
 
 MENU = "&StrataSeq"

@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import Any, ClassVar
 
 import qgis.utils
 from qgis.core import (
-    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterDefinition,
-    QgsProject,
 )
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..paths import resource
-from . import compat
-from .requirements import missing_packages_advice
+from ..project import compat
+from ..project.colours import read_colours
+from ..requirements import missing_packages_advice
 
 Parameters = dict[str, Any]
 
@@ -121,6 +119,19 @@ class Algorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(message)
 
 
+class ColouredAlgorithm(Algorithm):
+    """An algorithm that draws: it takes the project's colours before it leaves the main thread."""
+
+    colours: Mapping[str, str] = MappingProxyType({})
+
+    def prepareAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        if context.project() is not None:
+            self.colours = read_colours(context.project())
+        return True
+
+
 def _file_trouble(error: OSError) -> str:
     if not error.filename:
         return str(error)
@@ -163,44 +174,3 @@ def log_notes(feedback: QgsProcessingFeedback, notes: Iterable[str]) -> None:
     """Put each note in the Processing log."""
     for note in notes:
         feedback.pushInfo(note)
-
-
-class _AfterLoading(QgsProcessingLayerPostProcessorInterface):
-    # QGIS never calls a post-processor that Python has let go of.
-    alive: ClassVar[list[_AfterLoading]] = []
-
-    def __init__(self, then: Callable[[QgsProject, QgsMapLayer], None]) -> None:
-        super().__init__()
-        self._then = then
-        self.alive[:] = [*(other for other in self.alive if not sip.isdeleted(other)), self]
-
-    def postProcessLayer(
-        self, map_layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
-        self._then(context.project(), map_layer)
-
-
-def load_later(
-    context: QgsProcessingContext,
-    map_layer: QgsMapLayer,
-    then: Callable[[QgsProject, QgsMapLayer], None],
-) -> None:
-    """Have Processing add a map layer to the project, and call ``then`` on the main thread.
-
-    That happens after a dialog or ``processing.runAndLoadResults``, not after ``processing.run``.
-    """
-    details = QgsProcessingContext.LayerDetails(map_layer.name(), context.project())
-    details.forceName = True
-    context.temporaryLayerStore().addMapLayer(map_layer)
-    context.addLayerToLoadOnCompletion(map_layer.id(), details)
-    after_loading(context, map_layer.id(), then)
-
-
-def after_loading(
-    context: QgsProcessingContext,
-    output: str | None,
-    then: Callable[[QgsProject, QgsMapLayer], None],
-) -> None:
-    """Call ``then`` on the main thread if Processing loads this output, once it has."""
-    if output and context.willLoadLayerOnCompletion(output):
-        context.layerToLoadOnCompletionDetails(output).setPostProcessor(_AfterLoading(then))

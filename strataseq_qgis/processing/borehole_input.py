@@ -14,16 +14,17 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
-from ..core.boreholes import Boreholes, Outcrops
+from ..core.data.boreholes import Boreholes, Outcrops
 from ..core.errors import InputError
 from ..core.progress import part
-from . import compat
+from ..project import compat
+from ..project.geometry import crs_of
 from .base import Algorithm, Parameters, log_notes, progress_of
 from .log_options import COLUMNS, GUESSED, add_log_options, read_log_options, read_table, source_of
-from .parameters import crs_of, is_given
+from .parameters import is_given
 
 if TYPE_CHECKING:
-    from ..formats.logs.assembly import Reading
+    from ..formats.logs.assembly import Assembly
 
 _INTERVAL_ROLES = ("borehole", "top", "bottom", "facies")
 _SHARE_OF_BAR = 0.01
@@ -69,7 +70,7 @@ def read_logs(
     parameters: Parameters,
     context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
-) -> Reading:
+) -> Assembly:
     """The boreholes of INPUT and INTERVALS, with the account of every row."""
     from ..formats.logs.assembly import assemble
     from ..formats.logs.findings import Journal

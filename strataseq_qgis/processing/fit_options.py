@@ -13,9 +13,9 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..core.boreholes import Boreholes, Outcrops
+from ..core.data.boreholes import Boreholes, Outcrops
 from ..core.errors import InputError
-from . import compat
+from ..project import compat
 from .base import Algorithm, Parameters, log_notes
 from .borehole_input import read_borehole_parameters, read_outcrops
 from .parameters import is_given, number, read_dem, read_number
@@ -197,7 +197,7 @@ def read_fit_input(
 
     Ground levels that are missing are taken from DEM.
     """
-    from ..core.parent import parse_parent
+    from ..core.sequence.parent import parse_parent
     from ..formats.dem import fill_collars, fill_outcrops
 
     dem = read_dem(algorithm, parameters, context)

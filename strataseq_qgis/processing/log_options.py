@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ..core.errors import InputError
 from ..core.progress import Progress, silent
-from . import compat
+from ..project import compat
 from .base import Algorithm, Parameters
 from .parameters import is_given, number, read_number
 
@@ -166,7 +166,7 @@ def read_table(
     progress: Progress = silent,
 ) -> Table:
     """A parameter's table. QGIS would not detect how Excel saved a CSV file, so it is read here."""
-    from ..formats.logs.text import read_delimited, read_text
+    from ..formats.logs.sources.text import read_delimited, read_text
     from .map_tables import table_of
 
     value = parameters[name]

@@ -14,15 +14,16 @@ from qgis.core import (
 )
 
 from ..core.errors import InputError
-from . import compat
+from ..project import compat
+from ..project.geometry import crs_of
+from ..project.open_files import file_of
 from .base import Algorithm, Parameters, log_notes
-from .open_files import file_of
-from .parameters import crs_of, is_given
+from .parameters import is_given
 from .sinks import write_sink
 
 if TYPE_CHECKING:
     from ..formats.logs.accounts import Listing
-    from ..formats.logs.assembly import Reading
+    from ..formats.logs.assembly import Assembly
 
 _FATES = {"ROWS_USED": "used", "ROWS_MERGED": "merged", "ROWS_LEFT_OUT": "left out"}
 
@@ -41,7 +42,7 @@ def add_account_outputs(algorithm: Algorithm, *, by_default: bool) -> None:
         algorithm.addOutput(QgsProcessingOutputNumber(name, f"Rows {fate}"))
 
 
-def log_reading(feedback: QgsProcessingFeedback, reading: Reading) -> None:
+def log_reading(feedback: QgsProcessingFeedback, reading: Assembly) -> None:
     """Say what was read, then the notes."""
     from ..formats.logs.findings import some
 
@@ -55,7 +56,7 @@ def write_outputs(
     algorithm: Algorithm,
     parameters: Parameters,
     context: QgsProcessingContext,
-    reading: Reading,
+    reading: Assembly,
     points: Listing,
     more_notes: Sequence[str] = (),
 ) -> dict[str, Any]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsFeatureSource,
     QgsGeometry,
@@ -14,7 +13,8 @@ from qgis.core import (
 
 from ..core.progress import Progress, silent
 from ..formats.logs.table import Point, Table, as_text, check_rows, with_true_header
-from . import compat
+from ..project import compat
+from ..project.geometry import crs_text
 
 _FEATURES_PER_REPORT = 1000
 
@@ -41,13 +41,6 @@ def table_of(source: QgsFeatureSource, progress: Progress = silent) -> Table:
         table.append(number, cells)
         table.points.append(point)
     return with_true_header(table)
-
-
-def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
-    """A CRS as `Boreholes.crs` has it."""
-    if not crs.isValid() or crs.description().startswith("Undefined"):  # a GeoPackage's "none"
-        return None
-    return crs.authid() if crs.authid().startswith("EPSG:") else compat.full_wkt(crs)
 
 
 def _text(value: object) -> str:

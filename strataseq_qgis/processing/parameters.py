@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingParameterExtent,
@@ -21,22 +20,17 @@ from qgis.core import (
 )
 
 from ..core.errors import InputError
-from . import compat
+from ..project import compat
+from ..project.geometry import crs_of
+from ..project.latest_model import MODEL_FILTER, latest_model
 from .base import Algorithm, Parameters, on_main_thread, progress_of
-from .project import latest_model
 
 if TYPE_CHECKING:
-    from ..core.model import Model
+    from ..core.fitting.model import Model
     from ..formats.dem import Placed
 
-MODEL_FILTER = "StrataSeq models (*.strataseq)"
 DEFAULT_SEED = 1
 _DEM_USE = "It is bent to pass through the collars. Without it the collars are interpolated."
-
-
-def crs_of(definition: str | None) -> QgsCoordinateReferenceSystem:
-    """The CRS for ``Boreholes.crs``; an invalid one for a local grid."""
-    return QgsCoordinateReferenceSystem(definition or "")
 
 
 def number(

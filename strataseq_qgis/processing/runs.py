@@ -23,14 +23,14 @@ from qgis.core import (
 from ..core.errors import InputError
 from ..core.progress import Progress, part
 from ..formats.staging import staged_folder
+from ..project.open_files import staged_results
+from ..project.result_group import Outcome, load_on_completion
 from .base import Algorithm, Parameters, log_notes
-from .open_files import staged_results
 from .parameters import add_grid_parameters, number, read_dem, read_grid, read_number
-from .result_group import Outcome, load_on_completion
 
 if TYPE_CHECKING:
-    from ..core.boreholes import Boreholes
-    from ..core.model import Model
+    from ..core.data.boreholes import Boreholes
+    from ..core.fitting.model import Model
 
 #: The rasters that are declared outputs, by output name: their file and their label.
 _RASTERS = {
@@ -42,7 +42,7 @@ _RASTERS = {
 }
 
 
-class Run(Algorithm):
+class Job(Algorithm):
     """An algorithm whose results are a model, its report and perhaps its rasters."""
 
     outcome: Outcome | None = None  # what is to be loaded
@@ -139,7 +139,7 @@ def read_surface_parameters(
 
 def fewest_layers(boreholes: Boreholes, options: dict[str, Any]) -> int:
     """How many layers a fit with these keywords will have at least: the beds of its longest log."""
-    from ..core.site import prepare
+    from ..core.data.selection import prepare
 
     if "parent" in options:
         return len(options["parent"])
@@ -165,7 +165,7 @@ def fit_model(
     progress: Progress,
 ) -> Model:
     """Fit, with a checkpoint beside the model file to be, and log what was chosen or left out."""
-    from ..core.fitting import fit
+    from ..core.fitting.fit import fit
 
     with staged_folder(model_file.parent):
         pass  # a folder that cannot be written is refused now, not after the fit
@@ -218,7 +218,7 @@ def write_assessment(
     progress: Progress,
 ) -> Outcome:
     """Write into ``scratch`` the report and readings that will lie beside the model file."""
-    from ..figures.report import write_report
+    from ..figures.report.page import write_report
     from ..formats.readings_table import write_readings
 
     prefix = "" if model_file.stem == "model" else f"{model_file.stem}_"

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from ..formats.safe_csv import guard
-from . import compat
+from ..project import compat
 from .base import Algorithm, Parameters
 
 

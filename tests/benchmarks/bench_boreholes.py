@@ -11,8 +11,8 @@ import sys
 import time
 
 import strataseq_qgis as strataseq
-from strataseq_qgis.core.synthetic import Drilling, SyntheticSite, drill
-from strataseq_qgis.core.synthetic_layers import FLOOD_PLAIN
+from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, drill
+from strataseq_qgis.core.synthetic.layers import FLOOD_PLAIN
 
 SPACING = 60.0  # metres
 CHAINS, DRAWS = 4, 60  # as many as a default fit of the larger site keeps

@@ -11,7 +11,7 @@ import numpy as np
 
 import strataseq_qgis as strataseq
 from helpers import ROOT
-from strataseq_qgis.core.diagnostics import ess, rhat
+from strataseq_qgis.core.numerics.diagnostics import ess, rhat
 
 SHARED = ROOT.parent / "shared"
 LOGS, SCRIPT = SHARED / "data/synthetic/plain24.csv", SHARED / "tools/published_algorithm.R"

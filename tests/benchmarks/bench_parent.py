@@ -8,7 +8,7 @@ import time
 import numpy as np
 
 from helpers import log_of
-from strataseq_qgis.core.parent import derive_parent
+from strataseq_qgis.core.sequence.parent import derive_parent
 
 
 def sequence(length, rng):

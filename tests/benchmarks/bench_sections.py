@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 
 from handmade import varied_model
 from strataseq_qgis import load
-from strataseq_qgis.core.forecast import Forecast
 from strataseq_qgis.core.parallel import one_blas_thread
-from strataseq_qgis.core.section import cut_section
-from strataseq_qgis.core.section_line import line_through_site
-from strataseq_qgis.core.section_options import SectionOptions
-from strataseq_qgis.figures.section_scene import Scene
-from strataseq_qgis.figures.section_screen import ScreenSection
+from strataseq_qgis.core.sections.line import line_through_site
+from strataseq_qgis.core.sections.options import SectionOptions
+from strataseq_qgis.core.sections.section import cut_section
+from strataseq_qgis.core.sections.source import GroundSource
+from strataseq_qgis.figures.section.scene import Scene
+from strataseq_qgis.figures.section.screen import ScreenSection
 
 REPEATS = 3
 
@@ -45,7 +45,7 @@ def seconds(job):
 def measure(name, model):
     line = line_through_site(model.boreholes)
     first, screen = seconds(
-        lambda: drawn(Scene(cut_section(Forecast(model), line), SectionOptions()))
+        lambda: drawn(Scene(cut_section(GroundSource(model), line), SectionOptions()))
     )
     numbers = iter(range(1, REPEATS + 1))
     scenes = (Scene(screen.scene.section, SectionOptions("realisation", k)) for k in numbers)

@@ -11,8 +11,8 @@ from osgeo import gdal, osr
 import strataseq_qgis as strataseq
 from handmade import ORIGIN, handmade_model, varied_model
 from helpers import folder_contents
-from strataseq_qgis.core.grid import Grid
-from strataseq_qgis.core.prediction import simulate
+from strataseq_qgis.core.simulation.grid import Grid
+from strataseq_qgis.core.simulation.points import simulate
 from strataseq_qgis.formats import surfaces
 from strataseq_qgis.formats.dem import Dem, fill_collars, fill_outcrops
 from strataseq_qgis.formats.facies_maps import write_facies_maps

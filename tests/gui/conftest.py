@@ -12,7 +12,7 @@ import strataseq_qgis as strataseq
 from helpers import ORIGIN
 from section_site import site_model
 from strataseq_qgis.gui.controller import SectionTools
-from strataseq_qgis.processing.project import remember_model
+from strataseq_qgis.project.latest_model import remember_model
 
 PLAIN = Qt.KeyboardModifier.NoModifier
 NO_BUTTON = Qt.MouseButton.NoButton

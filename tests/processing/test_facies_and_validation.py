@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from main_job import QUICK_FIT, QUICK_MAPS, Log, flat_dem, point_layer, refusal, run
 from osgeo import gdal
 from qgis.core import QgsGraduatedSymbolRenderer
 
 import strataseq_qgis as strataseq
 from helpers import PARENT, folder_contents, synthetic_boreholes, synthetic_model
+from main_job import QUICK_FIT, QUICK_MAPS, Log, flat_dem, point_layer, refusal, run
 from strataseq_qgis.processing.algorithms.faciesprobability import parse_levels
 
 pytestmark = pytest.mark.usefixtures("provider", "project")

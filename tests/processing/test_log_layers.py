@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from main_job import QUICK_FIT, Log, point_layer, refusal, run
 from qgis.core import (
     QgsFeature,
     QgsGeometry,
@@ -27,6 +26,7 @@ from log_files import (
     write_excel,
     write_vector,
 )
+from main_job import QUICK_FIT, Log, point_layer, refusal, run
 from strataseq_qgis import load
 from strataseq_qgis.processing.borehole_input import read_borehole_parameters
 

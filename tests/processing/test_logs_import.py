@@ -3,7 +3,6 @@
 import csv
 
 import pytest
-from main_job import QUICK_FIT, QUICK_MAPS, Log, refusal, run
 from qgis.core import QgsVectorLayer
 
 from log_files import (
@@ -19,6 +18,7 @@ from log_files import (
     text_of,
     write_excel,
 )
+from main_job import QUICK_FIT, QUICK_MAPS, Log, refusal, run
 from strataseq_qgis import load, read_boreholes
 
 pytestmark = pytest.mark.usefixtures("provider", "project")

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from main_job import QUICK_FIT, QUICK_MAPS, Log, flat_dem, point_layer, refusal, run
 from osgeo import gdal
 from qgis.analysis import QgsNativeAlgorithms
 from qgis.core import (
@@ -27,6 +26,7 @@ from qgis.core import (
 import strataseq_qgis as strataseq
 from dask_cluster import Cluster
 from helpers import ORIGIN, PARENT, folder_contents, synthetic_boreholes, synthetic_model
+from main_job import QUICK_FIT, QUICK_MAPS, Log, flat_dem, point_layer, refusal, run
 
 pytestmark = pytest.mark.usefixtures("provider")
 QUICK = QUICK_FIT | QUICK_MAPS

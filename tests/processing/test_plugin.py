@@ -8,12 +8,12 @@ import sys
 from pathlib import Path
 
 import pytest
-from main_job import QUICK_FIT, QUICK_MAPS
 from qgis.core import QgsApplication
 
 import strataseq_qgis
 from helpers import ROOT, fresh_profile
-from strataseq_qgis.processing.requirements import missing_packages_advice
+from main_job import QUICK_FIT, QUICK_MAPS
+from strataseq_qgis.requirements import missing_packages_advice
 
 ALGORITHMS = {
     *("modelboreholes", "fit", "simulate", "checklogs", "importlogs", "crosssection"),

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from main_job import Log, refusal, run
 from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
 
 import strataseq_qgis as strataseq
 from helpers import ORIGIN, folder_contents
+from main_job import Log, refusal, run
 from section_site import ODD_NAME, line_layer, site_model, write_dem
-from strataseq_qgis.processing.project_colours import write_colours
+from strataseq_qgis.project.colours import write_colours
 
 pytestmark = pytest.mark.usefixtures("provider", "project")
 

@@ -1,8 +1,8 @@
 import pytest
-from main_job import refusal, run
 from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
+from main_job import refusal, run
 from strataseq_qgis.paths import resource
 
 pytestmark = pytest.mark.usefixtures("provider")

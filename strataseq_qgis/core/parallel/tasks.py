@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
-from ..products import blas_is_shadowed
+from ..numerics.products import blas_is_shadowed
 from .blas import one_blas_thread
 from .cluster import ClusterWatch, cluster_failure, is_dask
 from .pool import POLL_SECONDS, WorkerError, available_cores, keep_waiting, start_pool

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..space import ALPHA, NU, Values
-from ..transform import stack
+from ..model.equation import stack
+from ..model.space import ALPHA, NU, Values
 from . import elementary
-from .column import redraw_columns
+from .layer_moves import LayerMoves
 from .neighbours import Conditionals
-from .parameters import LayerMoves
 from .problem import Problem, Workspace, workspace_for
+from .redraw import redraw_readings
 from .state import ABSENT, EXACT, State
 from .warmup import ANNEALED, anneal, guide, tune_shake, tune_shift, tune_walk
 
@@ -25,7 +25,7 @@ class Draw(NamedTuple):
 
     thickness: np.ndarray  # (chain, site, layer), uncut
     latent: np.ndarray  # (chain, site, layer)
-    position: np.ndarray  # (chain, coordinate, unit)
+    position: np.ndarray  # (chain, coordinate, holder)
 
 
 def advance(
@@ -55,11 +55,11 @@ def sweep(state: State, work: Workspace, warmup: int) -> None:
 
 
 def _move_readings(state: State, work: Workspace) -> None:
-    setting, chains = work.setting(state.position), state.kind.shape[2]
+    around, chains = work.surroundings(state.position), state.kind.shape[2]
     if work.problem.settings.moves == "elementary":
-        _elementary_sweep(state, work, setting.values, setting.factor)
+        _elementary_sweep(state, work, around.values, around.factor)
     else:
-        redraw_columns(state, work.graph(chains, points=1 if state.sweep % _LAP else 2), setting)
+        redraw_readings(state, work.graph(chains, points=1 if state.sweep % _LAP else 2), around)
 
 
 def _move_layers(state: State, work: Workspace, warmup: int) -> None:
@@ -102,10 +102,8 @@ def _elementary_sweep(state: State, work: Workspace, values: Values, factor: np.
             values.beta,
             values.gamma,
         )
-        by_column = [np.broadcast_to(a, shape).swapaxes(1, 2).reshape(-1, layers) for a in arrays]
-        moved = elementary.update(
-            by_column[0], codes, elementary.Conditional(*by_column[1:]), state.rng
-        )
+        by_log = [np.broadcast_to(a, shape).swapaxes(1, 2).reshape(-1, layers) for a in arrays]
+        moved = elementary.update(by_log[0], codes, elementary.Conditional(*by_log[1:]), state.rng)
         thickness, excess = (a.reshape(-1, chains, layers).swapaxes(1, 2) for a in moved)
         state.depth[sites, 1:] = thickness.cumsum(axis=1)
         state.kind[sites] = np.where(thickness > 0, EXACT, ABSENT)

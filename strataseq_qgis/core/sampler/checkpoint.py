@@ -20,7 +20,7 @@ _ARRAYS = [field.name for field in fields(State) if field.name not in ("sweep", 
 
 
 @dataclass(eq=False)
-class Record:
+class Snapshot:
     """All that decides the rest of a run."""
 
     states: list[State]  # one per group of chains
@@ -44,7 +44,7 @@ class Checkpoint:
         self._ours = False
         self.notes: list[str] = []
 
-    def load(self) -> Record | None:
+    def load(self) -> Snapshot | None:
         """The stored run; None if there is none, or it is damaged or of other input."""
         if self._path is None:
             return None
@@ -69,15 +69,15 @@ class Checkpoint:
         except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
             return None
         self._ours = True
-        return Record(states, draws, header["seed"], header["every"], header["next_check"])
+        return Snapshot(states, draws, header["seed"], header["every"], header["next_check"])
 
-    def offer(self, record: Record) -> None:
-        """Write the record if it is time to. A failure costs the checkpoint, not the fit."""
+    def offer(self, snapshot: Snapshot) -> None:
+        """Write the snapshot if it is time to. A failure costs the checkpoint, not the fit."""
         began = time.monotonic()
         if self._path is None or began < self._due:
             return
         try:
-            self._write(self._path, record)
+            self._write(self._path, snapshot)
         except OSError as error:
             self.notes = [
                 f"The checkpoint could not be written ({error.strerror}); the fit went on."
@@ -91,17 +91,19 @@ class Checkpoint:
         if self._path is not None and self._ours:
             self._path.unlink(missing_ok=True)
 
-    def _write(self, path: Path, record: Record) -> None:
+    def _write(self, path: Path, snapshot: Snapshot) -> None:
         header = {
             "key": self._key,
-            "sweep": record.sweep,
-            "seed": record.seed,
-            "every": record.every,
-            "next_check": record.next_check,
-            "generators": [state.rng.bit_generator.state for state in record.states],
+            "sweep": snapshot.sweep,
+            "seed": snapshot.seed,
+            "every": snapshot.every,
+            "next_check": snapshot.next_check,
+            "generators": [state.rng.bit_generator.state for state in snapshot.states],
         }
-        arrays = {name: np.array([getattr(d, name) for d in record.draws]) for name in Draw._fields}
-        for group, state in enumerate(record.states):
+        arrays = {
+            name: np.array([getattr(d, name) for d in snapshot.draws]) for name in Draw._fields
+        }
+        for group, state in enumerate(snapshot.states):
             arrays.update({f"{name}{group}": getattr(state, name) for name in _ARRAYS})
         partial = path.with_name(path.name + ".part")
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..diagnostics import ess, rhat
+from ..numerics.diagnostics import ess, rhat
 
 CHECKED = ("p", "mu", "beta", "alpha")
 THICKNESS_RHAT = 1.1  # above it, chains disagree on one layer at one borehole

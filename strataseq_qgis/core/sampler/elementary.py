@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..boreholes import Log
+from ...fallbacks import ndtri_exp
+from ..data.boreholes import Log
 from ..errors import InputError
 
 _SPLIT, _MERGE, _DISPLACE = range(3)
@@ -25,7 +26,7 @@ _TOUCHING = 1e-6  # metres: a smaller gap is a rounding error
 
 
 class Conditional(NamedTuple):
-    """The law of each layer in some columns, given all other boreholes. All are (column, layer).
+    """The law of each layer in some logs, given all other boreholes. All are (log, layer).
 
     U is normal with mean ``mean - gamma * (depth of the layer's top)`` and deviation ``sd``.
     """
@@ -63,7 +64,7 @@ def update(
     rng: np.random.Generator,
     moves: int = 3,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """New thickness and U (column, layer) after some moves. ``facies`` (layer,) holds codes.
+    """New thickness and U (log, layer) after some moves. ``facies`` (layer,) holds codes.
 
     The moves see an absent layer only through P(U <= 0), so its U is drawn afresh after them.
     """
@@ -80,14 +81,14 @@ def update(
             weight = np.where(accept, proposed_weight, weight)
     mean = _mean(thickness, law)
     below = special.log_ndtr(-mean / law.sd) - rng.standard_exponential(thickness.shape)
-    absent = np.minimum(mean + law.sd * special.ndtri_exp(below), 0)
+    absent = np.minimum(mean + law.sd * ndtri_exp(below), 0)
     return thickness, np.where(thickness > 0, (thickness / law.mu) ** (1 / law.beta), absent)
 
 
 def _propose(
     thickness: np.ndarray, pairs: np.ndarray, facies: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """One move in each column, its pairs, and the log of the proposal's ratio: -inf for no move."""
+    """One move in each log, its pairs, and the log of the proposal's ratio: -inf for no move."""
     kind = rng.integers(3, size=len(thickness))
     possible = np.where((kind == _SPLIT)[:, None], pairs < 0, pairs > 0)
     ways = possible.sum(axis=1)
@@ -108,7 +109,7 @@ def _propose(
 
 
 def _pairs(thickness: np.ndarray, facies: np.ndarray) -> np.ndarray:
-    """Each layer's partner, counted from 1: (column, layer looking up, then layer looking down).
+    """Each layer's partner, counted from 1: (log, layer looking up, then layer looking down).
 
     It is 0 where there is none, and negated where the layer is absent and so can be split off.
     """
@@ -127,7 +128,7 @@ def _mean(thickness: np.ndarray, law: Conditional) -> np.ndarray:
 
 
 def _log_weight(thickness: np.ndarray, law: Conditional) -> np.ndarray:
-    """Each column's log-likelihood: densities of present layers, chances of absent ones."""
+    """Each log's log-likelihood: densities of present layers, chances of absent ones."""
     mean, present = _mean(thickness, law), thickness > 0
     log_scaled = np.log(np.where(present, thickness, 1) / law.mu)
     score = (np.exp(log_scaled / law.beta) - mean) / law.sd

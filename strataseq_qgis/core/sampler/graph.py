@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .paths import Column, paths_through
+from .paths import Segments, paths_through
 from .state import ABSENT, EXACT, UNFINISHED
 
 
@@ -56,7 +56,7 @@ class Graph:
 
 
 def build_graph(
-    columns: Sequence[Column],
+    logs: Sequence[Segments],
     parent: tuple[int, ...],
     classes: Sequence[np.ndarray],
     chains: int,
@@ -64,13 +64,13 @@ def build_graph(
 ) -> Graph:
     """The graph of these logs, repeated for each chain."""
     paths_of = lru_cache(maxsize=None)(paths_through)
-    paths = [paths_of(column.facies, column.open, parent, points) for column in columns]
-    depths = [np.pad(c.depths, (0, points * len(p.slots))) for c, p in zip(columns, paths)]
+    paths = [paths_of(log.facies, log.open, parent, points) for log in logs]
+    depths = [np.pad(c.depths, (0, points * len(p.slots))) for c, p in zip(logs, paths)]
     first_node = np.cumsum([0, *map(len, depths)])
     nodes, layers = int(first_node[-1]), len(parent)
 
     def repeated(tables: list[np.ndarray]) -> tuple[np.ndarray, ...]:
-        """Each row's site, chain, first node and own columns, for all chains."""
+        """Each row's site, chain, first node and own logs, for all chains."""
         site = np.tile(np.repeat(np.arange(len(tables)), [len(t) for t in tables]), chains)
         chain = np.repeat(np.arange(chains), len(site) // chains)
         rows = np.tile(np.concatenate(tables), (chains, 1))
@@ -78,7 +78,7 @@ def build_graph(
 
     numbered = [
         np.column_stack([p.slots, len(c.depths) + points * np.arange(len(p.slots))]).astype(np.intp)
-        for c, p in zip(columns, paths)
+        for c, p in zip(logs, paths)
     ]
     site, chain, offset, layer, first, stop, node = repeated(numbered)
     slots = Slots(
@@ -88,7 +88,7 @@ def build_graph(
         stop - first,
     )
 
-    colour, place = np.empty((2, len(columns)), dtype=np.intp)
+    colour, place = np.empty((2, len(logs)), dtype=np.intp)
     for number, sites in enumerate(classes):
         colour[sites], place[sites] = number, np.arange(len(sites))
     fields = repeated([p.edges for p in paths])

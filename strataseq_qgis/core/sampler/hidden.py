@@ -12,10 +12,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr
 
-from ..precision import Network, innovations
-from ..space import Values
+from ...fallbacks import ndtri_exp
+from ..model.precision import Network, innovations
+from ..model.space import Values
 from .state import ABSENT, EXACT, UNSEEN
 
 _UNBOUNDED = -1e30

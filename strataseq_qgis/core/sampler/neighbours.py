@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..precision import Network, colour_classes, innovations
+from ..model.precision import Network, colour_classes, innovations
 
 
 class Colour(NamedTuple):

@@ -19,7 +19,7 @@ from .state import ABSENT, EXACT, UNFINISHED, UNSEEN
 GAP = -1
 
 
-class Column(NamedTuple):
+class Segments(NamedTuple):
     """A log as the sampler takes it: segments that touch, from the ground down."""
 
     facies: tuple[int, ...]  # (segment,) a facies' code, or GAP; neighbours differ
@@ -91,11 +91,11 @@ def _pruned(edges: np.ndarray, slots: np.ndarray, end: int, points: int) -> Path
     return Paths(edges, slots[used[end + 1 :: points]])
 
 
-def first_reading(column: Column, parent: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+def first_reading(log: Segments, parent: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     """The depths (layer + 1,) and kinds (layer,) with each bed in the highest layer it can take."""
     depth, kind = np.zeros(len(parent) + 1), np.full(len(parent), ABSENT)
     layer, below = -1, 0.0
-    for code, top, bottom in zip(column.facies, column.depths, column.depths[1:]):
+    for code, top, bottom in zip(log.facies, log.depths, log.depths[1:]):
         if code == GAP:
             continue
         if layer < 0 or parent[layer] != code:
@@ -103,7 +103,7 @@ def first_reading(column: Column, parent: Sequence[int]) -> tuple[np.ndarray, np
             layer = list(parent).index(code, layer + 1)
             kind[layer] = EXACT
         below = bottom
-    depth[layer + 1 :] = column.depths[-1]
-    if column.open:
+    depth[layer + 1 :] = log.depths[-1]
+    if log.open:
         kind[layer], kind[layer + 1 :] = UNFINISHED, UNSEEN
     return depth, kind

@@ -7,15 +7,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..alignment import Outline
-from ..precision import FactorTable, Network
-from ..priors import Prior
-from ..settings import Settings
-from ..space import Space
-from .column import Setting
+from ..model.precision import FactorTable, Network
+from ..model.priors import Prior
+from ..model.settings import Settings
+from ..model.space import Space
+from ..sequence.alignment import Outline
 from .graph import Graph, build_graph
 from .neighbours import Colouring
-from .paths import Column
+from .paths import Segments
+from .redraw import Surroundings
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Problem:
 
     digest: str  # stands for all other fields, in comparisons and in checkpoints
     network: Network = field(compare=False)
-    columns: tuple[Column, ...] = field(compare=False)
+    logs: tuple[Segments, ...] = field(compare=False)
     ground: np.ndarray = field(compare=False)  # (site,)
     outline: Outline = field(compare=False)
     settings: Settings = field(compare=False)
@@ -38,7 +38,7 @@ class Problem:
 
     @property
     def codes(self) -> tuple[int, ...]:
-        """The parent sequence in the codes that columns use."""
+        """The parent sequence in the codes that logs use."""
         names = list(dict.fromkeys(self.parent))
         return tuple(names.index(name) for name in self.parent)
 
@@ -56,22 +56,22 @@ class Workspace:
         self.prior = Prior(problem.settings, self.space)
         self.table = FactorTable(problem.network, self.space.entries, problem.micro_range)
         self.colouring = Colouring(problem.network)
-        #: (unit, layer): multiplying by it sums over the layers of each unit.
-        self.members = (np.arange(len(self.space.facies))[:, None] == self.space.unit) * 1.0
+        #: (holder, layer): multiplying by it sums over the layers of each holder.
+        self.members = (np.arange(len(self.space.facies))[:, None] == self.space.holder) * 1.0
         self._graphs: dict[tuple[int, int], Graph] = {}
 
-    def setting(self, position: np.ndarray) -> Setting:
+    def surroundings(self, position: np.ndarray) -> Surroundings:
         """What redrawing the readings needs, at these parameters."""
         values = self.space.values(position)
         factor = self.table.take(values.entry.ravel())
-        return Setting(self.colouring, self.ground, self.level, values, factor)
+        return Surroundings(self.colouring, self.ground, self.level, values, factor)
 
     def graph(self, chains: int, points: int) -> Graph:
         """The graph for a group of this many chains, with this many points in each slot."""
         if (chains, points) not in self._graphs:
             classes = [colour.sites for colour in self.colouring.colours]
             self._graphs[chains, points] = build_graph(
-                self.problem.columns, self.problem.codes, classes, chains, points
+                self.problem.logs, self.problem.codes, classes, chains, points
             )
         return self._graphs[chains, points]
 

@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
+from ..model.space import Space
 from ..parallel import run_tasks, workers
 from ..progress import Progress
-from ..space import Space
 from .chain import Draw, advance
-from .checkpoint import Checkpoint, Record
+from .checkpoint import Checkpoint, Snapshot
 from .convergence import DISAGREEING_SHARE, Agreement, agreement
 from .problem import Problem, workspace_for
 from .schedule import Schedule
@@ -45,25 +45,25 @@ def sample(
 ) -> Posterior:
     """Sample the posterior, going on from the checkpoint if it holds this very run."""
     space, end = problem.space(), schedule.warmup + schedule.budget
-    record = checkpoint.load()
-    if record is None:
-        record = _begin(problem, schedule, secrets.randbits(31) if seed is None else seed)
+    snapshot = checkpoint.load()
+    if snapshot is None:
+        snapshot = _begin(problem, schedule, secrets.randbits(31) if seed is None else seed)
     else:
-        progress(record.sweep / end, f"Resuming from the checkpoint at sweep {record.sweep}")
-    report = partial(_report, record, schedule, progress)
+        progress(snapshot.sweep / end, f"Resuming from the checkpoint at sweep {snapshot.sweep}")
+    report = partial(_report, snapshot, schedule, progress)
     try:
         with workers(
             executor, len(schedule.groups), schedule.worth_workers, waiting=report
         ) as pool:
             while True:
                 report()
-                _run_round(problem, schedule, record, pool, report)
-                if record.sweep >= min(record.next_check, end):
-                    posterior = _posterior(problem, schedule, space, record)
-                    if _finished(posterior.agreement, schedule, record.sweep):
+                _run_round(problem, schedule, snapshot, pool, report)
+                if snapshot.sweep >= min(snapshot.next_check, end):
+                    posterior = _posterior(problem, schedule, space, snapshot)
+                    if _finished(posterior.agreement, schedule, snapshot.sweep):
                         return posterior
-                    record.next_check = _next_check(schedule, record.sweep)
-                checkpoint.offer(record)
+                    snapshot.next_check = _next_check(schedule, snapshot.sweep)
+                checkpoint.offer(snapshot)
     finally:
         workspace_for.cache_clear()
 
@@ -79,44 +79,46 @@ def _next_check(schedule: Schedule, sweep: int) -> int:
     return min(later, limit) if sweep < limit else later
 
 
-def _begin(problem: Problem, schedule: Schedule, seed: int) -> Record:
+def _begin(problem: Problem, schedule: Schedule, seed: int) -> Snapshot:
     seeds = np.random.SeedSequence(seed).spawn(len(schedule.groups))
     states = [start(problem, chains, own) for chains, own in zip(schedule.groups, seeds)]
     first_check = schedule.warmup + (schedule.warmup if schedule.adaptive else schedule.budget)
-    return Record(states, [], seed, schedule.every, first_check)
+    return Snapshot(states, [], seed, schedule.every, first_check)
 
 
 def _run_round(
     problem: Problem,
     schedule: Schedule,
-    record: Record,
+    snapshot: Snapshot,
     pool: Executor | None,
     report: partial[None],
 ) -> None:
     warmup = schedule.warmup
-    stop = min(record.sweep + schedule.task, record.next_check, warmup + schedule.budget)
-    tasks = [(problem, state, stop, warmup, record.every) for state in record.states]
+    stop = min(snapshot.sweep + schedule.task, snapshot.next_check, warmup + schedule.budget)
+    tasks = [(problem, state, stop, warmup, snapshot.every) for state in snapshot.states]
     states, draws = zip(*run_tasks(advance, tasks, pool, report))
-    record.states = list(states)
-    record.draws += [Draw(*map(np.concatenate, zip(*groups))) for groups in zip(*draws)]
-    while len(record.draws) > schedule.most_draws:
-        record.draws, record.every = record.draws[1::2], 2 * record.every
+    snapshot.states = list(states)
+    snapshot.draws += [Draw(*map(np.concatenate, zip(*groups))) for groups in zip(*draws)]
+    while len(snapshot.draws) > schedule.most_draws:
+        snapshot.draws, snapshot.every = snapshot.draws[1::2], 2 * snapshot.every
 
 
-def _posterior(problem: Problem, schedule: Schedule, space: Space, record: Record) -> Posterior:
+def _posterior(problem: Problem, schedule: Schedule, space: Space, snapshot: Snapshot) -> Posterior:
     # Chains that need long to agree also need long to forget their start: a quarter of all goes.
-    extra = max(0, record.sweep // 4 - schedule.warmup) // record.every if schedule.adaptive else 0
-    thickness, latent, position = (np.stack(part, axis=1) for part in zip(*record.draws[extra:]))
+    extra = (
+        max(0, snapshot.sweep // 4 - schedule.warmup) // snapshot.every if schedule.adaptive else 0
+    )
+    thickness, latent, position = (np.stack(part, axis=1) for part in zip(*snapshot.draws[extra:]))
     named = space.named(position.reshape(-1, *position.shape[2:]).transpose(1, 2, 0))
     parameters = {name: a.T.reshape(*position.shape[:2], -1) for name, a in named.items()}
-    warmup = schedule.warmup + extra * record.every
+    warmup = schedule.warmup + extra * snapshot.every
     verdict = agreement(parameters, thickness, problem.settings.per_layer)
-    sweeps = record.sweep - warmup
-    return Posterior(thickness, latent, parameters, record.seed, warmup, sweeps, verdict)
+    sweeps = snapshot.sweep - warmup
+    return Posterior(thickness, latent, parameters, snapshot.seed, warmup, sweeps, verdict)
 
 
-def _report(record: Record, schedule: Schedule, progress: Progress) -> None:
+def _report(snapshot: Snapshot, schedule: Schedule, progress: Progress) -> None:
     most = schedule.warmup + schedule.budget
-    doing = "Warming up" if record.sweep < schedule.warmup else "Sampling"
+    doing = "Warming up" if snapshot.sweep < schedule.warmup else "Sampling"
     limit = f"at most {most}" if schedule.adaptive else most
-    progress(record.sweep / most, f"{doing}: sweep {record.sweep} of {limit}")
+    progress(snapshot.sweep / most, f"{doing}: sweep {snapshot.sweep} of {limit}")

@@ -42,7 +42,7 @@ class Schedule:
 
 def plan(problem: Problem, chains: int | None, draws: int | None, sweeps: int | None) -> Schedule:
     """Fill in what the user left open."""
-    cells = len(problem.columns) * len(problem.parent)
+    cells = len(problem.logs) * len(problem.parent)
     chains = chains or (8 if 2 * cells <= _CELLS_IN_A_GROUP else 4)
     count = min(chains, max(2, math.ceil(chains * cells / _CELLS_IN_A_GROUP)))
     groups = tuple((chains + k) // count for k in range(count))
@@ -65,6 +65,6 @@ def plan(problem: Problem, chains: int | None, draws: int | None, sweeps: int | 
 
 def _edges(problem: Problem) -> int:
     """About how many edges the graphs of all logs have."""
-    sample = problem.columns[:: math.ceil(len(problem.columns) / _MOST_COUNTED)]
+    sample = problem.logs[:: math.ceil(len(problem.logs) / _MOST_COUNTED)]
     counts = [len(paths_through(c.facies, c.open, problem.codes, 1).edges) for c in sample]
-    return sum(counts) * len(problem.columns) // len(sample)
+    return sum(counts) * len(problem.logs) // len(sample)

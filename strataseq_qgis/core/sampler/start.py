@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..priors import Prior
-from ..space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
-from ..transform import mean_excess
-from .paths import Column, first_reading
+from ..model.equation import mean_excess
+from ..model.priors import Prior
+from ..model.space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
+from .paths import Segments, first_reading
 from .problem import Problem
 from .state import State
 
@@ -25,16 +25,16 @@ def initial_values(presence: np.ndarray, thickness: np.ndarray) -> tuple[np.ndar
 
 
 def logged_statistics(
-    columns: Sequence[Column], parent: Sequence[int]
+    logs: Sequence[Segments], parent: Sequence[int]
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each facies, beds per layer and log, and their mean thickness."""
-    code = np.concatenate([column.facies for column in columns])
-    length = np.concatenate([np.diff(column.depths) for column in columns])
+    code = np.concatenate([log.facies for log in logs])
+    length = np.concatenate([np.diff(log.depths) for log in logs])
     bed, layers = (code >= 0) & (length > 0), np.bincount(parent)
     count = np.bincount(code[bed], minlength=len(layers))
     total = np.bincount(code[bed], length[bed], minlength=len(layers))
     mean = np.where(count > 0, total / np.maximum(count, 1), length[bed].mean())
-    return count / layers / len(columns), mean
+    return count / layers / len(logs), mean
 
 
 def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
@@ -43,7 +43,7 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
     All begin with one valid reading. The first sweeps, at the shortest range, forget it.
     """
     rng, space, codes = np.random.default_rng(seed), problem.space(), problem.codes
-    presence, thickness = logged_statistics(problem.columns, codes)
+    presence, thickness = logged_statistics(problem.logs, codes)
     tau, mu = initial_values(np.clip(presence, 0.05, 0.95), thickness)
     typical = np.zeros((COORDINATES, len(space.facies), 1))
     typical[TAU, :, 0], typical[MU, :, 0] = np.arcsinh(tau[space.facies]), np.log(mu[space.facies])
@@ -56,7 +56,7 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
     low, high = space.low[:, None, None], space.high[:, None, None] - 1e-6
     position = np.clip(typical + SPREAD[:, None, None] * noise, low, high) * space.free
 
-    readings = [first_reading(column, codes) for column in problem.columns]
+    readings = [first_reading(log, codes) for log in problem.logs]
     depth, kind = (np.repeat(np.array(part)[..., None], chains, axis=2) for part in zip(*readings))
     return State(
         depth=depth,

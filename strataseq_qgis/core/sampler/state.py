@@ -15,19 +15,19 @@ UNSEEN = 2  # the layer lies below the end of the log: U is free
 
 @dataclass(eq=False)
 class State:
-    """Sites are in the network's order. A *unit* has parameters: it is a facies or a layer."""
+    """Sites are in the network's order. A *holder* has parameters: it is a facies or a layer."""
 
     depth: np.ndarray  # (site, layer + 1, chain): each layer's top, no deeper than the log's end
     kind: np.ndarray  # (site, layer, chain): ABSENT, EXACT, UNFINISHED or UNSEEN
     latent: np.ndarray  # (site, layer, chain): W
-    position: np.ndarray  # (coordinate, unit, chain): the parameters, as ``Space`` codes them
-    centre: np.ndarray  # (coordinate, unit, chain): the centre of the prior that units share
-    typical: np.ndarray  # (coordinate, unit, 1): what the chains were scattered around
+    position: np.ndarray  # (coordinate, holder, chain): the parameters, as ``Space`` codes them
+    centre: np.ndarray  # (coordinate, holder, chain): the centre of the prior that holders share
+    typical: np.ndarray  # (coordinate, holder, 1): what the chains were scattered around
     # The proposals' tuning, which changes only during warm-up.
-    mean: np.ndarray  # (coordinate, unit, chain): a running mean of ``position``
-    covariance: np.ndarray  # (unit, coordinate, coordinate): and its running covariance
-    stride: np.ndarray  # (unit,) the log of the parameter step's scale
-    shift: np.ndarray  # (coordinate,) the log of the scale of a step of all units together
+    mean: np.ndarray  # (coordinate, holder, chain): a running mean of ``position``
+    covariance: np.ndarray  # (holder, coordinate, coordinate): and its running covariance
+    stride: np.ndarray  # (holder,) the log of the parameter step's scale
+    shift: np.ndarray  # (coordinate,) the log of the scale of a step of all holders together
     shake: np.ndarray  # (layer,) the log of the share of hidden values that one step redraws
     sweep: int
     rng: np.random.Generator

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..space import ALPHA, MICRO, MU, RANGES, TAU, Space
+from ..model.space import ALPHA, MICRO, MU, RANGES, TAU, Space
 from .start import SPREAD
 from .state import State
 
@@ -30,7 +30,7 @@ def guide(state: State, space: Space, done: float) -> None:
 
 
 def tune_walk(state: State, space: Space, accepted: np.ndarray, warmup: int) -> None:
-    """Learn each unit's covariance within chains, and scale its steps to a set acceptance rate."""
+    """Learn each holder's covariance within chains, and scale its steps to a set acceptance."""
     rate = min(0.05, 4 / warmup)
     away = space.sheared(state.position, 1) - state.mean
     state.mean += rate * away
@@ -45,5 +45,5 @@ def tune_shake(state: State, accepted: np.ndarray) -> None:
 
 
 def tune_shift(state: State, coordinate: int, accepted: np.ndarray) -> None:
-    """Scale the step that all units take together."""
+    """Scale the step that all holders take together."""
     state.shift[coordinate] += 0.3 * (accepted.mean() - _SHIFT_ACCEPTANCE)

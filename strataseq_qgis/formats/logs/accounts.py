@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from .assembly import Reading
+from .assembly import Assembly
 from .cleaning import Piece
 from .collars import Collar
 from .facies import draft_mapping
@@ -25,7 +25,7 @@ class Listing(NamedTuple):
     xy: Sequence[tuple[float, float]] | None = None  # NaN for a row that has no place
 
 
-def list_intervals(reading: Reading) -> Listing:
+def list_intervals(reading: Assembly) -> Listing:
     """A row for each interval and each undescribed stretch. Read again, it gives the same logs."""
     columns = {"borehole": str, **dict.fromkeys(("x", "y", "ground", "top", "bottom"), float)}
     columns |= {"facies": str, ORIGINAL: str, "description": str}
@@ -44,7 +44,7 @@ def list_intervals(reading: Reading) -> Listing:
     return Listing(columns, rows, [row[1:3] for row in rows])
 
 
-def list_boreholes(reading: Reading, set_aside: Collection[str]) -> Listing:
+def list_boreholes(reading: Assembly, set_aside: Collection[str]) -> Listing:
     """A row for each borehole named anywhere, and one for rows that name none.
 
     ``set_aside`` names boreholes that were read, but will not condition the model.
@@ -73,7 +73,7 @@ def list_boreholes(reading: Reading, set_aside: Collection[str]) -> Listing:
     return Listing(columns, rows, xy)
 
 
-def list_findings(reading: Reading, more: Sequence[str] = ()) -> Listing:
+def list_findings(reading: Assembly, more: Sequence[str] = ()) -> Listing:
     """The count of rows and the remarks on the whole input, then each place where a rule acted."""
     columns = {"action": str, "borehole": str, "row": int, "top": float, "bottom": float}
     columns |= {"finding": str, "detail": str}
@@ -88,7 +88,7 @@ def _place(finding: Finding) -> tuple[str, float]:
     return finding.borehole, -1 if finding.top is None else finding.top
 
 
-def list_draft(reading: Reading) -> Listing:
+def list_draft(reading: Assembly) -> Listing:
     """The draft of a mapping table."""
     columns = {"code": str, "facies": str, "rows": int, "metres": float, "example": str}
     records = [record for log in reading.logs.values() for record in log]

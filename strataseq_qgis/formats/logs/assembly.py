@@ -9,28 +9,28 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.boreholes import Boreholes, Interval
+from ...core.data.boreholes import Boreholes, Interval
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
 from .cleaning import Piece, clean_log
 from .collars import Collar, find_distant, read_collars, read_positions
-from .columns import Columns
 from .depths import ONLY_COLLARS, read_depths
 from .facies import Vocabulary, assign_facies, fill_dittos, key
 from .findings import Finding, Journal, Rule, quoted
 from .headings import recognise
 from .inclination import read_tilts, straighten
+from .length_units import vertical_units
 from .lithology import scheme_of
 from .naming import name_rows, rows_by_name, similar_names, twins
 from .options import Options
 from .projection import Frame, to_metres
 from .records import LEFT_OUT, MERGED, ORIGINAL, USED, Record
+from .roles import Columns
 from .table import Source, Table, uncollected
-from .units import vertical_units
 
 
 @dataclass(frozen=True)
-class Reading:
+class Assembly:
     """Boreholes, with the account of how they came from the input."""
 
     boreholes: Boreholes
@@ -56,7 +56,7 @@ class Reading:
 @uncollected()
 def assemble(
     source: Source, options: Options, journal: Journal, progress: Progress = silent
-) -> Reading:
+) -> Assembly:
     """Apply every rule. Raises InputError if that leaves no borehole."""
     progress(0.0, "Reading the collars")
     at_collars, at_intervals = _columns(source, options, journal)
@@ -103,7 +103,7 @@ def assemble(
             f"No borehole in {source.intervals.name} can be used. {' '.join(journal.notes())}"
         )
     boreholes = _boreholes(pieces, logs, collars, crs, journal)
-    reading = Reading(boreholes, pieces, collars, records, logs, journal, vocabulary)
+    reading = Assembly(boreholes, pieces, collars, records, logs, journal, vocabulary)
     if any(record.fate != USED for record in records):
         journal.remark(reading.account)
     return replace(reading, boreholes=replace(boreholes, notes=journal.notes()))

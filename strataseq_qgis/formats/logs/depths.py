@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ...core.data.limits import MAX_DEPTH
 from ...core.errors import InputError
-from ...core.limits import MAX_DEPTH
 from .collars import Collar
-from .columns import Columns, Unit
 from .findings import Finding, Journal, Rule, quoted
 from .headings import is_plain_depth
 from .numbers import is_range
+from .roles import Columns, Unit
 
 _DEPTHS, _ELEVATIONS = ("top", "bottom"), ("top_elevation", "bottom_elevation")
 ONLY_COLLARS = "If these are only the collars, give the table of intervals too."

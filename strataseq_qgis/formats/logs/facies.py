@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ...core.data.limits import MAX_FACIES
 from ...core.errors import InputError
-from ...core.limits import MAX_FACIES
 from .findings import Finding, Journal, Rule, quoted, some
 from .headings import fold
 from .lithology import UNKNOWN, from_description, from_legend_code, from_soil_code, means_unknown

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...core.errors import InputError
 from .collars import Collar
-from .columns import Columns
 from .findings import Journal
 from .numbers import is_missing
+from .roles import Columns
 
 
 def name_rows(

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.boreholes import Outcrops
+from ...core.data.boreholes import Outcrops
 from ...core.errors import InputError
-from .columns import Columns
 from .facies import key
 from .findings import Finding, Journal, Rule, quoted
 from .lithology import from_description, means_unknown
 from .numbers import is_missing
+from .roles import Columns
 from .table import Table
 
 

@@ -70,7 +70,7 @@ def to_metres(xy: np.ndarray, frame: Frame, journal: Journal) -> tuple[np.ndarra
 def _reference(crs: str) -> Any:
     from osgeo import osr
 
-    from .vector import quiet_gdal
+    from .sources.vector import quiet_gdal
 
     text = f"EPSG:{crs}" if crs.isdigit() else crs.strip()
     reference = osr.SpatialReference()
@@ -133,7 +133,7 @@ def _is_true_to_scale(source: Any, local: Any, centre: np.ndarray) -> bool:
 def _transform(xy: np.ndarray, source: Any, target: Any) -> np.ndarray:
     from osgeo import osr
 
-    from .vector import quiet_gdal
+    from .sources.vector import quiet_gdal
 
     result = np.full(xy.shape, np.inf)
     with quiet_gdal():

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain, islice, zip_longest
 
+from ...core.data.limits import MAX_ROWS
 from ...core.errors import InputError
-from ...core.limits import MAX_ROWS
 from ..safe_csv import unguard
 from .headings import is_unit, recognise
 

@@ -17,19 +17,20 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...core.data.limits import check_boreholes
 from ...core.errors import InputError
-from ...core.limits import check_boreholes
 from ...core.progress import Progress, part
-from .. import compat
-from ..base import Algorithm, Parameters, after_loading, log_notes, progress_of
+from ...project import compat
+from ...project.loading import after_loading
+from ...project.styles import label_points
+from ..base import Algorithm, Parameters, log_notes, progress_of
 from ..borehole_input import add_borehole_parameters, read_logs
 from ..fit_options import add_parent_parameters
 from ..log_outputs import add_account_outputs, log_reading, write_outputs
 from ..parameters import read_number
-from ..styles import label_points
 
 if TYPE_CHECKING:
-    from ...core.site import Site
+    from ...core.data.selection import Selection
 
 # Shapes differ too, for those who cannot tell the colours apart.
 _LOOKS = {
@@ -78,7 +79,7 @@ class CheckLogs(Algorithm):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...core.site import prepare
+        from ...core.data.selection import prepare
         from ...formats.logs.accounts import list_boreholes
 
         reading = read_logs(self, parameters, context, feedback)
@@ -104,10 +105,12 @@ class CheckLogs(Algorithm):
         return outputs | {"MODEL_DEPTH": site.max_depth, "PARENT_SEQUENCE": ", ".join(parent)}
 
 
-def _layers(site: Site, typed: str, progress: Progress) -> tuple[tuple[str, ...], Sequence[str]]:
+def _layers(
+    site: Selection, typed: str, progress: Progress
+) -> tuple[tuple[str, ...], Sequence[str]]:
     """The parent sequence that a fit would have, and the notes on it."""
-    from ...core.evidence import gather
-    from ...core.layering import choose_layers
+    from ...core.data.evidence import gather
+    from ...core.sequence.layering import choose_layers
 
     check_boreholes(site.boreholes)
     outline, notes = choose_layers(gather(site, None, "open"), typed or None, True, progress)

@@ -20,18 +20,18 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...core.progress import part
-from ...core.section_options import FORMATS, PAPERS, VIEWS, Page, SectionOptions
+from ...core.sections.options import FORMATS, PAPERS, VIEWS, Page, SectionOptions
 from ...formats.text import distinct_stems
-from .. import compat
-from ..base import Parameters, progress_of
-from ..open_files import staged_results
+from ...project import compat
+from ...project.geometry import parts_of
+from ...project.open_files import staged_results
+from ..base import ColouredAlgorithm, Parameters, progress_of
+from ..feature_input import add_feature_parameters, read_features
 from ..parameters import add_model_parameter, number, read_model, read_number
-from ..project_colours import ColouredAlgorithm
 from ..runs import read_destination
-from ..section_lines import add_feature_parameters, parts_of, read_features
 
 if TYPE_CHECKING:
-    from ...core.section_line import SectionLine
+    from ...core.sections.line import SectionLine
 
 _DRAWINGS = ("pdf", "svg", "png")
 _NUMBERS = {
@@ -111,9 +111,9 @@ class CrossSection(ColouredAlgorithm):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...core.section import cut_section
-        from ...figures.section_export import export_name, export_section
-        from ...figures.section_scene import Scene
+        from ...core.sections.section import cut_section
+        from ...figures.section.export import export_name, export_section
+        from ...figures.section.scene import Scene
         from ...formats.section_source import forecast_of
 
         folder = read_destination(self, parameters, "OUTPUT", context)
@@ -188,7 +188,7 @@ class CrossSection(ColouredAlgorithm):
         crs: str | None,
     ) -> list[SectionLine]:
         """One bad line does not cost the user the others."""
-        from ...core.section_line import section_line
+        from ...core.sections.line import section_line
 
         features, transform = read_features(self, parameters, "LINES", context, crs)
         taken = {name for name, _ in features}

@@ -20,15 +20,16 @@ from qgis.core import (
 )
 
 from ...formats.staging import staged_file, staged_folder
-from .. import compat
-from ..base import Algorithm, Parameters, after_loading, log_notes, progress_of
+from ...project import compat
+from ...project.geometry import crs_of
+from ...project.loading import after_loading
+from ..base import Algorithm, Parameters, log_notes, progress_of
 from ..borehole_input import add_borehole_parameters
 from ..fit_options import DEM_USE, add_fit_parameters, read_fit_input
 from ..parameters import (
     add_dem_parameter,
     add_scheduler_parameter,
     add_seed_parameter,
-    crs_of,
     is_given,
     number,
     open_executor,
@@ -38,7 +39,7 @@ from ..runs import read_destination
 from ..sinks import write_sink
 
 if TYPE_CHECKING:
-    from ...core.cross_validation import CrossValidation
+    from ...core.checking.cross_validation import CrossValidation
 
 _COLUMNS = {
     "borehole": str,
@@ -113,8 +114,8 @@ class CrossValidate(Algorithm):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...core.cross_validation import KRIGING, cross_validate
-        from ...figures.validation_page import conclusion, write_validation_page
+        from ...core.checking.cross_validation import KRIGING, cross_validate
+        from ...figures.report.validation import conclusion, write_validation_page
 
         report = None
         if is_given(parameters, "REPORT"):

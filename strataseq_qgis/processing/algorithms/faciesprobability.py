@@ -19,9 +19,9 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from .. import facies_group
+from ...project import facies_group
+from ...project.open_files import staged_results
 from ..base import Algorithm, Parameters, log_notes, progress_of
-from ..open_files import staged_results
 from ..parameters import (
     add_dem_parameter,
     add_grid_parameters,

@@ -12,13 +12,13 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...core.progress import part
+from ...project.latest_model import MODEL_FILTER
+from ...project.open_files import staged_results
 from .. import runs
 from ..base import Parameters, progress_of
 from ..borehole_input import add_borehole_parameters
 from ..fit_options import DEM_USE, add_fit_parameters, read_fit_input
-from ..open_files import staged_results
 from ..parameters import (
-    MODEL_FILTER,
     add_dem_parameter,
     add_scheduler_parameter,
     add_seed_parameter,
@@ -28,7 +28,7 @@ from ..parameters import (
 _FIT_SHARE = 0.9  # of the progress bar
 
 
-class Fit(runs.Run):
+class Fit(runs.Job):
     title = "Fit a model"
     summary = "Correlates borehole logs and saves the model, without making maps."
     group_id = "model"

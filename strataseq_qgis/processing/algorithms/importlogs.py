@@ -13,11 +13,14 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ...core.data.limits import check_boreholes
 from ...core.errors import InputError
-from ...core.limits import check_boreholes
 from ...core.progress import part
-from .. import compat
-from ..base import Algorithm, Parameters, after_loading, progress_of
+from ...project import compat
+from ...project.geometry import crs_text
+from ...project.loading import after_loading
+from ...project.styles import style_boreholes
+from ..base import Algorithm, Parameters, progress_of
 from ..log_options import (
     COLUMNS,
     GUESSED,
@@ -28,9 +31,7 @@ from ..log_options import (
     read_log_options,
 )
 from ..log_outputs import add_account_outputs, log_reading, write_outputs
-from ..map_tables import crs_text
 from ..parameters import is_given
-from ..styles import style_boreholes
 
 _FILES = (
     "Borehole logs (*.ags *.AGS *.csv *.CSV *.tsv *.txt *.xlsx *.xls *.ods *.gpkg *.shp *.geojson)"
@@ -113,8 +114,8 @@ class ImportLogs(Algorithm):
     ) -> dict[str, Any]:
         from ...formats.logs.accounts import list_intervals
         from ...formats.logs.assembly import assemble
-        from ...formats.logs.files import open_source
         from ...formats.logs.findings import Journal
+        from ...formats.logs.sources.files import open_source
 
         def text(name: str) -> str:
             return self.parameterAsString(parameters, name, context).strip()
@@ -149,7 +150,7 @@ class ImportLogs(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, sheet: str, other_sheet: str
     ) -> tuple[str, str | None]:
         """Where the collars are, and where the intervals are if that is somewhere else."""
-        from ...formats.logs.files import LAYER_MARK
+        from ...formats.logs.sources.files import LAYER_MARK
 
         first = self.parameterAsFile(parameters, "INPUT", context)
         second = first if other_sheet else None

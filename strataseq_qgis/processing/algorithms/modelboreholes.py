@@ -21,7 +21,7 @@ from ..parameters import (
 _FIT_SHARE = 0.7  # of the progress bar
 
 
-class ModelBoreholes(runs.Run):
+class ModelBoreholes(runs.Job):
     title = "Model boreholes"
     summary = "Maps the thickness, depth, elevation and presence of every layer from borehole logs."
     keywords = ("isopach", "thickness", "surface", "pinch-out", "ground model", "interpolate")

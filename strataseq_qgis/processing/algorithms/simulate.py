@@ -18,7 +18,7 @@ from ..parameters import (
 )
 
 
-class Simulate(runs.Run):
+class Simulate(runs.Job):
     title = "Make maps from a model"
     summary = "Simulates the ground from a model file and maps every layer, without fitting again."
     group_id = "model"

@@ -21,21 +21,23 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...core.progress import Progress
-from ...core.synthetic_layers import (
+from ...core.synthetic.layers import (
     FLOOD_PLAIN,
     FLOOD_PLAIN_CRS,
     FLOOD_PLAIN_EXTENT,
     layers_from_table,
 )
-from .. import compat, styles
-from ..base import Algorithm, Parameters, after_loading, progress_of
-from ..open_files import staged_results
-from ..parameters import add_seed_parameter, crs_of, is_given, number, read_number
+from ...project import compat, styles
+from ...project.geometry import crs_of
+from ...project.loading import after_loading
+from ...project.open_files import staged_results
+from ..base import Algorithm, Parameters, progress_of
+from ..parameters import add_seed_parameter, is_given, number, read_number
 from ..sinks import write_sink
 
 if TYPE_CHECKING:
-    from ...core.grid import Grid
-    from ...core.synthetic import SyntheticSite
+    from ...core.simulation.grid import Grid
+    from ...core.synthetic.drilling import SyntheticSite
 
 _HEADERS = ["Facies", "Cover (0 to 1)", "Mean thickness (m)", "Range (m)", "Levelling (0 to 1)"]
 _SMOOTHNESS = {"1/2 (rough)": 0.5, "3/2": 1.5, "5/2 (smooth)": 2.5}
@@ -106,9 +108,9 @@ class MakeSyntheticSite(Algorithm):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...core.grid import grid_for
-        from ...core.limits import check_grid
-        from ...core.synthetic import Drilling, SyntheticSite, drill
+        from ...core.data.limits import check_grid
+        from ...core.simulation.grid import grid_for
+        from ...core.synthetic.drilling import Drilling, SyntheticSite, drill
 
         def value(name: str) -> Any:
             return read_number(self, parameters, name, context)
@@ -181,7 +183,7 @@ def _write_truth(
 def _style_truth(site: SyntheticSite, project: QgsProject, map_layer: QgsMapLayer) -> None:
     """Show the layer that covers least."""
     from ...figures.colours import layer_colours
-    from ..project_colours import read_colours
+    from ...project.colours import read_colours
 
     layer = min(range(len(site.layers)), key=lambda k: site.layers[k].cover)
     colour = layer_colours(site.parent, read_colours(project))[layer]

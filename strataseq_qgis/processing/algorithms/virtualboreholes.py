@@ -15,16 +15,16 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...formats.staging import staged_file
-from .. import compat
-from ..base import Parameters, progress_of
-from ..parameters import add_model_parameter, crs_of, is_given, read_model
-from ..project_colours import ColouredAlgorithm
+from ...project import compat
+from ...project.geometry import crs_of, parts_of
+from ..base import ColouredAlgorithm, Parameters, progress_of
+from ..feature_input import add_feature_parameters, read_features
+from ..parameters import add_model_parameter, is_given, read_model
 from ..runs import read_destination
-from ..section_lines import add_feature_parameters, parts_of, read_features
 from ..sinks import write_sink
 
 if TYPE_CHECKING:
-    from ...core.virtual_borehole import VirtualBorehole
+    from ...core.sections.virtual_borehole import VirtualBorehole
 
 _PLACE = {"borehole": str, "ground": float, "nearest": float, "reach": float}
 _INTERVAL = {"top": float, "bottom": float, "facies": str, "probability": float}
@@ -78,9 +78,9 @@ class VirtualBoreholes(ColouredAlgorithm):
     ) -> dict[str, Any]:
         import numpy as np
 
-        from ...core.virtual_borehole import SPAN_COLUMNS, virtual_boreholes
+        from ...core.sections.virtual_borehole import SPAN_HEADINGS, virtual_boreholes
         from ...figures.colours import facies_colours
-        from ...figures.virtual_log import virtual_log_pages
+        from ...figures.section.virtual_log import virtual_log_pages
         from ...formats.section_source import forecast_of
 
         model, path = read_model(self, parameters, context)
@@ -107,7 +107,7 @@ class VirtualBoreholes(ColouredAlgorithm):
         outputs = {"DRAWING": drawing and str(drawing)}
         for output, columns, rows in (
             ("OUTPUT", _PLACE | _INTERVAL, intervals),
-            ("LAYERS", _PLACE | _LAYER | dict.fromkeys(SPAN_COLUMNS, float), layers),
+            ("LAYERS", _PLACE | _LAYER | dict.fromkeys(SPAN_HEADINGS, float), layers),
         ):
             places, values = [row[0] for row in rows], [row[1] for row in rows]
             crs = crs_of(model.boreholes.crs)
@@ -158,7 +158,7 @@ def _layer_rows(name: str, borehole: VirtualBorehole) -> Iterator[_Row]:
 
 
 def _warn(feedback: QgsProcessingFeedback, far: list[str], undrawn: int) -> None:
-    from ...core.site import listed
+    from ...core.data.selection import listed
 
     if far:
         feedback.pushWarning(

@@ -1,0 +1,1 @@
+"""Whether to trust a fit: its readings, the agreement of its chains, its predictions."""

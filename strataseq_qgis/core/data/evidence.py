@@ -1,0 +1,56 @@
+"""The logs and outcrops that condition a model, as one list of sites."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .boreholes import Interval, Log, Outcrops
+from .ground import interpolate_ground
+from .selection import Selection, listed
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """One entry per site: the boreholes, then the outcrops."""
+
+    ids: tuple[str, ...]
+    xy: np.ndarray
+    ground: np.ndarray  # with the unknown ones filled in
+    logs: tuple[Log, ...]
+    ends: tuple[float | None, ...]  # the depth of the stack's base; None for an open log
+    notes: tuple[str, ...]
+
+    @property
+    def depth(self) -> np.ndarray:
+        """How deep each log goes."""
+        return np.array([log[-1].bottom for log in self.logs])
+
+
+def gather(selection: Selection, outcrops: Outcrops | None, base: str) -> Evidence:
+    """All that conditions the model. An outcrop is an open log of no length."""
+    boreholes = selection.boreholes
+    ids, xy, ground, logs = boreholes.ids, boreholes.xy, boreholes.ground, selection.logs
+    drilled = boreholes.depth if boreholes.drilled is None else boreholes.drilled
+    ends = [float(d) if base == "closed" and d <= selection.max_depth else None for d in drilled]
+    if outcrops is not None:
+        count = len(outcrops)
+        ids += tuple(f"outcrop at {x:.0f}, {y:.0f}" for x, y in outcrops.xy)
+        xy = np.vstack([xy, outcrops.xy])
+        known = np.full(count, np.nan) if outcrops.ground is None else outcrops.ground
+        ground = np.concatenate([ground, known])
+        logs += tuple((Interval(0.0, 0.0, facies),) for facies in outcrops.facies)
+        ends += [None] * count
+
+    notes, unknown = [], np.isnan(ground)
+    if unknown.all():
+        notes.append("No ground levels are known, so the ground is taken as flat, at elevation 0.")
+    elif names := [name for name, missing in zip(boreholes.ids, unknown) if missing]:
+        notes.append(
+            f"Ground levels were interpolated from the other collars for: {listed(names)}."
+        )
+    ground = np.array(ground, dtype=float)
+    if unknown.any():
+        ground[unknown] = interpolate_ground(xy, ground, xy[unknown])
+    return Evidence(ids, np.asarray(xy, dtype=float), ground, logs, tuple(ends), tuple(notes))

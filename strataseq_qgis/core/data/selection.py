@@ -1,0 +1,130 @@
+"""From the boreholes that were read to the logs that condition the model."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..errors import InputError
+from .boreholes import Boreholes, Interval, Log, Outcrops
+
+SAME_SPOT = 1.0  # metres
+_NAMED = 8  # a note names this many places, and counts the rest
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The boreholes that condition the model."""
+
+    boreholes: Boreholes  # with whole logs
+    logs: tuple[Log, ...]  # cut at ``max_depth``
+    max_depth: float
+    notes: tuple[str, ...]
+
+
+def prepare(boreholes: Boreholes, max_depth: float | None = None, base: str = "open") -> Selection:
+    """Choose the model depth unless it is given, cut the logs, and keep one borehole per spot."""
+    if not len(boreholes):
+        raise InputError("There are no boreholes to model. Check the input and any selection.")
+    notes = []
+    if max_depth is None and base == "closed":
+        max_depth = math.inf
+    elif max_depth is None:
+        depth = boreholes.depth
+        max_depth = default_depth(depth[_one_per_spot(boreholes.xy, depth)[0]])
+        notes.append(
+            f"The model depth is {max_depth:g} m; {(depth > max_depth).sum()} of {len(depth)} "
+            f"boreholes go deeper, the deepest to {depth.max():g} m. "
+            "Set the model depth to change it."
+        )
+    if not isinstance(max_depth, Real) or not float(max_depth) > 0:
+        raise InputError(f"The model depth must be above 0 m, not {max_depth}.")
+
+    logs = [cut(log, max_depth) for log in boreholes.logs]
+    rows = np.flatnonzero([len(log) for log in logs])
+    if not len(rows):
+        raise InputError(
+            f"No log describes any ground above the model depth of {max_depth:g} m. "
+            "Set a greater one."
+        )
+    if len(rows) < len(logs):
+        names = [name for name, log in zip(boreholes.ids, logs) if not log]
+        notes.append(f"Left out, with nothing logged above the model depth: {listed(names)}.")
+    kept, twins = _one_per_spot(boreholes.xy[rows], boreholes.depth[rows])
+    if twins:
+        pairs = [f"{boreholes.ids[rows[a]]} (beside {boreholes.ids[rows[b]]})" for a, b in twins]
+        notes.append(
+            f"Of boreholes within {SAME_SPOT:g} m of each other only the deepest conditions the "
+            f"model. Left out: {listed(pairs, most=50)}."
+        )
+    rows = rows[kept]
+    return Selection(
+        boreholes.take(rows), tuple(logs[row] for row in rows), max_depth, tuple(notes)
+    )
+
+
+def default_depth(depths: np.ndarray) -> float:
+    """The depth that a tenth of the boreholes reach, and at least three, rounded up to two digits.
+
+    Below it too few logs are left to say how layers vary across the site.
+    """
+    rank = min(max(3, math.ceil(len(depths) / 10)), (len(depths) + 2) // 2)
+    depth = float(np.sort(depths)[-rank])
+    digits = 1 - math.floor(math.log10(depth))
+    return round(math.ceil(round(depth * 10.0**digits, 6)) / 10.0**digits, digits)
+
+
+def cut(log: Log, depth: float) -> Log:
+    """The part of a log above a depth."""
+    return tuple(Interval(i.top, min(i.bottom, depth), i.facies) for i in log if i.top < depth)
+
+
+def listed(names: list[str], most: int = _NAMED) -> str:
+    """The first few names, and a count of the others."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def _one_per_spot(xy: np.ndarray, priority: np.ndarray) -> tuple[np.ndarray, list[tuple[int, int]]]:
+    """The rows to keep, in order, and (left out, kept beside it) for the others."""
+    tree, keeper = cKDTree(xy), np.full(len(xy), -1)
+    for row in np.argsort(-priority, kind="stable"):
+        if keeper[row] < 0:
+            near = np.array(tree.query_ball_point(xy[row], SAME_SPOT))
+            keeper[near[keeper[near] < 0]] = row
+    kept = keeper == np.arange(len(xy))
+    return np.flatnonzero(kept), [(int(row), int(keeper[row])) for row in np.flatnonzero(~kept)]
+
+
+def usable_outcrops(selection: Selection, outcrops: Outcrops) -> tuple[Outcrops | None, list[str]]:
+    """The outcrops that are not at a borehole or another outcrop, and notes on the rest.
+
+    Their facies take the logs' spelling.
+    """
+    xy = np.asarray(outcrops.xy, dtype=float).reshape(-1, 2)
+    if len(xy) != len(outcrops) or not np.isfinite(xy).all():
+        raise InputError("Each outcrop needs one facies and finite x and y coordinates.")
+    spelling = {name.casefold(): name for name in selection.boreholes.facies}
+    facies = [spelling.get(name.strip().casefold(), name) for name in outcrops.facies]
+    count = len(selection.boreholes)
+    kept = _one_per_spot(np.vstack([selection.boreholes.xy, xy]), np.zeros(count + len(xy)))[0]
+    kept = kept[count:] - count
+    notes = []
+    if len(kept) < len(xy):
+        numbers = [str(row + 1) for row in np.setdiff1d(np.arange(len(xy)), kept)]
+        notes.append(
+            f"Outcrops left out, within {SAME_SPOT:g} m of a borehole or of an earlier outcrop: "
+            f"numbers {listed(numbers)}."
+        )
+    if unlogged := sorted({facies[row] for row in kept} - set(spelling.values())):
+        notes.append(
+            f"These facies are at outcrops but in no log, so nothing says how thick they are: "
+            f"{listed(unlogged)}. Check that the outcrops use the logs' names."
+        )
+    ground = None if outcrops.ground is None else np.asarray(outcrops.ground, dtype=float)[kept]
+    usable = Outcrops(xy[kept], tuple(facies[row] for row in kept), ground)
+    return usable if len(kept) else None, notes

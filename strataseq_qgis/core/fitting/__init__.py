@@ -1,0 +1,1 @@
+"""``fit`` and the public ``Model``, which join the sampler to the simulator."""

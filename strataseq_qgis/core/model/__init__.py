@@ -1,0 +1,1 @@
+"""The model itself: its equation, kernels, parameters and priors, and a fit's draws."""

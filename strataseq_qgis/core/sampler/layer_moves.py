@@ -1,0 +1,142 @@
+"""Metropolis moves of whole layers: their parameters, their hidden values and their beds.
+
+Given the readings, layers are independent, so all holders of all chains move at once and each is
+accepted on its own.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.space import ALPHA, COORDINATES, NU
+from .hidden import Readings, decode, encode
+from .problem import Workspace
+from .state import EXACT, State
+from .swaps import choose_pairs, propose_swaps
+
+_JUMP_SD = 1.5  # places in the table of ranges
+
+
+class LayerMoves:
+    """A run of moves that share their quantiles. They change the state in place."""
+
+    def __init__(self, state: State, work: Workspace) -> None:
+        self.state, self.work = state, work
+        self.readings = Readings(state.depth, state.kind, work.ground, work.level)
+        values = work.space.values(state.position)
+        factor = work.table.take(values.entry.ravel())
+        self.latent = state.latent.reshape(len(state.latent), -1)
+        bounds = self.readings.bounds(values)
+        self.log_quantile, self.log_weight = encode(work.network, factor, bounds, self.latent)
+
+    def walk(self) -> np.ndarray:
+        """A random-walk step of the parameters; gives whether each (holder, chain) moved."""
+        state, space = self.state, self.work.space
+        holders, chains = state.position.shape[1:]
+        noise = state.rng.standard_normal((holders, COORDINATES, chains))
+        # Steps of varied length get over the cliffs between the entries of a table.
+        length = np.exp(state.stride[:, None] + 0.4 * state.rng.standard_normal((holders, chains)))
+        step = (np.linalg.cholesky(state.covariance) @ noise).transpose(1, 0, 2) * length
+        proposal = space.sheared(space.sheared(state.position, 1) + step * space.free, -1)
+        return self._propose(proposal, 0.0)
+
+    def jump(self) -> np.ndarray:
+        """Another smoothness, with about the range that keeps neighbours as correlated as they are.
+
+        Among close boreholes that range is too far off for a random walk to find.
+        """
+        state, space = self.state, self.work.space
+        old, new = state.position, state.position.copy()
+        kinds = space.high[NU]
+        new[NU] = (old[NU] + state.rng.integers(1, kinds, old[NU].shape)) % kinds
+        noise = state.rng.standard_normal(old[NU].shape) * space.free[ALPHA]
+        new[ALPHA] = (space.matched(old, new[NU]) + _JUMP_SD * noise) * space.free[ALPHA]
+        back = (old[ALPHA] - space.matched(new, old[NU])) * space.free[ALPHA] / _JUMP_SD
+        return self._propose(new, (noise**2 - back**2) / 2)
+
+    def _propose(self, proposal: np.ndarray, log_hastings: np.ndarray | float) -> np.ndarray:
+        state, space, prior = self.state, self.work.space, self.work.prior
+        inside = space.inside(proposal)
+        proposal = np.where(inside, proposal, state.position)
+        latent, log_weight, gain = self._follow(proposal, self.readings)
+        log_ratio = self.work.members @ gain + prior.log_density(proposal, state.centre)
+        log_ratio += log_hastings - prior.log_density(state.position, state.centre)
+        accepted = inside & (log_ratio > -state.rng.standard_exponential(inside.shape))
+        state.position = np.where(accepted, proposal, state.position)
+        self._keep(accepted[space.holder].ravel(), latent, log_weight)
+        return accepted
+
+    def shift(self, coordinate: int) -> np.ndarray:
+        """Move one coordinate of all holders along with its centre; gives whether each chain moved.
+
+        Singly, the holders hold their centre in place and it holds them.
+        """
+        state, space, prior = self.state, self.work.space, self.work.prior
+        step = np.zeros(state.position.shape)
+        step[coordinate] = np.exp(state.shift[coordinate]) * state.rng.normal(size=step.shape[2])
+        proposal = space.sheared(space.sheared(state.position, 1) + step * space.free, -1)
+        centre = state.centre + step + space.drag(step)
+        inside = (space.inside(proposal) & space.inside(centre)).all(axis=0)
+        proposal = np.where(inside, proposal, state.position)
+        centre = np.where(inside, centre, state.centre)
+        latent, log_weight, gain = self._follow(proposal, self.readings)
+        log_ratio = gain.sum(axis=0) + prior.log_joint(proposal, centre)
+        log_ratio -= prior.log_joint(state.position, state.centre)
+        accepted = inside & (log_ratio > -state.rng.standard_exponential(inside.shape))
+        state.position = np.where(accepted, proposal, state.position)
+        state.centre = np.where(accepted, centre, state.centre)
+        self._keep(np.tile(accepted, len(gain)), latent, log_weight)
+        return accepted
+
+    def _follow(
+        self, position: np.ndarray, readings: Readings
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """W and its log weight under a proposal, and the gain (layer, chain) in that weight."""
+        work, values = self.work, self.work.space.values(position)
+        factor = work.table.take(values.entry.ravel())
+        latent, log_weight = decode(
+            work.network, factor, readings.bounds(values), self.log_quantile
+        )
+        gain = np.nan_to_num(log_weight - self.log_weight, nan=-1e300, neginf=-1e300)
+        return latent, log_weight, gain.reshape(values.tau.shape)
+
+    def shake(self) -> np.ndarray:
+        """Redraw a share of the quantiles; gives whether each (layer, chain) moved."""
+        state, work = self.state, self.work
+        values = work.space.values(state.position)
+        share = np.repeat(np.exp(state.shake), state.latent.shape[2])
+        uniform = 1 - state.rng.random(self.latent.shape)
+        log_quantile = np.where(uniform < share, np.log(uniform / share), self.log_quantile)
+        factor = work.table.take(values.entry.ravel())
+        latent, log_weight = decode(
+            work.network, factor, self.readings.bounds(values), log_quantile
+        )
+        accepted = log_weight - self.log_weight > -state.rng.standard_exponential(len(share))
+        np.copyto(self.log_quantile, log_quantile, where=accepted)
+        self._keep(accepted, latent, log_weight)
+        return accepted.reshape(values.tau.shape)
+
+    def swap(self) -> None:
+        """Swap beds between pairs of layers of one facies, each pair in a region of its own.
+
+        Hidden values follow at their quantiles. One that becomes hidden gets a fresh quantile.
+        """
+        state, work = self.state, self.work
+        pairs = choose_pairs(work.problem.codes, state.rng)
+        if not len(pairs):
+            return
+        new = propose_swaps(state.depth, state.kind, work.network.xy, pairs, state.rng)
+        exact = (state.kind == EXACT).reshape(self.latent.shape)
+        self.log_quantile[exact] = -state.rng.standard_exponential(np.count_nonzero(exact))
+        readings = Readings(new.depth, new.kind, work.ground, work.level)
+        latent, log_weight, gain = self._follow(state.position, readings)
+        log_ratio = new.spans @ gain
+        accepted = new.spans.T @ (log_ratio > -state.rng.standard_exponential(log_ratio.shape))
+        np.copyto(state.depth[:, 1:], new.depth[:, 1:], where=accepted)
+        np.copyto(state.kind, new.kind, where=accepted)
+        self.readings = Readings(state.depth, state.kind, work.ground, work.level)
+        self._keep(accepted.ravel(), latent, log_weight)
+
+    def _keep(self, accepted: np.ndarray, latent: np.ndarray, log_weight: np.ndarray) -> None:
+        np.copyto(self.latent, latent, where=accepted)
+        np.copyto(self.log_weight, log_weight, where=accepted)

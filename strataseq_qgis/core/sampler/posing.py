@@ -1,0 +1,60 @@
+"""The logs and outcrops as the sampler's problem."""
+
+from __future__ import annotations
+
+import hashlib
+
+import numpy as np
+
+from ..data.boreholes import Log
+from ..data.evidence import Evidence
+from ..model.kernels import isotropic
+from ..model.precision import connect
+from ..model.settings import Settings
+from ..model.space import span_of
+from ..numerics.patches import spacing
+from ..sequence.alignment import Outline
+from .paths import GAP, Segments
+from .problem import Problem
+
+_TOUCHING = 1e-6  # metres: a smaller gap is a rounding error
+_DEPTH_CLASSES = 4
+
+
+def pose(
+    evidence: Evidence, outline: Outline, settings: Settings, neighbours: int | None = None
+) -> tuple[Problem, np.ndarray]:
+    """The problem, and the position among the evidence of each of its sites."""
+    xy = isotropic(evidence.xy - evidence.xy.mean(axis=0), settings.azimuth, settings.anisotropy)
+    # Deep logs go first, so that what lies below the shallow ones merely follows them.
+    depth = np.where([end is None for end in evidence.ends], evidence.depth, np.inf)
+    deeper = len(depth) - np.searchsorted(np.sort(depth), depth, side="right")
+    network, order = connect(xy, deeper * _DEPTH_CLASSES // len(depth), neighbours)
+    codes = {name: code for code, name in enumerate(dict.fromkeys(outline.parent))}
+    logs = tuple(segments_of(evidence.logs[row], evidence.ends[row], codes) for row in order)
+    ground = evidence.ground[order]
+    content = (logs, outline.parent, settings, network.xy.tolist(), ground.tolist(), neighbours)
+    digest = hashlib.sha256(repr(content).encode()).hexdigest()
+    span = span_of(evidence.xy)
+    micro_range = (spacing(xy) if len(xy) > 1 else span) / 4
+    problem = Problem(digest, network, logs, ground, outline, settings, span, micro_range)
+    return problem, order
+
+
+def segments_of(log: Log, end: float | None, codes: dict[str, int]) -> Segments:
+    """A log with its gaps made explicit and touching intervals of one facies joined."""
+    facies: list[int] = []
+    depths = [0.0]
+    for interval in log:
+        if interval.top > depths[-1] + _TOUCHING:
+            facies.append(GAP)
+            depths.append(float(interval.top))
+        if facies and facies[-1] == codes[interval.facies]:
+            depths[-1] = float(interval.bottom)
+        else:
+            facies.append(codes[interval.facies])
+            depths.append(float(interval.bottom))
+    if end is not None and end > depths[-1] + _TOUCHING:
+        facies.append(GAP)
+        depths.append(end)
+    return Segments(tuple(facies), tuple(depths), end is None)

@@ -1,0 +1,1 @@
+"""The ground beneath a line or a point, as numbers and outlines ready to be drawn."""

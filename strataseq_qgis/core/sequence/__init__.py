@@ -1,0 +1,1 @@
+"""Which layers a site has: the parent sequence, and a first correlation of the logs."""

@@ -1,0 +1,1 @@
+"""Drawings of sections and virtual boreholes, on the screen and on paper."""

@@ -1,0 +1,1 @@
+"""Each form of file, brought to tables of text."""

@@ -1,0 +1,1 @@
+"""The section dock: its widgets, map tools and background work."""

@@ -1,0 +1,55 @@
+"""What the dock has done in the background. Nothing here touches Qt."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.progress import Progress
+from ...core.sections.line import SectionLine
+from ...core.sections.options import Page, SectionOptions
+from ...core.sections.section import Section, cut_section
+from ...core.sections.source import GroundSource
+from ...figures.section.export import export_section
+from ...figures.section.scene import Scene
+from ...formats.model_file import load
+from ...formats.section_source import forecast_of
+
+
+class Opened(NamedTuple):
+    """A model file, ready to predict as the rasters beside it do."""
+
+    source: GroundSource
+    realisations: int  # how many to offer
+
+    def holds(self, line: SectionLine) -> bool:
+        """Whether a line that was drawn for another model crosses this one's site."""
+        xy = self.source.model.boreholes.xy
+        return bool(line.locate(xy)[1].min() <= max(np.hypot(*np.ptp(xy, axis=0)) / 2, 100))
+
+
+def open_model(path: Path, _progress: Progress) -> Iterator[Opened]:
+    yield Opened(*forecast_of(load(path), path))
+
+
+def make_scene(
+    source: GroundSource,
+    line: SectionLine,
+    section: Section | None,
+    options: SectionOptions,
+    progress: Progress,
+) -> Iterator[Scene]:
+    """``section`` is the one along ``line``, if it has been cut already."""
+    section = section or cut_section(source, line, progress)
+    yield Scene(section, options).prepared(progress)
+    following = options.realisation + 1
+    if options.view == "realisation" and following not in section.realisations:
+        section.simulate(range(following, following + 1), progress)
+
+
+def export(scene: Scene, path: Path, page: Page, _progress: Progress) -> Iterator[Path]:
+    export_section(scene, path, page)
+    yield path

@@ -1,0 +1,233 @@
+"""A run's results in the Layers panel: one group, in which one map shows at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from qgis.core import (
+    QgsLayerTree,
+    QgsLayerTreeGroup,
+    QgsLayerTreeNode,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtGui import QColor
+
+from . import compat, styles
+from .colours import read_colours
+from .latest_model import remember_model
+from .loading import load_later
+from .open_files import file_of
+
+_OURS = "strataseq/result"  # marks the groups and map layers that a later run may replace
+_LISTED = 15  # with more layers than this, local ones are set apart; with more left, it is folded
+_LOCAL = 0.15  # the share of the area under which a layer is local
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a run wrote."""
+
+    title: str
+    parent: tuple[str, ...]
+    layer_names: tuple[str, ...]
+    model: Path
+    report: Path
+    readings: Path
+    headline: str  # of the report's verdict
+    trusted: bool
+    rasters: Mapping[str, Sequence[Path]] = field(default_factory=dict)  # one file, or one a layer
+
+
+class _Announcer(QObject):
+    loaded = pyqtSignal(object)
+
+
+#: ``announcer.loaded`` gives each Outcome once it is in the project.
+announcer = _Announcer()
+
+
+class _Quantity(NamedTuple):
+    raster: str
+    heading: str
+    word: str
+    renderer: Callable[[QgsRasterLayer, int, str], object]
+
+
+def _in_colours(colours: Sequence[str]) -> Callable[[QgsRasterLayer, int, str], object]:
+    return lambda map_layer, band, _: styles.ramp_renderer(map_layer, band, colours)
+
+
+# The median is zero wherever a layer is more likely absent than present, so it has an edge. The
+# mean only fades away.
+_QUANTITIES = (
+    _Quantity("thickness_p50", "Thickness (median)", "thickness", styles.thickness_renderer),
+    _Quantity("presence", "Chance of being there", "presence", styles.probability_renderer),
+    _Quantity("depth_mean", "Depth to base (mean)", "base depth", _in_colours(styles.DEPTH)),
+    _Quantity(
+        "elevation_mean", "Elevation of base (mean)", "base level", _in_colours(styles.ELEVATION)
+    ),
+    _Quantity("depth_sd", "Uncertainty of base (sd)", "base sd", _in_colours(styles.DOUBT)),
+)
+
+
+def load_on_completion(context: QgsProcessingContext, outcome: Outcome) -> None:
+    """Have Processing load the results when it loads any: not under ``processing.run``."""
+    table = QgsVectorLayer(str(outcome.readings), "Readings of the logs", "ogr")
+    table.setProviderEncoding("UTF-8")
+    load_later(context, table, lambda project, table: _load(project, table, outcome))
+
+
+def _load(project: QgsProject, table: QgsMapLayer, outcome: Outcome) -> None:
+    remember_model(project, outcome.model, table)
+    group = _clear_earlier(project, outcome)
+    table.setCustomProperty(_OURS, True)
+    if outcome.rasters:
+        group = group or new_group(project, outcome.title)
+        _fill(project, group, outcome)
+    node = project.layerTreeRoot().findLayer(table)
+    if group is not None and node is not None:
+        group.addChildNode(node.clone())
+        node.parent().removeChildNode(node)
+    announcer.loaded.emit(outcome)
+
+
+def _clear_earlier(project: QgsProject, outcome: Outcome) -> QgsLayerTreeGroup | None:
+    """Remove what an earlier run into this place loaded, and return its group.
+
+    Map layers that the user moved into that group stay.
+    """
+
+    def replaced(map_layer: QgsMapLayer) -> bool:
+        path = file_of(map_layer) if map_layer.customProperty(_OURS) else None
+        if path is None or not isinstance(map_layer, QgsRasterLayer):
+            return path == outcome.readings
+        return bool(outcome.rasters) and map_layer.customProperty(_OURS) == _within(path, outcome)
+
+    earlier = {key for key, map_layer in project.mapLayers().items() if replaced(map_layer)}
+    homes = [g for g in _our_groups(project.layerTreeRoot()) if earlier & set(g.findLayerIds())]
+    project.removeMapLayers(list(earlier))
+    for group in reversed(homes[1:]):
+        if not group.children():
+            group.parent().removeChildNode(group)
+    return next((group for group in homes[:1] if group.customProperty(_OURS) == "run"), None)
+
+
+def _within(path: Path, outcome: Outcome) -> str | None:
+    """A file's place in the results folder, which stays true when a project is moved."""
+    folder = outcome.model.parent
+    return path.relative_to(folder).as_posix() if folder in path.parents else None
+
+
+def _our_groups(within: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
+    """Parents come before their children."""
+    groups = []
+    for group in within.findGroups():
+        groups += [group] if group.customProperty(_OURS) else []
+        groups += _our_groups(group)
+    return groups
+
+
+def new_group(project: QgsProject, title: str) -> QgsLayerTreeGroup:
+    """A group under the boreholes and lines at the top of the panel, which it must not hide."""
+    root = project.layerTreeRoot()
+    names = {group.name() for group in _our_groups(root)}
+    candidates = (f"{title} ({count})" for count in range(2, len(names) + 3))
+    name = title if title not in names else next(n for n in candidates if n not in names)
+    for other in _our_groups(root):
+        if other.customProperty(_OURS) == "run":  # it would show through every pinch-out
+            other.setItemVisibilityChecked(False)
+            other.setExpanded(False)
+    nodes = root.children()
+    group = root.insertGroup(next((k for k, n in enumerate(nodes) if _covers(n)), len(nodes)), name)
+    group.setCustomProperty(_OURS, "run")
+    return group
+
+
+def _covers(node: QgsLayerTreeNode) -> bool:
+    """Whether a map layer, or any in a group, may hide what lies below it."""
+    if QgsLayerTree.isGroup(node):
+        return any(_covers(child) for child in node.children())
+    map_layer = node.layer()
+    return not isinstance(map_layer, QgsVectorLayer) or map_layer.geometryType() == compat.POLYGONS
+
+
+def _fill(project: QgsProject, group: QgsLayerTreeGroup, outcome: Outcome) -> None:
+    from ..figures.colours import layer_colours
+
+    colours = layer_colours(outcome.parent, read_colours(project))
+    maps = {quantity.raster: _maps_of(quantity, outcome, colours) for quantity in _QUANTITIES}
+    ground = _open(outcome.rasters["ground"][0], "Ground level", outcome)
+    ground.setRenderer(styles.ramp_renderer(ground, 1, styles.ELEVATION))
+    for map_layer, colour in zip([ground, *maps["elevation_mean"]], ["#000000", *colours]):
+        compat.flag_as_elevation(map_layer, _band(map_layer), QColor(colour))
+    project.addMapLayers([ground, *(one for some in maps.values() for one in some)], False)
+
+    main, first = _main_layers(maps["presence"])
+    nodes = [_listing(one.heading, maps[one.raster], main, first) for one in _QUANTITIES]
+    nodes[0].setExpanded(len(main) <= _LISTED)
+    nodes[0].children()[first].setExpanded(True)
+    group.setIsMutuallyExclusive(False)
+    group.insertChildNodes(0, nodes)
+    group.insertLayer(len(nodes), ground).setExpanded(False)
+    group.setIsMutuallyExclusive(True, 0)
+    group.setItemVisibilityChecked(True)
+
+
+def _maps_of(quantity: _Quantity, outcome: Outcome, colours: list[str]) -> list[QgsRasterLayer]:
+    files = outcome.rasters[quantity.raster]
+    map_layers = []
+    for layer, (name, colour) in enumerate(zip(outcome.layer_names, colours)):
+        path, band = (files[0], layer + 1) if len(files) == 1 else (files[layer], 1)
+        map_layer = _open(path, f"{name}: {quantity.word}", outcome)
+        map_layer.setRenderer(quantity.renderer(map_layer, band, colour))
+        map_layers.append(map_layer)
+    return map_layers
+
+
+def _open(path: Path, name: str, outcome: Outcome) -> QgsRasterLayer:
+    map_layer = styles.open_raster(str(path), name)
+    map_layer.setCustomProperty(_OURS, _within(path, outcome))
+    return map_layer
+
+
+def _band(map_layer: QgsRasterLayer) -> int:
+    return map_layer.renderer().usesBands()[0]
+
+
+def _main_layers(presence: Sequence[QgsRasterLayer]) -> tuple[list[int], int]:
+    """The layers that are not set apart, and which of those has the clearest pinch-out."""
+    found = [compat.band_statistics(one, _band(one)) for one in presence]
+    main = [k for k, one in enumerate(found) if one.mean >= _LOCAL]
+    if len(found) <= _LISTED or not main:
+        main = list(range(len(found)))
+    spread = [found[k].stdDev for k in main]
+    return main, spread.index(max(spread))
+
+
+def _listing(
+    heading: str, map_layers: Sequence[QgsRasterLayer], main: Sequence[int], shown: int
+) -> QgsLayerTreeGroup:
+    group = _subgroup(heading, [map_layers[k] for k in main], shown)
+    if local := [one for k, one in enumerate(map_layers) if k not in main]:
+        apart = _subgroup("Lenses and other local layers", local, 0)
+        apart.setItemVisibilityChecked(False)
+        group.addChildNode(apart)
+    return group
+
+
+def _subgroup(heading: str, map_layers: Sequence[QgsRasterLayer], shown: int) -> QgsLayerTreeGroup:
+    group = QgsLayerTreeGroup(heading)
+    group.setCustomProperty(_OURS, "quantity")
+    group.setExpanded(False)
+    for map_layer in map_layers:
+        group.addLayer(map_layer).setExpanded(False)
+    group.setIsMutuallyExclusive(True, shown)
+    return group
