@@ -7,6 +7,10 @@ BUILD ?= build
 DIST ?= dist
 PROFILE ?= default
 CHROOT ?= /var/tmp/strataseq-debian-13
+OLDEST ?= /var/tmp/strataseq-oldest
+QGIS_344 ?= /var/tmp/strataseq-qgis-3.44
+# The processes among which the files of tests are shared out; 0 runs them in pytest's own.
+WORKERS ?= 2
 # More arguments for pytest or a study, as in `make test ARGS="-k staging"`.
 ARGS ?=
 BENCHMARKS ?= $(sort $(wildcard tests/benchmarks/bench_*.py))
@@ -15,13 +19,21 @@ PYTHON := $(VENV)/bin/python
 ZIP := $(DIST)/strataseq_qgis.zip
 APT := bash scripts/apt_install.sh
 RUN := PYTHONPATH="$(CURDIR):$(CURDIR)/scripts:$(CURDIR)/tests" $(PYTHON)
+FOR_FIGURES := fonts-dejavu-core fonts-wqy-microhei poppler-utils
 # Without OpenBLAS, Debian's numpy falls back on a reference BLAS that is many times slower.
 PACKAGES := libopenblas0-pthread qgis python3-qgis qgis-providers python3-gdal python3-scipy \
 	python3-matplotlib python3-venv python3-pytest python3-pytestqt xvfb xauth \
-	fonts-dejavu-core poppler-utils
+	$(FOR_FIGURES)
+PYTEST := -m pytest --numprocesses $(WORKERS) --dist loadfile
+# The libraries of QGIS's bundle for macOS. pip is told of numpy so that it leaves it alone.
+IN_OLDEST := bash scripts/conda_env.sh $(OLDEST) "python=3.9 gdal=3.3.2 numpy=1.20" \
+	"numpy<1.21 scipy==1.5.4 matplotlib==3.3.3 pyparsing==2.4.7 pytest pytest-xdist"
+IN_QGIS_344 := bash scripts/conda_env.sh $(QGIS_344) "qgis=3.44 scipy matplotlib-base" \
+	"pytest pytest-qt pytest-xdist distributed"
 
 .PHONY: help setup packages demo zip install wheel lint test test-newest test-install \
-	test-qgis-3.40 bench public-names screenshot paper-experiment validation sparse-precision clean
+	test-oldest test-qgis-3.40 test-qgis-3.44 \
+	bench public-names screenshot paper-experiment validation sparse-precision clean
 
 help:
 	@sed -n 's/^\([a-z0-9.-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-17s %s\n", $$1, $$2}'
@@ -58,14 +70,18 @@ lint: setup ## Run ruff on everything, and mypy and bandit on the source
 	$(PYTHON) -m bandit --quiet --recursive strataseq_qgis
 
 test: setup ## Run all tests, in real QGIS
-	$(PYTHON) -m pytest $(ARGS)
+	$(PYTHON) $(PYTEST) $(ARGS)
 
 test-newest: ## Run the core's tests on the newest numpy and scipy, without QGIS or GDAL
 	@$(APT) python3-venv
 	$(SYSTEM_PYTHON) -m venv $(VENV)-newest
-	$(VENV)-newest/bin/python -m pip install --quiet --upgrade numpy scipy pytest
+	$(VENV)-newest/bin/python -m pip install --quiet --upgrade numpy scipy pytest pytest-xdist
 	$(VENV)-newest/bin/python -m pip list --format freeze | grep -E '^(numpy|scipy)='
-	$(VENV)-newest/bin/python -m pytest tests/core $(ARGS)
+	$(VENV)-newest/bin/python $(PYTEST) tests/core $(ARGS)
+
+test-oldest: ## Run all tests that need no QGIS on the oldest libraries (needs micromamba)
+	@$(APT) $(FOR_FIGURES)
+	$(IN_OLDEST) python $(PYTEST) --without-qgis $(ARGS)
 
 test-install: setup ## Run the Python example from a wheel and from a git install
 	@$(APT) git
@@ -73,6 +89,10 @@ test-install: setup ## Run the Python example from a wheel and from a git instal
 
 test-qgis-3.40: ## Run all tests on QGIS 3.40, in a Debian 13 chroot (needs root and 2.5 GB)
 	bash scripts/debian13.sh $(CHROOT) test ARGS='$(ARGS)'
+
+test-qgis-3.44: ## Run all tests on QGIS 3.44 from conda-forge (needs micromamba and 5 GB)
+	@$(APT) xvfb xauth $(FOR_FIGURES)
+	$(IN_QGIS_344) python $(PYTEST) $(ARGS)
 
 # geone needs a newer numpy than QGIS may have, so it gets a venv of its own.
 $(VENV)-geone/.ready: | packages

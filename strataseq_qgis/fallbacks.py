@@ -1,7 +1,35 @@
-"""What the oldest libraries that QGIS ships lack. The real one is used where it exists."""
+"""What the oldest libraries that QGIS ships lack. The real one is used where it exists.
+
+The core imports this module, so it must load neither matplotlib nor GDAL.
+"""
 
 from __future__ import annotations
 
-from scipy.special import ndtri_exp
+import numpy as np
+from scipy import special
 
-__all__ = ["ndtri_exp"]
+_UNDERFLOW = -700.0  # exp of less than this loses digits, and soon is 0
+
+
+def _ndtri_exp(log_probability: np.ndarray) -> np.ndarray:
+    """The z at which log Φ(z) takes these values, as ``scipy.special.ndtri_exp`` from scipy 1.8."""
+    y = np.asarray(log_probability, dtype=float)
+    # The smaller of the two tails keeps its digits, where 1 - tail would not.
+    below, above = np.exp(y), -np.expm1(y)
+    z = np.asarray(np.copysign(special.ndtri(np.minimum(below, above)), below - above))
+    far = y < _UNDERFLOW
+    if far.any():
+        far &= np.isfinite(y)
+        z[far] = _far_tail(y[far])
+    return z
+
+
+def _far_tail(y: np.ndarray) -> np.ndarray:
+    """Solves log Φ(-t√2) = log(erfcx(t) / 2) - t² = y. Each round gains three digits or more."""
+    t = np.sqrt(-y)
+    for _ in range(5):
+        t = np.sqrt(np.log(special.erfcx(t) / 2) - y)
+    return -np.sqrt(2) * t
+
+
+ndtri_exp = getattr(special, "ndtri_exp", _ndtri_exp)

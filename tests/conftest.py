@@ -13,6 +13,23 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 # Qt crashes at exit if Python collects the application before the objects that belong to it.
 _applications = []
+_FOLDERS_THAT_NEED_QGIS = [
+    Path(__file__).parent / name for name in ("gui", "processing", "project")
+]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--without-qgis", action="store_true", help="leave out tests that need QGIS")
+
+
+def pytest_ignore_collect(collection_path, config):
+    return (config.option.without_qgis and collection_path in _FOLDERS_THAT_NEED_QGIS) or None
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.option.without_qgis:
+        config.hook.pytest_deselected(items=[i for i in items if "qgis_app" in i.fixturenames])
+        items[:] = [item for item in items if "qgis_app" not in item.fixturenames]
 
 
 @pytest.fixture(scope="session")

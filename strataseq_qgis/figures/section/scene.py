@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import cm
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 
 from ...core.errors import InputError
@@ -146,7 +146,7 @@ class Scene:
         section = self.section
         if self.options.view == "probability":
             values = section.probability[..., section.model.facies.index(self.facies)]
-            levels, ramp = np.array(_PROBABILITY_LEVELS), colormaps["YlGnBu"]
+            levels, ramp = np.array(_PROBABILITY_LEVELS), cm.YlGnBu
         elif self.options.view == "entropy":
             # One scale for every section of a model, so that they can be compared.
             most = np.log2(len(section.model.facies) + 1)
