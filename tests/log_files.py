@@ -69,6 +69,12 @@ def assert_same(first, second):
     np.testing.assert_array_equal(first.drilled, second.drilled)
 
 
+def assert_same_with_codes(first, second):
+    assert_same(first, second)
+    assert (first.units, first.breaks) == (second.units, second.breaks)
+    assert first.abbreviations == second.abbreviations
+
+
 def note(boreholes, words):
     """The one note that has these words in it."""
     (found,) = [text for text in boreholes.notes if words in text]

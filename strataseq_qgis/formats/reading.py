@@ -36,8 +36,8 @@ def read_boreholes(
     path: the logs, or only the collars if ``intervals`` is given. "site.xlsx|layername=Logs"
         names a sheet or a layer.
     crs: such as "EPSG:27700"; by default the file's own, or else planar metres.
-    columns: headings by role, such as ``{"facies": "GEOL_GEOL"}``. The rest are guessed, and None
-        says that there is no such column.
+    columns: headings by role, such as ``{"facies": "Soil", "unit": "Formation"}``. The rest are
+        guessed, and None says that there is no such column.
     mapping: the facies for each code or description, as a dict or the path of a table.
     group: whether to group what the mapping does not by main lithology. None does so only for
         legend codes, descriptions, or more facies than can be fitted.
@@ -54,7 +54,7 @@ def read_boreholes(
         mapping = read_mapping(mapping, journal)
     options = Options(
         crs=None if crs is None else str(crs),
-        columns=columns or {},
+        headings=columns or {},
         mapping=mapping,
         group=group,
         depth_unit=depth_unit,

@@ -121,7 +121,7 @@ def read_log_options(
 
     form = read_choice(algorithm, parameters, "DEPTH_FORM", context, _FORMS)
     return Options(
-        columns=_roles({role: name for role, name in columns.items() if name}, form),
+        headings=_roles({role: name for role, name in columns.items() if name}, form),
         mapping=_mapping(algorithm, parameters, context, journal),
         group=read_choice(algorithm, parameters, "GROUP", context, _GROUP),
         depth_unit=read_choice(algorithm, parameters, "DEPTH_UNIT", context, UNIT_CHOICES),

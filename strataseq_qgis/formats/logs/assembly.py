@@ -12,21 +12,25 @@ import numpy as np
 from ...core.data.boreholes import Boreholes, Interval
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
-from .cleaning import Piece, clean_log
+from .cleaning import CleanLog, clean_log
 from .collars import Collar, find_distant, read_collars, read_positions
 from .depths import ONLY_COLLARS, read_depths
 from .facies import Vocabulary, assign_facies, fill_dittos, key
 from .findings import Finding, Journal, Rule, quoted
 from .headings import recognise
 from .inclination import read_tilts, straighten
-from .length_units import vertical_units
+from .length_units import vertical_length_units
 from .lithology import scheme_of
 from .naming import name_rows, rows_by_name, similar_names, twins
 from .options import Options
 from .projection import Frame, to_metres
 from .records import LEFT_OUT, MERGED, ORIGINAL, USED, Record
-from .roles import Columns
+from .roles import Fields
 from .table import Source, Table, uncollected
+from .units.assignment import assign_units
+from .units.spelling import is_code
+from .units.stretches import coded_stretches, row_breaks
+from .units.tops import close_last_tops, tops_position
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Assembly:
     """Boreholes, with the account of how they came from the input."""
 
     boreholes: Boreholes
-    pieces: dict[str, list[Piece]]  # the log of each borehole that is used
+    cleaned: dict[str, CleanLog]  # the log of each borehole that is used
     collars: dict[str, Collar]  # also those left out; in the boreholes' CRS
     records: list[Record]  # one for each row of intervals
     logs: dict[str, list[Record]]  # those that have a borehole and depths
@@ -59,34 +63,40 @@ def assemble(
 ) -> Assembly:
     """Apply every rule. Raises InputError if that leaves no borehole."""
     progress(0.0, "Reading the collars")
-    at_collars, at_intervals = _columns(source, options, journal)
+    at_collars, at_intervals = _fields(source, options, journal)
     xy, frame = read_positions(at_collars, options, journal)
     collar_names = name_rows(at_collars, xy, (), journal)
     collar_rows = rows_by_name(collar_names)
     names = collar_names
     if at_intervals is not at_collars:
         names = name_rows(at_intervals, None, collar_rows, journal)
-    depth_units, collar_units = vertical_units(at_intervals, at_collars, frame, options, journal)
-    collars = read_collars(at_collars, collar_rows, xy, frame, collar_units, journal)
+    tops = tops_position(at_intervals)
+    depth_length_units, collar_length_units = vertical_length_units(
+        at_intervals, at_collars, frame, options, journal, tops is not None
+    )
+    collars = read_collars(at_collars, collar_rows, xy, frame, collar_length_units, journal)
     tilts = _tilts(source, at_collars, collar_rows, journal)
 
     progress(0.3, "Reading the intervals")
-    codes, descriptions, vocabulary = _logged(at_intervals, source, options.mapping)
+    codes, descriptions, vocabulary = _logged(at_intervals, source, options.mapping, tops)
     top, bottom, vertical = read_depths(
-        at_intervals, depth_units, rows_by_name(names), collars, journal
+        at_intervals, depth_length_units, rows_by_name(names), collars, journal
     )
-    fields = (at_intervals.table.numbers, names, top.tolist(), bottom.tolist(), codes, descriptions)
-    records = list(map(Record, *fields, _originals(at_intervals) or codes))
-    for columns in dict.fromkeys((at_collars, at_intervals)):
-        if guesses := columns.guesses():
-            journal.remark(f"Columns guessed in {columns.table.name}: {guesses}.")
+    cells = (at_intervals.table.numbers, names, top.tolist(), bottom.tolist(), codes, descriptions)
+    records = list(map(Record, *cells, _originals(at_intervals) or codes))
+    for fields in dict.fromkeys((at_collars, at_intervals)):
+        if guesses := fields.guesses():
+            journal.remark(f"Columns guessed in {fields.table.name}: {guesses}.")
+    if tops is not None:
+        close_last_tops(records, journal)
     logs = _usable(records, source.intervals.name, journal)
     for rows in logs.values():
         fill_dittos(rows, options.mapping or {}, journal)
     assign_facies([row for log in logs.values() for row in log], vocabulary, options, journal)
+    assign_units(at_intervals, records, logs, source.legend, journal)
 
     crs = _place(collars, frame, journal)
-    pieces = {}
+    cleaned = {}
     for done, name in enumerate(located := _join(collars, logs, options, journal)):
         progress(0.6 + 0.4 * done / len(located), "Checking the logs")
         tilt = tilts.get(name)
@@ -94,22 +104,23 @@ def assemble(
             logs[name], tilt, not vertical, options.assume_vertical, journal
         ):
             continue
-        if log := clean_log(logs[name], options.min_thickness, journal):
-            pieces[name] = log
+        log = clean_log(logs[name], options.min_thickness, journal)
+        if log.described or log.coded:
+            cleaned[name] = log
         else:
             journal.add(Finding(Rule.NOTHING_LOGGED, name))
-    if not pieces:
+    if not cleaned:
         raise InputError(
             f"No borehole in {source.intervals.name} can be used. {' '.join(journal.notes())}"
         )
-    boreholes = _boreholes(pieces, logs, collars, crs, journal)
-    reading = Assembly(boreholes, pieces, collars, records, logs, journal, vocabulary)
+    boreholes = _boreholes(cleaned, logs, collars, crs, journal)
+    assembly = Assembly(boreholes, cleaned, collars, records, logs, journal, vocabulary)
     if any(record.fate != USED for record in records):
-        journal.remark(reading.account)
-    return replace(reading, boreholes=replace(boreholes, notes=journal.notes()))
+        journal.remark(assembly.account)
+    return replace(assembly, boreholes=replace(boreholes, notes=journal.notes()))
 
 
-def _columns(source: Source, options: Options, journal: Journal) -> tuple[Columns, Columns]:
+def _fields(source: Source, options: Options, journal: Journal) -> tuple[Fields, Fields]:
     """Those of the collars and those of the intervals: one object if they are one table."""
     for table in (source.collars, source.intervals):
         if not table.rows:
@@ -122,10 +133,10 @@ def _columns(source: Source, options: Options, journal: Journal) -> tuple[Column
         if table.title:
             journal.remark(f"{table.name}: {quoted(table.title)}, above the headings, was skipped.")
     if source.collars is source.intervals:
-        both = Columns(source.intervals, options.columns)
+        both = Fields(source.intervals, options.headings)
         return both, both
-    told = options.interval_columns(list(source.intervals.header))
-    return Columns(source.collars, options.collar_columns()), Columns(source.intervals, told)
+    told = options.interval_headings(list(source.intervals.header))
+    return Fields(source.collars, options.collar_headings()), Fields(source.intervals, told)
 
 
 def _blank_repeated_headings(table: Table) -> None:
@@ -136,34 +147,36 @@ def _blank_repeated_headings(table: Table) -> None:
 
 
 def _tilts(
-    source: Source, collars: Columns, rows_of: dict[str, list[int]], journal: Journal
+    source: Source, collars: Fields, rows_of: dict[str, list[int]], journal: Journal
 ) -> dict[str, float]:
     tilts = read_tilts(collars, rows_of, journal)
     if source.survey is not None and source.survey.rows:
-        survey = Columns(source.survey, {})
+        survey = Fields(source.survey, {})
         tilts.update(read_tilts(survey, rows_by_name(survey.texts("borehole")), journal))
     return tilts
 
 
 def _logged(
-    columns: Columns, source: Source, mapping: Mapping[str, str] | None
+    fields: Fields, source: Source, mapping: Mapping[str, str] | None, tops: int | None
 ) -> tuple[list[str], list[str], Vocabulary]:
     """Each row's facies as logged and its description, and what kind of thing the first is."""
-    originals = _originals(columns)
+    originals = _originals(fields)
     if mapping and not any(key(raw) in mapping for raw in set(originals)):
         # It shows which column it was written for.
-        columns.prefer(
+        fields.prefer(
             "facies", ["description"], lambda cells: sum(key(c) in mapping for c in cells)
         )
-    if not (columns.has("facies") or columns.has("description")):
-        raise columns.lacks("facies column", ONLY_COLLARS)
-    if columns.has("facies") and columns.has("description") and _numbers_the_beds(columns):
-        columns.give_up("facies")
-    role = "facies" if columns.has("facies") else "description"
-    codes, heading = columns.texts(role), columns.heading(role)
+    if tops is not None and not any(map(is_code, set(fields.first("facies")))):
+        fields.used["facies"] = tops
+    if not (fields.has("facies") or fields.has("description")):
+        raise fields.lacks("facies column", ONLY_COLLARS)
+    if fields.has("facies") and fields.has("description") and _numbers_the_beds(fields):
+        fields.give_up("facies")
+    role = "facies" if fields.has("facies") else "description"
+    codes, heading = fields.texts(role), fields.heading(role)
     if mapping and originals:  # it may group what was logged, or the groups of the import
         codes = [raw if key(raw) in mapping else code for raw, code in zip(originals, codes)]
-    descriptions = columns.first("description") or [""] * len(codes)
+    descriptions = fields.first("description") or [""] * len(codes)
     distinct, match = set(codes), recognise(heading)
     # Any two of these signs tell descriptions from the names of units.
     wordy = sum(len(code.split()) for code in distinct) > 2.5 * len(distinct)
@@ -174,16 +187,16 @@ def _logged(
     return codes, descriptions, vocabulary
 
 
-def _numbers_the_beds(columns: Columns) -> bool:
+def _numbers_the_beds(fields: Fields) -> bool:
     """Whether the likeliest facies column is a "Layer" that only counts 1, 2, 3."""
-    return columns.is_last_resort("facies") and "".join(columns.texts("facies")).isdigit()
+    return fields.is_last_resort("facies") and "".join(fields.texts("facies")).isdigit()
 
 
-def _originals(columns: Columns) -> list[str]:
+def _originals(fields: Fields) -> list[str]:
     """What was first logged, if the table is an import that grouped it."""
-    header = list(columns.table.header)
-    imported = ORIGINAL in header and columns.told.get("facies", "facies") == "facies"
-    return columns.table.column(header.index(ORIGINAL)) if imported else []
+    header = list(fields.table.header)
+    imported = ORIGINAL in header and fields.told.get("facies", "facies") == "facies"
+    return fields.table.cells(header.index(ORIGINAL)) if imported else []
 
 
 def _usable(records: Sequence[Record], table: str, journal: Journal) -> dict[str, list[Record]]:
@@ -248,13 +261,13 @@ def _join(
 
 
 def _boreholes(
-    pieces: dict[str, list[Piece]],
+    cleaned: dict[str, CleanLog],
     records: dict[str, list[Record]],
     collars: dict[str, Collar],
     crs: str | None,
     journal: Journal,
 ) -> Boreholes:
-    used, xy = _located([collars[name] for name in pieces])
+    used, xy = _located([collars[name] for name in cleaned])
     ground = np.array([collar.ground for collar in used])
     if np.isnan(ground).all():
         journal.remark(
@@ -263,9 +276,19 @@ def _boreholes(
     else:
         for at in np.flatnonzero(np.isnan(ground)):
             journal.add(Finding(Rule.NO_GROUND, used[at].name))
-    logs = tuple(tuple(Interval(*piece[:3]) for piece in log) for log in pieces.values())
-    boreholes = Boreholes(tuple(pieces), xy, ground, logs, crs)
+    logs = cleaned.values()
+    coded = [piece.record for log in logs for piece in log.coded]
+    boreholes = Boreholes(
+        tuple(cleaned),
+        xy,
+        ground,
+        tuple(tuple(Interval(*piece[:3]) for piece in log.described) for log in logs),
+        crs,
+        units=tuple(coded_stretches(log.coded) for log in logs),
+        breaks=tuple(map(row_breaks, logs)),
+        abbreviations={row.unit_code: row.unit for row in coded if row.unit_code},
+    )
     drilled = np.array(
-        [max(row.bottom for row in records[name] if row.bottom > row.top) for name in pieces]
+        [max(row.bottom for row in records[name] if row.bottom > row.top) for name in cleaned]
     )
     return replace(boreholes, drilled=drilled) if np.any(drilled > boreholes.depth) else boreholes

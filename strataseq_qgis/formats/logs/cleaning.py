@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import heapq
-from dataclasses import dataclass
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ...core.errors import InputError
@@ -19,12 +20,27 @@ class Piece(NamedTuple):
 
     top: float
     bottom: float
-    facies: str
+    name: str  # of its facies, or of its unit
     record: Record
 
 
-def clean_log(records: list[Record], min_thickness: float, journal: Journal) -> list[Piece]:
-    """The log, from the top down. Sets the fate of every record that is not left out."""
+class CleanLog(NamedTuple):
+    """What is described and what is coded, each from the top down and without overlaps."""
+
+    described: list[Piece]
+    coded: list[Piece]
+
+
+class _Shift(NamedTuple):
+    """A thin bed that was absorbed, and the depth at which its neighbours now meet."""
+
+    top: float
+    bottom: float
+    contact: float
+
+
+def clean_log(records: list[Record], min_thickness: float, journal: Journal) -> CleanLog:
+    """One borehole's log. Sets the fate of every record that is not left out."""
     _snap(records)
     ordered = sorted(records, key=lambda record: (record.top, record.bottom, record.facies))
     _note_unlogged(ordered, journal)
@@ -32,7 +48,41 @@ def clean_log(records: list[Record], min_thickness: float, journal: Journal) -> 
     pieces = _resolve_overlaps(described, journal)
     for piece in pieces:
         piece.record.fate = USED
-    return _absorb(pieces, min_thickness, journal) if min_thickness else pieces
+    coded = _coded(ordered, journal)
+    if min_thickness:
+        pieces, shifts = _absorb(pieces, min_thickness, journal)
+        coded = _shifted(coded, shifts)
+    for piece in coded:
+        piece.record.fate = USED
+    return CleanLog(pieces, coded)
+
+
+def _coded(ordered: list[Record], journal: Journal) -> list[Piece]:
+    """The rows' units, with overlaps settled as those of facies are."""
+    rows = [record for record in ordered if record.unit and record.bottom > record.top]
+    distinct = {(row.top, row.bottom, row.unit): row for row in reversed(rows)}
+    stand_ins = {replace(row, facies=row.unit): row for _, row in sorted(distinct.items())}
+    overlaps = Journal()
+    pieces = _resolve_overlaps(list(stand_ins), overlaps)
+    if any(row.unit != row.facies for row in rows):  # else the facies have told the same story
+        conflicts = (found for found in overlaps.findings if found.rule is Rule.CONFLICT)
+        journal.findings += [found._replace(rule=Rule.CODE_CONFLICT) for found in conflicts]
+    fates = {_interval(stand_in): stand_in.fate for stand_in in stand_ins}
+    fates |= {_interval(piece.record): MERGED for piece in pieces}
+    for row in rows:
+        if not row.facies:
+            row.fate = fates[row.top, row.bottom, row.unit]
+    return [piece._replace(record=stand_ins[piece.record]) for piece in pieces]
+
+
+def _shifted(coded: list[Piece], shifts: list[_Shift]) -> list[Piece]:
+    """The units' contacts go where those of the beds went, so a thin bed takes its code along."""
+    depths = [depth for piece in coded for depth in piece[:2]]
+    for top, bottom, contact in shifts:
+        first, last = bisect_left(depths, top), bisect_right(depths, bottom)
+        depths[first:last] = [contact] * (last - first)
+    moved = zip(depths[::2], depths[1::2], coded)
+    return [piece._replace(top=top, bottom=bottom) for top, bottom, piece in moved if bottom > top]
 
 
 def _snap(records: list[Record]) -> None:
@@ -65,7 +115,7 @@ def _described(ordered: list[Record], journal: Journal) -> list[Record]:
         if record.top == record.bottom:
             journal.add(record.finding(Rule.ZERO_THICKNESS))
         elif not record.facies:
-            journal.add(record.finding(Rule.GAP))
+            journal.add(record.finding(Rule.ONLY_CODED if record.unit else Rule.GAP))
         elif kept and _interval(kept[-1]) == _interval(record):
             record.fate = MERGED
             journal.add(record.finding(Rule.REPEATED))
@@ -140,12 +190,14 @@ class _Bed:
         return round(self.bottom - self.top, 6)
 
 
-def _absorb(pieces: list[Piece], least: float, journal: Journal) -> list[Piece]:
+def _absorb(
+    pieces: list[Piece], least: float, journal: Journal
+) -> tuple[list[Piece], list[_Shift]]:
     """Share each thin bed between the beds that touch it, the thinnest first.
 
     The last bed of a log stays: it is thin only because the drilling stopped.
     """
-    beds = _beds(pieces)
+    beds, shifts = _beds(pieces), []
     queue = [(bed.thickness, at) for at, bed in enumerate(beds)]
     heapq.heapify(queue)
     while queue and queue[0][0] < least:
@@ -157,20 +209,20 @@ def _absorb(pieces: list[Piece], least: float, journal: Journal) -> list[Piece]:
             heapq.heappush(queue, (bed.thickness, at))
             continue
         first = bed.pieces[0]
-        journal.add(first.record.finding(Rule.THIN, first.facies))
-        _dissolve(bed)
+        journal.add(first.record.finding(Rule.THIN, first.name))
+        shifts.append(_dissolve(bed))
     kept = [piece for bed in beds for piece in bed.pieces]
     remaining = {piece.record for piece in kept}
     for piece in pieces:
         piece.record.fate = USED if piece.record in remaining else MERGED
-    return kept
+    return kept, shifts
 
 
 def _beds(pieces: list[Piece]) -> list[_Bed]:
     beds: list[_Bed] = []
     for piece in pieces:
         above = beds[-1] if beds and beds[-1].bottom == piece.top else None
-        if above and above.pieces[0].facies == piece.facies:
+        if above and above.pieces[0].name == piece.name:
             above.pieces.append(piece)
             above.bottom = piece.bottom
         else:
@@ -180,7 +232,7 @@ def _beds(pieces: list[Piece]) -> list[_Bed]:
     return beds
 
 
-def _dissolve(bed: _Bed) -> None:
+def _dissolve(bed: _Bed) -> _Shift:
     above, below = bed.above, bed.below
     middle = round((bed.top + bed.bottom) / 2, 6)
     contact = middle if above and below else bed.bottom if above else bed.top
@@ -191,8 +243,9 @@ def _dissolve(bed: _Bed) -> None:
     if below:
         below.top, below.above = contact, above
         below.pieces[0] = below.pieces[0]._replace(top=contact)
-    if above and below and above.pieces[0].facies == below.pieces[0].facies:
+    if above and below and above.pieces[0].name == below.pieces[0].name:
         above.pieces.extend(below.pieces)
         above.bottom, above.below, below.pieces = below.bottom, below.below, []
         if above.below:
             above.below.above = above
+    return _Shift(bed.top, bed.bottom, contact)

@@ -13,11 +13,11 @@ import numpy as np
 from ...core.data.limits import MAX_DEPTH
 from ...core.errors import InputError
 from .findings import Finding, Journal, Rule, quoted
-from .headings import UNITS
+from .headings import LENGTH_UNITS
 from .numbers import is_missing
 from .options import Options
 from .projection import Frame, frame_of
-from .roles import Columns, Unit
+from .roles import Fields, LengthUnit
 
 _ONLY_INTERVALS = "If these are only the intervals, give the collars too."
 _NUMBER = r"(-?\d+\.?\d*(?:e[+-]?\d+)?)"
@@ -39,11 +39,9 @@ class Collar:
     final_depth: float = math.nan
 
 
-def read_positions(
-    columns: Columns, options: Options, journal: Journal
-) -> tuple[np.ndarray, Frame]:
+def read_positions(fields: Fields, options: Options, journal: Journal) -> tuple[np.ndarray, Frame]:
     """Each row's coordinates (row, 2) as given, NaN if it has none, and what they are in."""
-    xy, frame = _coordinates(columns, options, journal)
+    xy, frame = _coordinates(fields, options, journal)
     origin = np.all(xy == 0, axis=1)
     others = np.unique(xy[~origin & np.isfinite(xy).all(axis=1)], axis=0)
     if origin.any() and len(others) > 1:
@@ -55,69 +53,75 @@ def read_positions(
     return xy, frame
 
 
-def _coordinates(columns: Columns, options: Options, journal: Journal) -> tuple[np.ndarray, Frame]:
-    table = columns.table
-    named = any(options.columns.get(role) for role in ("x", "y", "longitude", "latitude"))
+def _coordinates(fields: Fields, options: Options, journal: Journal) -> tuple[np.ndarray, Frame]:
+    table = fields.table
+    named = any(options.headings.get(role) for role in ("x", "y", "longitude", "latitude"))
     if table.points is not None and any(table.points) and not named:
         xy = np.array([point[:2] if point else (np.nan, np.nan) for point in table.points])
-        return xy, frame_of(options.crs or table.crs, UNITS.get(options.xy_unit or ""), journal)
+        return xy, frame_of(
+            options.crs or table.crs, LENGTH_UNITS.get(options.xy_unit or ""), journal
+        )
     frame = frame_of(options.crs or table.crs, None, journal)
-    if _use_degrees(columns, frame):
+    if _use_degrees(fields, frame):
         if not frame.geographic:
             journal.remark("Longitude and latitude were taken to be on WGS 84.")
             frame = frame_of("EPSG:4326", None, journal)
-        return np.column_stack([columns.numbers("longitude"), columns.numbers("latitude")]), frame
-    if columns.has("geometry") and not columns.has("x"):
-        return _from_text(columns), frame
+        return np.column_stack([fields.numbers("longitude"), fields.numbers("latitude")]), frame
+    if fields.has("geometry") and not fields.has("x"):
+        return _from_text(fields), frame
     for role in "xy":
-        if not columns.has(role):
-            raise columns.lacks(f"point geometry or {role} coordinate column", _ONLY_INTERVALS)
-    unit = UNITS[options.xy_unit] if options.xy_unit else columns.unit("x") or columns.unit("y")
-    xy = np.column_stack([columns.numbers("x"), columns.numbers("y")])
-    return xy, frame_of(options.crs or table.crs, unit, journal)
+        if not fields.has(role):
+            raise fields.lacks(f"point geometry or {role} coordinate column", _ONLY_INTERVALS)
+    length_unit = (
+        LENGTH_UNITS[options.xy_unit]
+        if options.xy_unit
+        else fields.length_unit("x") or fields.length_unit("y")
+    )
+    xy = np.column_stack([fields.numbers("x"), fields.numbers("y")])
+    return xy, frame_of(options.crs or table.crs, length_unit, journal)
 
 
-def _from_text(columns: Columns) -> np.ndarray:
+def _from_text(fields: Fields) -> np.ndarray:
     """Coordinates from well-known text, as a GIS exports them to CSV."""
-    xy = np.full((len(columns.table.rows), 2), np.nan)
-    for row, cell in enumerate(columns.texts("geometry")):
+    xy = np.full((len(fields.table.rows), 2), np.nan)
+    for row, cell in enumerate(fields.texts("geometry")):
         if point := _POINT.fullmatch(cell):
             xy[row] = float(point[1]), float(point[2])
         elif not is_missing(cell) and "EMPTY" not in cell.upper():
             raise InputError(
-                f"{columns.where(row)}: {quoted(cell)} is not a point, such as POINT (10 20). "
+                f"{fields.where(row)}: {quoted(cell)} is not a point, such as POINT (10 20). "
                 "Give the collars as points, or in columns of x and y."
             )
     return xy
 
 
-def _use_degrees(columns: Columns, frame: Frame) -> bool:
-    if not (columns.has("longitude") and columns.has("latitude")) or columns.told.get("x"):
+def _use_degrees(fields: Fields, frame: Frame) -> bool:
+    if not (fields.has("longitude") and fields.has("latitude")) or fields.told.get("x"):
         return False
-    planar = columns.has("x") and columns.has("y")
-    return not planar or frame.geographic or bool(columns.told.get("longitude"))
+    planar = fields.has("x") and fields.has("y")
+    return not planar or frame.geographic or bool(fields.told.get("longitude"))
 
 
 def read_collars(
-    columns: Columns,
+    fields: Fields,
     rows_of: Mapping[str, list[int]],
     xy: np.ndarray,
     frame: Frame,
-    units: Mapping[str, Unit],
+    length_units: Mapping[str, LengthUnit],
     journal: Journal,
 ) -> dict[str, Collar]:
-    """One collar for each name. ``units`` has those of ground and final depth that are given."""
+    """One collar for each name. ``length_units`` has those of ground and final depth, if any."""
     absent = np.full(len(xy), np.nan)
-    values = {role: columns.numbers(role, unit) for role, unit in units.items()}
-    ground = values["ground"] if "ground" in values else _heights(columns, rows_of, journal)
-    _check_range(columns, xy, ground)
-    if "ground" in values and "ground" not in columns.told and _varies(ground, rows_of):
+    values = {role: fields.numbers(role, length_unit) for role, length_unit in length_units.items()}
+    ground = values["ground"] if "ground" in values else _heights(fields, rows_of, journal)
+    _check_range(fields, xy, ground)
+    if "ground" in values and "ground" not in fields.told and _varies(ground, rows_of):
         journal.remark(
-            f"{quoted(columns.heading('ground'))} varies down the boreholes, so it was not taken "
+            f"{quoted(fields.heading('ground'))} varies down the boreholes, so it was not taken "
             "for the ground level."
         )
         ground = absent
-        del columns.used["ground"]
+        del fields.used["ground"]
     if _zero_stands_apart(ground):
         journal.remark("Ground levels of 0, far from all the others, were taken as missing.")
         ground = np.where(ground == 0, np.nan, ground)
@@ -128,7 +132,7 @@ def read_collars(
         collar = collars[name] = Collar(name)
         located = [row for row in rows if not math.isnan(sum(places[row]))]
         if located:
-            collar.x, collar.y = _one_place(columns, name, located, places, frame, journal)
+            collar.x, collar.y = _one_place(fields, name, located, places, frame, journal)
         collar.ground = _one_level(name, _known(levels, rows), journal)
         collar.final_depth = max(_known(finals, rows), default=math.nan)
     return collars
@@ -153,12 +157,12 @@ def _varies(values: np.ndarray, rows_of: Mapping[str, list[int]]) -> bool:
     return sum(len(set(found)) > 1 for found in known) > max(1, len(known) / 2)
 
 
-def _heights(columns: Columns, rows_of: Mapping[str, list[int]], journal: Journal) -> np.ndarray:
+def _heights(fields: Fields, rows_of: Mapping[str, list[int]], journal: Journal) -> np.ndarray:
     """Ground levels from the points' Z, if it is set and is the same all down each borehole."""
-    table = columns.table
+    table = fields.table
     z = np.array([point[2] if point else np.nan for point in table.points or ()])
     z[z <= -999] = np.nan
-    if "ground" not in columns.told and np.any(np.abs(z) > 0):
+    if "ground" not in fields.told and np.any(np.abs(z) > 0):
         if not _varies(z, rows_of):
             journal.remark("Ground levels were taken from the Z of the points, as metres.")
             return z
@@ -166,21 +170,21 @@ def _heights(columns: Columns, rows_of: Mapping[str, list[int]], journal: Journa
     return np.full(len(table.rows), np.nan)
 
 
-def _check_range(columns: Columns, xy: np.ndarray, ground: np.ndarray) -> None:
+def _check_range(fields: Fields, xy: np.ndarray, ground: np.ndarray) -> None:
     for row in np.flatnonzero((np.abs(xy) > 1e9).any(axis=1))[:1]:
         raise InputError(
-            f"{columns.where(row)}: ({xy[row, 0]:g}, {xy[row, 1]:g}) is not a place on Earth. "
+            f"{fields.where(row)}: ({xy[row, 0]:g}, {xy[row, 1]:g}) is not a place on Earth. "
             "Correct the coordinates."
         )
     for row in np.flatnonzero(np.abs(ground) > MAX_DEPTH)[:1]:
         raise InputError(
-            f"{columns.where(row)}: {ground[row]:g} m is not a ground level. Correct it, or leave "
+            f"{fields.where(row)}: {ground[row]:g} m is not a ground level. Correct it, or leave "
             "it empty."
         )
 
 
 def _one_place(
-    columns: Columns,
+    fields: Fields,
     name: str,
     rows: Sequence[int],
     places: Sequence[tuple[float, ...]],
@@ -191,9 +195,9 @@ def _one_place(
     other = max(rows, key=lambda row: math.dist(first, places[row]))
     apart = math.dist(first, places[other]) * frame.metres
     if apart > _SAME_PLACE:
-        numbers = columns.table.numbers
+        numbers = fields.table.numbers
         raise InputError(
-            f"{columns.table.name}: borehole {name} is at ({first[0]:.10g}, {first[1]:.10g}) in "
+            f"{fields.table.name}: borehole {name} is at ({first[0]:.10g}, {first[1]:.10g}) in "
             f"row {numbers[rows[0]]}, and {apart:,.0f} m away at ({places[other][0]:.10g}, "
             f"{places[other][1]:.10g}) in row {numbers[other]}. Correct the coordinates, or give "
             "different holes different names. An inclined hole needs its collar's coordinates "

@@ -13,39 +13,39 @@ from .collars import Collar
 from .findings import Finding, Journal, Rule, quoted
 from .headings import is_plain_depth
 from .numbers import is_range
-from .roles import Columns, Unit
+from .roles import Fields, LengthUnit
 
 _DEPTHS, _ELEVATIONS = ("top", "bottom"), ("top_elevation", "bottom_elevation")
 ONLY_COLLARS = "If these are only the collars, give the table of intervals too."
 _DECIMALS = 6  # of a depth that is worked out, so that 15.65 - 14.85 is 0.8
 
 
-def depth_roles(columns: Columns) -> list[str]:
+def depth_roles(fields: Fields) -> list[str]:
     """The columns to take depths from: those named, else the fullest form that there is."""
-    _find_partner(columns)
+    _find_partner(fields)
     forms: list[tuple[str, ...]] = [_DEPTHS, _ELEVATIONS]
     forms += [(role, "thickness") for role in (*_DEPTHS, *_ELEVATIONS)]
     forms += [("bottom",), ("bottom_elevation",), ("thickness",), ("top",), ("top_elevation",)]
-    present = [form for form in forms if all(map(columns.has, form))]
+    present = [form for form in forms if all(map(fields.has, form))]
     if not present:
         advice = f"{ONLY_COLLARS} Logs need a row for each interval, not a column for each layer."
-        raise columns.lacks("column of depths, thicknesses or elevations", advice)
-    return list(max(present, key=lambda form: sum(role in columns.told for role in form)))
+        raise fields.lacks("column of depths, thicknesses or elevations", advice)
+    return list(max(present, key=lambda form: sum(role in fields.told for role in form)))
 
 
-def _find_partner(columns: Columns) -> None:
+def _find_partner(fields: Fields) -> None:
     """Where headings show only tops or only bottoms, let the values show the other."""
-    tops, bottoms = columns.first("top"), columns.first("bottom")
+    tops, bottoms = fields.first("top"), fields.first("bottom")
     if bool(tops) == bool(bottoms):
         return
     given, other = ("top", "bottom") if tops else ("bottom", "top")
     cells = tops or bottoms
-    if other not in columns.told and 2 * sum(map(is_range, cells)) > sum(map(bool, cells)):
-        columns.used[other] = columns.find(given)
+    if other not in fields.told and 2 * sum(map(is_range, cells)) > sum(map(bool, cells)):
+        fields.used[other] = fields.find(given)
     elif tops:
-        columns.prefer("bottom", ["final_depth"], lambda found: _follow_on(tops, found))
+        fields.prefer("bottom", ["final_depth"], lambda found: _follow_on(tops, found))
     else:  # such as "Depth" beside "Bottom"
-        columns.prefer("top", ["bottom"], lambda found: _follow_on(found, bottoms))
+        fields.prefer("top", ["bottom"], lambda found: _follow_on(found, bottoms))
 
 
 def _follow_on(tops: Sequence[str], bottoms: Sequence[str]) -> bool:
@@ -55,56 +55,60 @@ def _follow_on(tops: Sequence[str], bottoms: Sequence[str]) -> bool:
 
 
 def read_depths(
-    columns: Columns,
-    units: Mapping[str, Unit],
+    fields: Fields,
+    length_units: Mapping[str, LengthUnit],
     rows_of: Mapping[str, list[int]],
     collars: Mapping[str, Collar],
     journal: Journal,
 ) -> tuple[np.ndarray, np.ndarray, bool]:
     """Each row's top and bottom (NaN if there is none), and whether they came from elevations."""
-    values = {role: columns.numbers(role, unit) for role, unit in units.items()}
-    _check_range(columns, values)
-    values = _reinterpret(columns, values, rows_of, collars, journal)
-    absent = np.full(len(columns.table.rows), np.nan)
+    values = {role: fields.numbers(role, length_unit) for role, length_unit in length_units.items()}
+    _check_range(fields, values)
+    values = _reinterpret(fields, values, rows_of, collars, journal)
+    absent = np.full(len(fields.table.rows), np.nan)
     elevations = any(role in values for role in _ELEVATIONS)
     top, bottom = (values.get(role, absent).copy() for role in (_DEPTHS, _ELEVATIONS)[elevations])
     thickness = values.get("thickness", absent)
     both = len(values) == 2
     if not both:
-        journal.remark(_single_column_remark(*values))
+        journal.remark(_single_role_remark(*values))
     for name, rows in rows_of.items():
         collar = collars.get(name) or Collar(name)
         if elevations:
             ground = _datum(collar, top[rows], bottom[rows] + thickness[rows], journal)
             top[rows], bottom[rows] = ground - top[rows], ground - bottom[rows]
         if set(values) == {"thickness"}:
-            bottom[rows] = _stack(columns, rows, thickness)
+            bottom[rows] = _stack(fields, rows, thickness)
     top = np.where(np.isnan(top), np.round(bottom - thickness, _DECIMALS), top)
     bottom = np.where(np.isnan(bottom), np.round(top + thickness, _DECIMALS), bottom)
-    if elevations or "thickness" in values or any(np.any(unit != 1) for unit in units.values()):
+    if (
+        elevations
+        or "thickness" in values
+        or any(np.any(length_unit != 1) for length_unit in length_units.values())
+    ):
         top, bottom = np.round(top, _DECIMALS), np.round(bottom, _DECIMALS)
     top, bottom = top + 0.0, bottom + 0.0  # no negative zero
     for name, rows in rows_of.items():
         final = collars[name].final_depth if name in collars else math.nan
         for row in _fill(rows, top, bottom, final):
             if both:
-                number = columns.table.numbers[row]
+                number = fields.table.numbers[row]
                 journal.add(Finding(Rule.DEPTH_FILLED, name, top[row], bottom[row], number))
     return top, bottom, elevations
 
 
-def _check_range(columns: Columns, values: Mapping[str, np.ndarray]) -> None:
-    for role, column in values.items():
-        for row in np.flatnonzero(np.abs(column) > MAX_DEPTH)[:1]:
+def _check_range(fields: Fields, values: Mapping[str, np.ndarray]) -> None:
+    for role, series in values.items():
+        for row in np.flatnonzero(np.abs(series) > MAX_DEPTH)[:1]:
             raise InputError(
-                f"{columns.where(row)}: {column[row]:g} m in column "
-                f"{quoted(columns.heading(role))} is beyond any borehole. Correct it, or give "
+                f"{fields.where(row)}: {series[row]:g} m in column "
+                f"{quoted(fields.heading(role))} is beyond any borehole. Correct it, or give "
                 "the unit of the depths."
             )
 
 
 def _reinterpret(
-    columns: Columns,
+    fields: Fields,
     values: dict[str, np.ndarray],
     rows_of: Mapping[str, list[int]],
     collars: Mapping[str, Collar],
@@ -114,30 +118,30 @@ def _reinterpret(
     given = {role: values[role] for role in _DEPTHS if role in values}
     if not given:
         return values
-    headings = " and ".join(quoted(columns.heading(role)) for role in given)
+    headings = " and ".join(quoted(fields.heading(role)) for role in given)
     if len(given) == 2:
         drop = given["top"] - given["bottom"]
         if np.sum(drop > 0) <= 4 * np.sum(drop < 0):
             return values
         if _hold_elevations(given["top"], given["bottom"], rows_of, collars):
             journal.remark(f"{headings} fall down each log, and were read as elevations.")
-            return {f"{role}_elevation": column for role, column in given.items()}
+            return {f"{role}_elevation": series for role, series in given.items()}
     elif _fall_from_the_ground(next(iter(given.values())), rows_of, collars):
-        ((role, column),) = given.items()
-        if np.any(column > 0) and np.any(column < 0):
+        ((role, series),) = given.items()
+        if np.any(series > 0) and np.any(series < 0):
             journal.remark(f"{headings} falls below 0 down the logs, and was read as elevations.")
             return {f"{role}_elevation" if name == role else name: v for name, v in values.items()}
-        if np.any(column > 0):
+        if np.any(series > 0):
             journal.remark(
                 f"{headings} falls from row to row, but was read as depths. If it holds "
                 "elevations, the logs are upside down: pick it, and say that it holds elevations."
             )
-    if not any(np.any(column > 0) for column in given.values()):
+    if not any(np.any(series > 0) for series in given.values()):
         journal.remark(f"{headings}: negative values were read as depths below ground.")
-        values = {**values, **{role: -column for role, column in given.items()}}
-    if list(given) == ["bottom"] and is_plain_depth(columns.heading("bottom")):
+        values = {**values, **{role: -series for role, series in given.items()}}
+    if list(given) == ["bottom"] and is_plain_depth(fields.heading("bottom")):
         starts = [_extreme(np.fmin, values["bottom"][rows]) == 0 for rows in rows_of.values()]
-        if starts and all(starts) and "bottom" not in columns.told:
+        if starts and all(starts) and "bottom" not in fields.told:
             journal.remark(f"{headings} starts at 0 in each log, and was read as tops.")
             return {"top" if role == "bottom" else role: v for role, v in values.items()}
     return values
@@ -180,7 +184,7 @@ def _extreme(which: np.ufunc, values: np.ndarray) -> float:
     return float(which.reduce(values))
 
 
-def _single_column_remark(role: str) -> str:
+def _single_role_remark(role: str) -> str:
     if role == "thickness":
         return "Only thicknesses are given: they were stacked from the ground, in the rows' order."
     if role.startswith("top"):
@@ -197,16 +201,16 @@ def _datum(collar: Collar, tops: np.ndarray, implied: np.ndarray, journal: Journ
     return collar.ground
 
 
-def _stack(columns: Columns, rows: list[int], thickness: np.ndarray) -> np.ndarray:
+def _stack(fields: Fields, rows: list[int], thickness: np.ndarray) -> np.ndarray:
     """The bottoms of one borehole's beds. A missing thickness would shift all below it."""
     known = ~np.isnan(thickness[rows])
     if known.any():
         first, last = np.flatnonzero(known)[[0, -1]]
-        coded = columns.used.get("facies")
+        coded = fields.used.get("facies")
         for at in np.flatnonzero(~known[:last]):
-            if at > first or (coded is not None and columns.table.rows[rows[at]][coded]):
+            if at > first or (coded is not None and fields.table.rows[rows[at]][coded]):
                 raise InputError(
-                    f"{columns.where(rows[at])}: the thickness of the bed at "
+                    f"{fields.where(rows[at])}: the thickness of the bed at "
                     f"{np.nansum(thickness[rows[:at]]):g} m is missing, so the depths of those "
                     "below are unknown. Fill it in."
                 )

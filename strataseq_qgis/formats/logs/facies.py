@@ -122,7 +122,7 @@ def assign_facies(
             record.facies = "" if gap else mapping.get(code, lithology or record.code)
     if group:
         _report_groups(grouped, vocabulary, journal)
-    if group or not options.columns.get("facies"):
+    if group or not options.headings.get("facies"):
         _describe_uncoded(records, mapping, bool(group), journal)
     _unify(records, journal)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 FOOT = 0.3048
 #: Metres in each unit of length.
-UNITS = {
+LENGTH_UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters", "metri", "metros"), 1.0),
     **dict.fromkeys(("ft", "feet", "foot", "fuss", "pieds", "piedi", "pies", "voet"), FOOT),
     **dict.fromkeys(("usft", "ftus"), 1200 / 3937),
@@ -25,7 +25,7 @@ _ABOVE_DATUM = {
     *("rl", "navd", "navd88"),
 }
 _BELOW_GROUND = {"bgl", "bgs", "bg", "mv", "gok", "ugok", "pc"}
-_OTHER_UNITS = {"deg", "degrees", "grad", "dd", "text", "u"}
+_OTHER_MEASURES = {"deg", "degrees", "grad", "dd", "text", "u"}
 _FILLERS = {"of", "the", "de", "du", "d", "la", "le", "del", "della", "dello", "di", "der", "van"}
 
 
@@ -147,13 +147,34 @@ _NAMES = {
         inclination incl inc neigung inclinaison inclinazione inclinacion helling inclinatie
         zenith""",
 }
+_FORMATION = (
+    "unit formation fm formazione formacion formatie einheit unite unita unidad eenheid geounit"
+)
+_STRATUM = (
+    "stratum strata stratigraphy stratigraphie stratigrafia estratigrafia stratigrafie strat "
+    "lithostratigraphy lithostratigraphie lithostratigrafie litostratigrafia lithostrat member "
+    "laagpakket schichtglied"
+)
+_TITLE, _SYMBOL = (
+    "name nom nome nombre naam bezeichnung",
+    "code codice codigo id abbr symbol kuerzel",
+)
+# The headings of units, from the surest. Most of them may also head the facies.
+_UNIT_HEADINGS = (
+    f"{_FORMATION} {_both(_FORMATION, _TITLE)} geolgeol geolgeo2 geolform",
+    f"{_STRATUM} {_both(_STRATUM, _TITLE)} units",
+    f"{_both(f'{_FORMATION} {_STRATUM}', _SYMBOL)} geologycode geologycode2",
+    "geology geologie geologia",  # often lithology, so units only beside another facies column
+)
+_UNIT_RANKS = {name: rank for rank, names in enumerate(_UNIT_HEADINGS) for name in names.split()}
+_OF_GEOLOGY = re.compile(r"(?:geol|(?:lith?o)?e?strat|hydro(?:geol|strat)|geotech|model)[a-z]*")
 # Words that a heading may add without changing its meaning, and the roles for which that holds.
 _ASIDES = {
     (
         r"\b(?:(?:utm|gk|lambert|l|mga|gda|etrs|wgs|nad|rgf|osgb|lv|ch|epsg|ed|zone|z(?=\d))"
         r"\d*(?:(?<=\d)[ns])?|\d+[ns]?|itm|ig|bng|os|rd|grid|national|gauss|boaga|kruger)\b"
     ): ("x", "y", "longitude", "latitude"),
-    rf"\b(?:{_BED.replace(' ', '|')}|boundary)\b|^(?:schicht|laag)": (
+    rf"\b(?:{_BED.replace(' ', '|')}|boundary|formation|md|tvd)\b|^(?:schicht|laag)": (
         *("top", "bottom", "top_elevation", "bottom_elevation", "thickness"),
     ),
     r"\b(?:(?:geol|geot|lit)[a-z]*(?:ic|ical|ica|ico|ique|ische)|field|visual)\b": (
@@ -169,7 +190,7 @@ _DATUM = re.compile(
     r"|maaiveld)\b"
 )
 _SEA = re.compile(r"sea level|above datum|ü\.? ?m\b", re.IGNORECASE)
-ROLES = tuple(_NAMES)
+ROLES = (*_NAMES, "unit")
 _MEANINGS = {
     name: (role, rank)
     for role, groups in _NAMES.items()
@@ -196,37 +217,58 @@ def recognise(heading: str) -> Match | None:
         return None
     words = _words(re.sub(r"[(\[].*?[)\]]", " ", heading))
     bare = _DATUM.sub("", " ".join(words)).split()
-    bare[1:] = [word for word in bare[1:] if not (_is_unit_word(word) or word == "in")]
+    bare[1:] = [word for word in bare[1:] if not (_is_measure_word(word) or word == "in")]
     meaning = _look_up(_words(heading)) or _look_up(words) or _look_up(bare) or _without_aside(bare)
     if not meaning and len(heading) == 10:  # as a shapefile cuts it
         meaning = _complete("".join(words))
     if not meaning:
-        return None
+        sureness = unit_rank(heading)
+        return None if sureness is None else Match("unit", sureness)
     role, rank = meaning
-    above_datum = _ABOVE_DATUM & set(_unit_words(heading)) or _SEA.search(heading)
+    above_datum = _ABOVE_DATUM & set(_measure_words(heading)) or _SEA.search(heading)
     return Match(f"{role}_elevation" if role in ("top", "bottom") and above_datum else role, rank)
 
 
-def unit_of(text: str) -> float | None:
+def unit_rank(heading: str) -> int | None:
+    """How unsure it is that a heading stands over units, from 0; None if it does not."""
+    words = _words(re.sub(r"[(\[].*?[)\]]", " ", heading[:80]))
+    words = [word for word in words if word not in _FILLERS]
+    bare = [word for word in words if not _OF_GEOLOGY.fullmatch(word)]  # "Geological unit"
+    joined = re.sub(r"^(?:geol|strat)(?=unit)", "", "".join(words))
+    if len(heading) == 10 and joined.startswith(("formation", "stratigra", "lithostrat")):
+        return _UNIT_RANKS.get(joined, 1)  # as a shapefile cuts it
+    return _UNIT_RANKS.get(joined, _UNIT_RANKS.get("".join(bare)))
+
+
+def is_formation(heading: str) -> bool:
+    """Whether a heading speaks of units and not of lithology."""
+    rank = unit_rank(heading)
+    return rank is not None and rank < len(_UNIT_HEADINGS) - 1
+
+
+def length_unit_of(text: str) -> float | None:
     """Metres in the unit that a heading or a unit cell gives."""
     if re.search(r"^in$|[(\[]in[)\]]|_in$", text):  # elsewhere it is a word, as in "Tiefe in m"
-        return UNITS["inch"]
-    return next((UNITS[word] for word in reversed(_unit_words(text)) if word in UNITS), None)
+        return LENGTH_UNITS["inch"]
+    return next(
+        (LENGTH_UNITS[word] for word in reversed(_measure_words(text)) if word in LENGTH_UNITS),
+        None,
+    )
 
 
-def is_unit(cell: str) -> bool:
+def is_length_unit(cell: str) -> bool:
     """Whether a cell could belong to a row of units."""
-    return all(map(_is_unit_word, _words(cell)))
+    return all(map(_is_measure_word, _words(cell)))
 
 
-def cell_unit(suffix: str) -> float | None:
+def suffix_length_unit(suffix: str) -> float | None:
     """Metres in the unit after a number, which may name a datum too: "m", "ft bgs", "mAOD"."""
-    return unit_of(suffix) if suffix == "in" or is_unit(suffix) else None
+    return length_unit_of(suffix) if suffix == "in" or is_length_unit(suffix) else None
 
 
 def is_vaguest(match: Match) -> bool:
     """Whether a heading is among the least sure of its role."""
-    return match.rank >= _NAMES[match.role].count("|")
+    return match.role in _NAMES and match.rank >= _NAMES[match.role].count("|")
 
 
 def is_plain_depth(heading: str) -> bool:
@@ -262,19 +304,19 @@ def _complete(start: str) -> tuple[str, float] | None:
     return min(meanings) if len({role for role, _ in meanings}) == 1 else None
 
 
-def _unit_words(text: str) -> list[str]:
-    return [part for word in _words(text) for part in _split_unit(word)]
+def _measure_words(text: str) -> list[str]:
+    return [part for word in _words(text) for part in _split_measure(word)]
 
 
-def _split_unit(word: str) -> tuple[str, ...]:
+def _split_measure(word: str) -> tuple[str, ...]:
     """ "maod" is "m" and "aod"."""
-    for unit in ("m", "ft", "cm"):
-        rest = word[len(unit) :]
-        if word.startswith(unit) and (rest in _ABOVE_DATUM or rest in _BELOW_GROUND):
-            return unit, rest
+    for length_unit in ("m", "ft", "cm"):
+        rest = word[len(length_unit) :]
+        if word.startswith(length_unit) and (rest in _ABOVE_DATUM or rest in _BELOW_GROUND):
+            return length_unit, rest
     return (word,)
 
 
-def _is_unit_word(word: str) -> bool:
-    known = (UNITS, _ABOVE_DATUM, _BELOW_GROUND, _OTHER_UNITS)
-    return any(_split_unit(word)[-1] in words for words in known)
+def _is_measure_word(word: str) -> bool:
+    known = (LENGTH_UNITS, _ABOVE_DATUM, _BELOW_GROUND, _OTHER_MEASURES)
+    return any(_split_measure(word)[-1] in words for words in known)

@@ -9,27 +9,27 @@ import numpy as np
 
 from .findings import Finding, Journal, Rule, quoted
 from .records import Record
-from .roles import Columns
+from .roles import Fields
 
 _MOST_TILT = 30.0  # degrees from the vertical
 
 
 def read_tilts(
-    columns: Columns, rows_of: Mapping[str, list[int]], journal: Journal
+    fields: Fields, rows_of: Mapping[str, list[int]], journal: Journal
 ) -> dict[str, float]:
     """The mean angle from the vertical, in degrees, of each hole that has one.
 
     A dip is measured from the horizontal. An inclination is measured either way, so it is read
     in the way that makes most holes steep.
     """
-    role = next((role for role in ("dip", "inclination") if columns.has(role)), None)
+    role = next((role for role in ("dip", "inclination") if fields.has(role)), None)
     if role is None:
         return {}
-    angle = np.abs(columns.numbers(role)) % 180
+    angle = np.abs(fields.numbers(role)) % 180
     angle = np.minimum(angle, 180 - angle)
     if np.isnan(angle).all():
         return {}
-    heading = quoted(columns.heading(role))
+    heading = quoted(fields.heading(role))
     from_vertical = role == "inclination" and np.nanmedian(angle) < 45
     if not from_vertical and np.any(angle == 0):
         for name, rows in rows_of.items():

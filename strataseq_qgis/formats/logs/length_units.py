@@ -9,70 +9,80 @@ import numpy as np
 from ...core.errors import InputError
 from .depths import depth_roles
 from .findings import Journal, quoted
-from .headings import UNITS, unit_of
+from .headings import LENGTH_UNITS, length_unit_of
+from .numbers import is_missing
 from .options import Options
 from .projection import Frame
-from .roles import Columns, Unit
+from .roles import Fields, LengthUnit
 
 
-def vertical_units(
-    intervals: Columns, collars: Columns, frame: Frame, options: Options, journal: Journal
-) -> tuple[dict[str, Unit], dict[str, Unit]]:
-    """The units of the intervals' columns and of the collars'. One with none follows the depths."""
+def vertical_length_units(
+    intervals: Fields, collars: Fields, frame: Frame, options: Options, journal: Journal, tops: bool
+) -> tuple[dict[str, LengthUnit], dict[str, LengthUnit]]:
+    """The units of the intervals' columns and of the collars'. One with none follows the depths.
+
+    ``tops`` says that the intervals are formation tops, whose last may lack its bottom.
+    """
     roles = depth_roles(intervals)
-    stated = {role: intervals.unit(role) for role in roles}
-    at_collars = ["ground"] + ["final_depth"] * (roles in (["top"], ["top_elevation"]))
-    stated_too = {role: collars.unit(role) for role in at_collars if collars.has(role)}
+    stated = {role: intervals.length_unit(role) for role in roles}
+    open_ended = roles in (["top"], ["top_elevation"])
+    open_ended |= tops and any(map(is_missing, set(intervals.texts(roles[-1]))))
+    at_collars = ["ground"] + ["final_depth"] * open_ended
+    stated_too = {role: collars.length_unit(role) for role in at_collars if collars.has(role)}
     by_row = None
     if options.depth_unit:
-        usual = UNITS[options.depth_unit]
+        usual = LENGTH_UNITS[options.depth_unit]
         stated = dict.fromkeys(stated, usual)
     else:
-        in_column = set(map(unit_of, set(intervals.first("depth_unit")))) - {None}
-        by_row = _by_row(intervals) if len(in_column) > 1 else None
-        levels = [unit for unit in stated_too.values() if unit and unit > UNITS["dm"]]
-        units = (*stated.values(), *(in_column if by_row is None else [1.0]), *levels)
-        usual = next(filter(None, units), 0.0)
+        in_cells = set(map(length_unit_of, set(intervals.first("depth_unit")))) - {None}
+        by_row = _by_row(intervals) if len(in_cells) > 1 else None
+        levels = [
+            length_unit
+            for length_unit in stated_too.values()
+            if length_unit and length_unit > LENGTH_UNITS["dm"]
+        ]
+        length_units = (*stated.values(), *(in_cells if by_row is None else [1.0]), *levels)
+        usual = next(filter(None, length_units), 0.0)
     if not usual:
         _check_metres(intervals, frame, journal)
 
-    def settled(columns: Columns, role: str, unit: float | None) -> Unit:
-        heading = quoted(columns.heading(role))
-        if not unit and by_row is not None and columns is intervals:
+    def settled(fields: Fields, role: str, length_unit: float | None) -> LengthUnit:
+        heading = quoted(fields.heading(role))
+        if not length_unit and by_row is not None and fields is intervals:
             journal.remark(f"{heading} was converted to metres from the unit given in each row.")
             return by_row
         # Logs in centimetres have their ground levels in metres all the same.
-        follows = role != "ground" or usual > UNITS["dm"]
-        unit = unit or (usual if follows else 0.0) or 1.0
-        if unit != 1:
-            name = next(name for name, metres in UNITS.items() if metres == unit)
+        follows = role != "ground" or usual > LENGTH_UNITS["dm"]
+        length_unit = length_unit or (usual if follows else 0.0) or 1.0
+        if length_unit != 1:
+            name = next(name for name, metres in LENGTH_UNITS.items() if metres == length_unit)
             journal.remark(f"{heading} was converted from {name} to metres.")
         elif by_row is not None:
             journal.remark(f"The depths are in several units. {heading} was taken to be in metres.")
-        return unit
+        return length_unit
 
     return (
-        {role: settled(intervals, role, unit) for role, unit in stated.items()},
-        {role: settled(collars, role, unit) for role, unit in stated_too.items()},
+        {role: settled(intervals, role, length_unit) for role, length_unit in stated.items()},
+        {role: settled(collars, role, length_unit) for role, length_unit in stated_too.items()},
     )
 
 
-def _by_row(columns: Columns) -> np.ndarray:
+def _by_row(fields: Fields) -> np.ndarray:
     """Metres in the unit of each row. A row that gives none has that of the row above."""
-    cells = columns.texts("depth_unit")
-    known = {cell: unit_of(cell) for cell in set(cells)}
-    units: list[float] = []
+    cells = fields.texts("depth_unit")
+    known = {cell: length_unit_of(cell) for cell in set(cells)}
+    length_units: list[float] = []
     for row, cell in enumerate(cells):
-        if not known[cell] and (cell or not units):
+        if not known[cell] and (cell or not length_units):
             raise InputError(
-                f"{columns.where(row)}: {quoted(cell)} in column "
-                f"{quoted(columns.heading('depth_unit'))} is not a unit of length. Write m or ft."
+                f"{fields.where(row)}: {quoted(cell)} in column "
+                f"{quoted(fields.heading('depth_unit'))} is not a unit of length. Write m or ft."
             )
-        units.append(known[cell] or units[-1])
-    return np.array(units)
+        length_units.append(known[cell] or length_units[-1])
+    return np.array(length_units)
 
 
-def _check_metres(intervals: Columns, frame: Frame, journal: Journal) -> None:
+def _check_metres(intervals: Fields, frame: Frame, journal: Journal) -> None:
     """Depths with no unit are in metres. Object if something speaks against that."""
     table = intervals.table
     if re.search(r"\b(feet|ft)\b", table.title, re.IGNORECASE):

@@ -46,6 +46,7 @@ _PHRASES = re.compile(
 _COMPOUND = re.compile(
     r"(?:[a-z]{4,}|ton(?=m))(sand|kies|schluff|(?<=[nr])ton|torf|lehm|mergel|zand|klei|veen|grind)"
 )
+_QUALIFIERS = {"and", "clayey", "silty", "sandy", "gravelly", "peaty", "fine", "medium", "coarse"}
 _MINOR = re.compile(r"\b(?:with|mit|avec|con|met|containing)\b|[.;(\[]\s", re.I)
 _NOT_NOUNS = re.compile(r"\b\w+[ -](?:sized?|bound)\b", re.I)  # "sand sized gravel" is gravel
 _NO_RECOVERY = re.compile(
@@ -142,6 +143,12 @@ def from_description(text: str) -> str | None:
         if found:
             return found
     return None
+
+
+def is_bare_lithology(text: str) -> bool:
+    """Whether a name gives the lithology and no more: "Sandy CLAY", not "Gault Clay"."""
+    words = re.findall(r"[^\W_]+", fold(_PHRASES.sub(r"\1\2", text[:100])))
+    return any(map(_noun, words)) and all(_noun(word) or word in _QUALIFIERS for word in words)
 
 
 def _noun(word: str) -> str | None:

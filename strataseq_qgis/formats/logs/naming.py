@@ -13,27 +13,27 @@ from ...core.errors import InputError
 from .collars import Collar
 from .findings import Journal
 from .numbers import is_missing
-from .roles import Columns
+from .roles import Fields
 
 
 def name_rows(
-    columns: Columns, xy: np.ndarray | None, known: Collection[str], journal: Journal
+    fields: Fields, xy: np.ndarray | None, known: Collection[str], journal: Journal
 ) -> list[str]:
     """Each row's borehole, or "" for none. A row without a name may continue the one above.
 
     ``xy`` (row, 2) holds the rows' coordinates if they have any, and ``known`` the collars' names.
     """
-    rows = columns.table.rows
+    rows = fields.table.rows
     places = [None] * len(rows) if xy is None else [_place(x, y) for x, y in xy.tolist()]
-    if xy is not None and columns.has("borehole") and _numbers_the_rows(columns, places):
-        columns.give_up("borehole")
-    if xy is not None and not columns.has("borehole"):
+    if xy is not None and fields.has("borehole") and _numbers_the_rows(fields, places):
+        fields.give_up("borehole")
+    if xy is not None and not fields.has("borehole"):
         journal.remark(
-            f"No borehole column was found in {columns.table.name}, so rows at one place are one "
+            f"No borehole column was found in {fields.table.name}, so rows at one place are one "
             "borehole, and they are numbered. Pick the column if there is one."
         )
         return _number(places)
-    names = columns.texts("borehole")
+    names = fields.texts("borehole")
     named = [name for name in names if not is_missing(name)]
     # Where names are repeated on each row, a blank is an omission and could be any borehole.
     first_row_only = len(names) - len(named) >= len(named) - len(set(named))
@@ -44,7 +44,7 @@ def name_rows(
             last, last_place = name, place or (last_place if name == last else None)
         elif place and moved:
             raise InputError(
-                f"{columns.where(row)}: the borehole at ({place[0]:.10g}, {place[1]:.10g}) has no "
+                f"{fields.where(row)}: the borehole at ({place[0]:.10g}, {place[1]:.10g}) has no "
                 "name. Give it one."
             )
         else:
@@ -52,16 +52,16 @@ def name_rows(
             continued += bool(names[row])
     if continued:
         journal.remark(
-            f"In {columns.table.name}, rows that name no borehole ({continued:,} of them) were "
+            f"In {fields.table.name}, rows that name no borehole ({continued:,} of them) were "
             "taken to continue the one above."
         )
     return names
 
 
-def _numbers_the_rows(columns: Columns, places: Sequence[tuple[float, float] | None]) -> bool:
+def _numbers_the_rows(fields: Fields, places: Sequence[tuple[float, float] | None]) -> bool:
     """Whether an "ID" differs in every row, although most rows share their place with another."""
-    distinct = len(set(columns.texts("borehole"))) == len(places)
-    return distinct and columns.is_last_resort("borehole") and 2 * len(set(places)) <= len(places)
+    distinct = len(set(fields.texts("borehole"))) == len(places)
+    return distinct and fields.is_last_resort("borehole") and 2 * len(set(places)) <= len(places)
 
 
 def _place(x: float, y: float) -> tuple[float, float] | None:

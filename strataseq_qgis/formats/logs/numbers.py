@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from .headings import FOOT, cell_unit
+from .headings import FOOT, suffix_length_unit
 
 DITTO_MARKS = {'"', "''", "\u3003", "\u201d", "ditto", "dito", "do.", "idem"}
 _MISSING = {
@@ -68,7 +68,7 @@ def parse_number(cell: str, marks: set[str]) -> tuple[float, float | None]:
     """
     if is_missing(cell) or cell.casefold() in _NO_NUMBER:
         return math.nan, None
-    text, unit = _bare(cell)
+    text, length_unit = _bare(cell)
     if _EITHER.fullmatch(text):
         if "," in text and len(marks) != 1:
             raise AmbiguousNumberError(cell)
@@ -78,7 +78,7 @@ def parse_number(cell: str, marks: set[str]) -> tuple[float, float | None]:
         value = _convert(text, ",") if value is None else value
     if value is None or not math.isfinite(value):
         raise ValueError(cell)
-    return math.nan if value in _NO_DATA_VALUES else value, unit
+    return math.nan if value in _NO_DATA_VALUES else value, length_unit
 
 
 def is_range(cell: str) -> bool:
@@ -90,8 +90,12 @@ def plain_depth(cell: str, role: str) -> str:
     if _PLAIN.fullmatch(cell):
         return cell
     if role != "thickness" and len(cell) < 40 and (ends := _RANGE.fullmatch(cell)):
-        top, top_unit, bottom, unit = ends.groups()
-        cell = bottom + unit if role == "bottom" else top + (top_unit or unit) * top[0].isdigit()
+        top, top_suffix, bottom, length_unit = ends.groups()
+        cell = (
+            bottom + length_unit
+            if role == "bottom"
+            else top + (top_suffix or length_unit) * top[0].isdigit()
+        )
     if role == "top":
         return "0" if _GROUND.fullmatch(cell) else cell
     return cell.lstrip(">\u2265 ").rstrip("+ ") or cell
@@ -116,8 +120,8 @@ def _bare(cell: str) -> tuple[str, float | None]:
     text = "".join(map(_narrow, cell.lstrip("'")))
     text = _THOUSANDS_BLANK.sub("", text.replace("\u2212", "-").replace("\u2013", "-"))
     suffix = _SUFFIX.search(text)
-    if suffix and (cell_unit(suffix[1]) or suffix[1] == "°"):
-        return text[: suffix.start()], cell_unit(suffix[1])
+    if suffix and (suffix_length_unit(suffix[1]) or suffix[1] == "°"):
+        return text[: suffix.start()], suffix_length_unit(suffix[1])
     return text, None
 
 

@@ -12,17 +12,17 @@ from .facies import key
 from .findings import Finding, Journal, Rule, quoted
 from .lithology import from_description, means_unknown
 from .numbers import is_missing
-from .roles import Columns
+from .roles import Fields
 from .table import Table
 
 
 def outcrops_in(table: Table, heading: str, facies: Sequence[str], journal: Journal) -> Outcrops:
     """The points with a facies: one of ``facies`` where its name or its main noun matches."""
-    columns = Columns(table, {"facies": heading} if heading else {})
-    role = "description" if not columns.has("facies") and columns.has("description") else "facies"
+    fields = Fields(table, {"facies": heading} if heading else {})
+    role = "description" if not fields.has("facies") and fields.has("description") else "facies"
     known = {key(name): name for name in facies}
     xy, names = [], []
-    for row, (text, point) in enumerate(zip(columns.texts(role), table.points or ())):
+    for row, (text, point) in enumerate(zip(fields.texts(role), table.points or ())):
         if point is None or is_missing(text) or means_unknown(text):
             journal.add(Finding(Rule.NO_OUTCROP, row=table.numbers[row]))
             continue
@@ -33,6 +33,6 @@ def outcrops_in(table: Table, heading: str, facies: Sequence[str], journal: Jour
         names.append(name)
     if not names:
         raise InputError(f"{table.name} has no point with a facies. Pick another layer or field.")
-    if guesses := columns.guesses():
+    if guesses := fields.guesses():
         journal.remark(f"Columns guessed in {table.name}: {guesses}.")
     return Outcrops(np.array(xy), tuple(names))

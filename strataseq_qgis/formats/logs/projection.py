@@ -26,18 +26,20 @@ class Frame:
     reference: Any = None  # GDAL's object for the CRS
 
 
-def frame_of(crs: str | None, unit: float | None, journal: Journal) -> Frame:
+def frame_of(crs: str | None, length_unit: float | None, journal: Journal) -> Frame:
     """The frame of coordinates in this CRS, and in this unit if it is not the CRS's own."""
     if not crs:
-        return Frame(metres=unit or 1.0)
+        return Frame(metres=length_unit or 1.0)
     try:
         reference = _reference(crs)
     except ImportError:
-        return _unchecked_frame(crs, unit, journal)
+        return _unchecked_frame(crs, length_unit, journal)
     if reference.IsGeographic():
         return Frame(_name(reference), _DEGREE, True, reference)
     own = reference.GetLinearUnits()
-    metres = unit if unit and not math.isclose(unit, own, rel_tol=1e-4) else own  # feet are feet
+    metres = (
+        length_unit if length_unit and not math.isclose(length_unit, own, rel_tol=1e-4) else own
+    )  # feet are feet
     if not reference.IsProjected():
         return Frame(metres=metres)
     return Frame(_name(reference), metres, False, reference)
@@ -89,7 +91,7 @@ def _reference(crs: str) -> Any:
     return reference
 
 
-def _unchecked_frame(crs: str, unit: float | None, journal: Journal) -> Frame:
+def _unchecked_frame(crs: str, length_unit: float | None, journal: Journal) -> Frame:
     code = re.fullmatch(r"(?:EPSG:)?(\d+)", crs.strip().upper())
     if not code or 4000 <= int(code[1]) < 5000 or code[1] in ("3857", "3395", "900913"):
         raise InputError(
@@ -97,7 +99,7 @@ def _unchecked_frame(crs: str, unit: float | None, journal: Journal) -> Frame:
             "Use the Python of QGIS, or give coordinates in planar metres."
         )
     journal.remark(f"GDAL is missing, so {crs} was taken to be in metres without a check.")
-    return Frame(f"EPSG:{code[1]}", unit or 1.0)
+    return Frame(f"EPSG:{code[1]}", length_unit or 1.0)
 
 
 def _name(reference: Any) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .findings import Finding, Rule
@@ -9,6 +10,12 @@ from .findings import Finding, Rule
 USED, MERGED, LEFT_OUT = "used", "merged", "left out"
 #: The field in which an import keeps what was logged.
 ORIGINAL = "logged_as"
+#: The fields in which an import keeps a unit's name and its short code.
+UNIT, UNIT_CODE = "unit", "unit_code"
+
+
+def is_coded_import(header: Sequence[str]) -> bool:
+    return {ORIGINAL, UNIT, UNIT_CODE} <= set(header)
 
 
 @dataclass(eq=False)
@@ -21,6 +28,8 @@ class Record:
     description: str
     original: str  # what was logged before an import grouped it; else the code
     facies: str = ""  # after grouping; empty for a gap
+    unit: str = ""  # its name; empty if the row has no code
+    unit_code: str = ""  # if the file has a short form of that name
     fate: str = LEFT_OUT
 
     def finding(self, rule: Rule, detail: str = "") -> Finding:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from .findings import quoted, some
-from .headings import Match, fold, is_vaguest, recognise, unit_of
+from .headings import Match, fold, is_formation, is_vaguest, length_unit_of, recognise, unit_rank
 from .numbers import (
     AmbiguousNumberError,
     decimal_marks,
@@ -23,16 +23,17 @@ from .numbers import (
 )
 from .table import Table
 
-_TEXT_ROLES = ("borehole", "facies", "description", "geometry")
+_TEXT_ROLES = ("borehole", "facies", "unit", "description", "geometry")
 _DATE = re.compile(r"\d{1,4}[-/.](?:\d\d?[-/.]\d{1,4}|[A-Za-zä]{3})|[A-Za-zä]{3}[- ]\d\d")
 _HOW_TO_SAY = "Say which it is, in the dialog (see Advanced) or with columns={...} in Python"
 #: Metres in the unit of a column, or in that of each of its rows.
-Unit = Union[float, np.ndarray]
-_UNIT_HEADINGS = ("unit", "einheit", "unite", "unita", "unidad", "eenheid")
+LengthUnit = Union[float, np.ndarray]
+_ROCK_OR_LENGTH = ("unit", "einheit", "unite", "unita", "unidad", "eenheid")
+_OF_LENGTH = Match("depth_unit", 1)
 _AGS_HEADING = re.compile(r"(LOCA|HOLE|GEOL)_[A-Z]+")
 
 
-class Columns:
+class Fields:
     """Finds each role's column when first asked, so a doubt about an unused one does no harm.
 
     ``told`` gives the user's choices: a heading for a role, or None for "there is none".
@@ -46,12 +47,14 @@ class Columns:
         }
         # A unit row may tell a level from a depth.
         self._matches = [
-            recognise(f"{heading} ({unit})" if unit and recognise(heading) else heading)
-            for heading, unit in zip(table.header, chain(table.units, repeat("")))
+            recognise(
+                f"{heading} ({length_unit})" if length_unit and recognise(heading) else heading
+            )
+            for heading, length_unit in zip(table.header, chain(table.length_units, repeat("")))
         ]
         for at, heading in enumerate(table.header):  # a unit of rock, or of length
-            if fold(heading) in _UNIT_HEADINGS and set(table.column(at)) <= {"", "m", "ft", "cm"}:
-                self._matches[at] = Match("depth_unit", 1)
+            if fold(heading) in _ROCK_OR_LENGTH and set(table.cells(at)) <= {"", "m", "ft", "cm"}:
+                self._matches[at] = _OF_LENGTH
 
     def has(self, role: str) -> bool:
         return role in self.used or bool(self._candidates(role))
@@ -64,14 +67,38 @@ class Columns:
         name = role.replace("_", " ")
         if not candidates:
             raise self.lacks(f"{name} column")
-        first = self.table.column(candidates[0])
-        if any(self.table.column(other) != first for other in candidates[1:]):
+        first = self.table.cells(candidates[0])
+        if any(self.table.cells(other) != first for other in candidates[1:]):
             headings = " or ".join(quoted(self.table.header[at]) for at in candidates)
             raise InputError(
                 f"In {self.table.name} the {name} column could be {headings}. {_HOW_TO_SAY}."
             )
         self.used[role] = candidates[0]
         return candidates[0]
+
+    def picked(self, role: str) -> str | None:
+        """The heading that the user named for a role."""
+        return self.table.header[self._chosen[role]] if role in self._chosen else None
+
+    def likeliest(self, role: str) -> int | None:
+        return next(iter(self._candidates(role)), None)
+
+    def unit_positions(self) -> list[int]:
+        """Where units or their short codes could be: the named field, then the surest."""
+        if "unit" in self.told and "unit" not in self._chosen:
+            return []
+        facies = self.likeliest("facies")
+        taken = [at for role, at in self._chosen.items() if role != "facies"]
+        ranks = {
+            at: rank
+            for at, heading in enumerate(self.table.header)
+            if (rank := unit_rank(heading)) is not None
+            and at not in taken
+            and self._matches[at] != _OF_LENGTH
+            and (at != facies or is_formation(heading))
+        }
+        named = [self._chosen["unit"]] if "unit" in self._chosen else []
+        return named + sorted(ranks, key=ranks.__getitem__)
 
     def lacks(self, what: str, or_else: str = "") -> InputError:
         named = [
@@ -98,12 +125,12 @@ class Columns:
         return self.table.header[self.find(role)]
 
     def texts(self, role: str) -> list[str]:
-        return self.table.column(self.find(role))
+        return self.table.cells(self.find(role))
 
     def first(self, role: str) -> list[str]:
         """The first likely column, or nothing: for a role on which no result hangs."""
         candidates = self._candidates(role)
-        return self.table.column(candidates[0]) if candidates else []
+        return self.table.cells(candidates[0]) if candidates else []
 
     def prefer(self, role: str, others: Collection[str], score: Callable[[list[str]], int]) -> None:
         """Give a role to the column of it or of other roles that scores best, if any scores."""
@@ -112,18 +139,18 @@ class Columns:
             for at, match in enumerate(self._matches)
             if match and (match.role == role or match.role in others)
         )
-        scores = {at: score(self.table.column(at)) for _, _, at in ranked}
+        scores = {at: score(self.table.cells(at)) for _, _, at in ranked}
         if role not in self.told and any(scores.values()):
             self.used[role] = max(scores, key=scores.__getitem__)
 
-    def unit(self, role: str) -> float | None:
+    def length_unit(self, role: str) -> float | None:
         """Metres in the unit that the unit row or the heading gives."""
         at = self.find(role)
-        cell = self.table.units[at] if at < len(self.table.units) else ""
-        return unit_of(cell) or unit_of(self.table.header[at])
+        cell = self.table.length_units[at] if at < len(self.table.length_units) else ""
+        return length_unit_of(cell) or length_unit_of(self.table.header[at])
 
-    def numbers(self, role: str, unit: Unit = 1.0) -> np.ndarray:
-        """A column's values times ``unit``, or times a cell's own unit; NaN where missing."""
+    def numbers(self, role: str, length_unit: LengthUnit = 1.0) -> np.ndarray:
+        """A column's values times ``length_unit``, or a cell's own unit; NaN where missing."""
         cells = self.texts(role)
         if role in ("top", "bottom", "thickness"):
             plain = {cell: plain_depth(cell, role) for cell in set(cells)}
@@ -137,13 +164,13 @@ class Columns:
                 if role in ("longitude", "latitude"):
                     values[cell] = parse_degrees(cell), 0.0
                 else:
-                    value, own_unit = parse_number(cell, marks)
-                    values[cell] = value, own_unit or 0.0
+                    value, own = parse_number(cell, marks)
+                    values[cell] = value, own or 0.0
             except ValueError as error:
                 raise self._not_a_number(role, row, error) from None
-        found, own_units = np.array([values[cell] for cell in cells]).reshape(-1, 2).T
+        found, own_metres = np.array([values[cell] for cell in cells]).reshape(-1, 2).T
         with np.errstate(over="ignore"):  # the callers refuse what is out of range
-            return found * np.where(own_units > 0, own_units, unit)
+            return found * np.where(own_metres > 0, own_metres, length_unit)
 
     def where(self, row: int) -> str:
         """The file, the row and the borehole, for a message."""
@@ -156,10 +183,12 @@ class Columns:
         guesses = []
         for role, at in self.used.items():
             heading = self.table.header[at]
-            unused = [other for other in self._ranks(role) if other not in self.used.values()]
+            taken = {*self.used.values(), *self.unit_positions()}
+            unused = [other for other in self._ranks(role) if other not in taken]
             rivals = [quoted(self.table.header[other]) for other in unused]
             standard = role != "facies" and _AGS_HEADING.fullmatch(heading)
-            if role not in self.told and not standard and (rivals or heading.casefold() != role):
+            doubtful = not standard and (rivals or heading.casefold() != role)
+            if doubtful and role not in self.told:
                 passed_over = f" (not {some(rivals, 3)})" if rivals else ""
                 lone = role == "description" and "facies" not in self.used
                 name = "facies" if lone else role.replace("_", " ")
@@ -180,7 +209,7 @@ class Columns:
         ranks = self._ranks(role)
         if role == "borehole" and not ranks:  # a hole may really be called NA
             named = (at for at, match in enumerate(self._matches) if match and match.role == role)
-            return [at for at in named if "NA" in self.table.column(at)]
+            return [at for at in named if "NA" in self.table.cells(at)]
         return [at for at, rank in ranks.items() if rank == min(ranks.values())]
 
     def _ranks(self, role: str) -> dict[int, float]:

@@ -13,7 +13,7 @@ from itertools import chain, islice, zip_longest
 from ...core.data.limits import MAX_ROWS
 from ...core.errors import InputError
 from ..safe_csv import unguard
-from .headings import is_unit, recognise
+from .headings import is_length_unit, recognise
 
 #: x, y and z, which is NaN in a flat geometry.
 Point = tuple[float, float, float]
@@ -31,7 +31,7 @@ class Table:
     header: Sequence[str]
     rows: list[Sequence[str]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)  # of the rows, as the user would count them
-    units: Sequence[str] = ()  # from a unit row
+    length_units: Sequence[str] = ()  # from a unit row
     points: list[Point | None] | None = None  # the geometries, if the source has any
     crs: str | None = None
     delimiter: str = ""  # if the table was delimited text
@@ -45,7 +45,7 @@ class Table:
         self.rows.append((*cells[:width], *[""] * (width - len(cells))))
         self.numbers.append(number)
 
-    def column(self, index: int) -> list[str]:
+    def cells(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
 
 
@@ -109,10 +109,10 @@ def from_lines(name: str, lines: Iterable[Line], delimiter: str = "") -> Table:
     table.title = " ".join(cell for _, cells in start[:first] for cell in cells if cell)
     body = start[last + 1 :]
     if header[0] == "HEADING" and body and body[0][1][0] == "UNIT":  # an AGS group as a sheet
-        table.units = body[0][1]
+        table.length_units = body[0][1]
         body = [line for line in body[1:] if line[1][0] != "TYPE"]
-    elif body and all(is_unit(cell) for cell in body[0][1] if cell):
-        table.units = body.pop(0)[1]
+    elif body and all(is_length_unit(cell) for cell in body[0][1] if cell):
+        table.length_units = body.pop(0)[1]
     for number, cells in chain(body, filled):
         if delimiter and any(cells[len(table.header) :]):
             raise InputError(

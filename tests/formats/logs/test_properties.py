@@ -198,7 +198,7 @@ def test_an_import_of_untidy_logs_reads_back_unchanged_and_its_counts_add_up(tmp
         reading, again = through_an_import(tmp_path / "logs.csv", min_thickness=0.3 * (seed % 2))
         assert_same(again, reading.boreholes)
         assert sum(reading.counts.values()) == len(rows)
-        in_logs = {piece.record for log in reading.pieces.values() for piece in log}
+        in_logs = {piece.record for log in reading.cleaned.values() for piece in log.described}
         assert reading.counts["used"] == len(in_logs)
 
 

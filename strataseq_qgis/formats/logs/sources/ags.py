@@ -40,10 +40,10 @@ def read_ags(name: str, text: str) -> Source:
 
 def _grid(collars: Table) -> str | None:
     """The CRS that LOCA_GREF names for the national grid coordinates, if it is known."""
-    filled = {heading for at, heading in enumerate(collars.header) if any(collars.column(at))}
+    filled = {heading for at, heading in enumerate(collars.header) if any(collars.cells(at))}
     if not {"LOCA_GREF", "LOCA_NATE"} <= filled:
         return None
-    names = {name.upper() for name in collars.column(collars.header.index("LOCA_GREF"))}
+    names = {name.upper() for name in collars.cells(collars.header.index("LOCA_GREF"))}
     grids = {name if re.fullmatch(r"EPSG:\d+", name) else _GRIDS.get(name) for name in names}
     known = sorted(filter(None, grids))
     if len(known) > 1:
@@ -110,7 +110,7 @@ def _read_ags4(name: str, lines: Iterator[tuple[int, str, list[str]]]) -> dict[s
         if kind == "HEADING":
             _set_header(table, number, values)
         elif kind == "UNIT":
-            table.units = values
+            table.length_units = values
         elif kind == "DATA":
             table.append(number, _checked(table, number, values, group))
         elif kind not in ("", "TYPE") and group != "ABBR":
@@ -124,15 +124,15 @@ def _read_ags4(name: str, lines: Iterator[tuple[int, str, list[str]]]) -> dict[s
 def _read_ags3(name: str, lines: Iterator[tuple[int, str, list[str]]]) -> dict[str, Table]:
     groups: dict[str, Table] = {}
     headings: list[str] = []
-    units: list[str] = []
+    length_units: list[str] = []
     for number, group, cells in lines:
         table = groups.setdefault(group, Table(f"{name} ({group})", ()))
         if not cells:
-            headings, units = [], []
+            headings, length_units = [], []
         elif cells[0].startswith("*"):  # headings and units wrap over several lines
             headings += [cell.lstrip("*?") for cell in cells if cell]
-        elif cells[0] == "<UNITS>" or 0 < len(units) < len(headings) > len(cells):
-            table.units = units = units + cells
+        elif cells[0] == "<UNITS>" or 0 < len(length_units) < len(headings) > len(cells):
+            table.length_units = length_units = length_units + cells
         elif cells[0] == "<CONT>" and table.rows:
             more = ["", *_checked(table, number, cells, group)[1:], *[""] * len(table.header)]
             table.rows[-1] = tuple(map(_continued, table.header, table.rows[-1], more))

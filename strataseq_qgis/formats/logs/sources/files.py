@@ -13,7 +13,7 @@ from ..facies import mapping_from_table
 from ..findings import Journal, quoted, some
 from ..headings import recognise
 from ..options import Options
-from ..roles import Columns
+from ..roles import Fields
 from ..table import Source, Table, uncollected
 from .ags import is_ags, read_ags
 from .text import read_delimited, read_text
@@ -106,20 +106,22 @@ def _stack_sheets(
     """The tables, with sheets of logs as one if they are alike and each has its own boreholes."""
     best = max((_log_score(t, options) for t in tables.values() if t.rows), default=0)
     sheets = {name: t for name, t in tables.items() if t.rows and _log_score(t, options) == best}
-    layouts = {(tuple(filter(None, t.header)), tuple(t.units)) for t in sheets.values()}
+    layouts = {(tuple(filter(None, t.header)), tuple(t.length_units)) for t in sheets.values()}
     if not best or len(sheets) < 2 or len(layouts) > 1 or any(t.points for t in sheets.values()):
         return tables
     first = next(iter(sheets.values()))
     named = "borehole" in _roles(first, options)
     if named:
-        told = options.interval_columns(list(first.header))
-        names = [n for t in sheets.values() for n in set(Columns(t, told).first("borehole")) if n]
+        told = options.interval_headings(list(first.header))
+        names = [n for t in sheets.values() for n in set(Fields(t, told).first("borehole")) if n]
         if len(names) > len(set(names)):  # two versions of the same logs
             return tables
     kept = {name: [at for at, h in enumerate(t.header) if h] for name, t in sheets.items()}
     header = [*filter(None, first.header)] + ["borehole"] * (not named)
     stacked = Table(f"{file} ({len(sheets)} sheets)", header, title=first.title)
-    stacked.units = [unit for unit, heading in zip(first.units, first.header) if heading]
+    stacked.length_units = [
+        length_unit for length_unit, heading in zip(first.length_units, first.header) if heading
+    ]
     for name, sheet in sheets.items():
         for number, row in zip(sheet.numbers, sheet.rows):
             stacked.append(number, [*(row[at] for at in kept[name]), name.strip()])
@@ -137,7 +139,7 @@ def _exists(path: Path) -> bool:
 
 def _roles(table: Table, options: Options) -> set[str]:
     roles = {match.role for match in map(recognise, table.header) if match}
-    return roles | {role for role, heading in options.columns.items() if heading in table.header}
+    return roles | {role for role, heading in options.headings.items() if heading in table.header}
 
 
 def _find_logs(file: _File, options: Options) -> Table:
@@ -148,7 +150,7 @@ def _log_score(table: Table, options: Options) -> int:
     """Above 0 for a table that could hold logs, and the higher the likelier."""
     roles = _roles(table, options)
     depths = min(len(roles & _DEPTH_ROLES), 2)
-    return depths * (3 if "facies" in roles else "description" in roles)
+    return depths * (9 if "facies" in roles else 3 if "description" in roles else "unit" in roles)
 
 
 def _collar_score(table: Table, options: Options) -> int:
