@@ -8,8 +8,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 
 from handmade import varied_model
 from strataseq_qgis import load
@@ -18,6 +16,7 @@ from strataseq_qgis.core.sections.line import line_through_site
 from strataseq_qgis.core.sections.options import SectionOptions
 from strataseq_qgis.core.sections.section import cut_section
 from strataseq_qgis.core.sections.source import GroundSource
+from strataseq_qgis.figures.canvas import Figure
 from strataseq_qgis.figures.section.scene import Scene
 from strataseq_qgis.figures.section.screen import ScreenSection
 
@@ -26,7 +25,6 @@ REPEATS = 3
 
 def drawn(scene):
     figure = Figure((12, 3.2), dpi=106)
-    FigureCanvasAgg(figure)
     screen = ScreenSection(figure, scene)
     figure.canvas.draw()
     return screen

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -17,6 +16,7 @@ from ...core.model.likelihood import affordable_draws, log_likelihood
 from ...core.model.priors import prior_draws
 from ...core.model.stored import log_ends
 from ...core.progress import Progress
+from ..canvas import Figure
 from .markup import Html, join, table, tag
 from .plans import WIDTH, fitted, tidy
 from .sparks import CHAIN_COLOURS, Scale, histogram, scatter, trace

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import base64
 import io
-import warnings
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 
 from ...paths import resource
+from ..canvas import Figure
 
 _DPI = 150
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -79,10 +77,7 @@ def swatch(name: str, colour: str) -> Html:
 def picture(figure: Figure, title: str, caption: str = "") -> Html:
     """A figure as a PNG inside the page, so that it can be copied into a document."""
     buffer = io.BytesIO()
-    FigureCanvasAgg(figure)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still show the name
-        figure.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
+    figure.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
     source = "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode("ascii")
     image = tag("img", src=source, alt=title, width=round(figure.get_figwidth() * 100))
     return tag("figure", image, tag("figcaption", caption) if caption else "")

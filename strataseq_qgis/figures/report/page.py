@@ -14,6 +14,7 @@ from ...core.fitting.model import Model
 from ...core.progress import Progress, part, silent
 from ...core.sections.line import line_through_site
 from ...formats.staging import staged_file
+from ..fonts import font_notes
 from ..section.screen import site_figure
 from . import chains, tables
 from .markup import Html, folded, join, page, picture, tag
@@ -37,7 +38,8 @@ def write_report(
     facts = Assessment(model, lambda: report(0, _STATUS))
     judged = verdict(facts)
     of_fit = [note for note in model.notes if _FIGURES not in note]
-    body = [_opening(model), _verdict(judged), _notes([*model.boreholes.notes, *of_fit, *notes])]
+    all_notes = [*font_notes(model), *model.boreholes.notes, *of_fit, *notes]
+    body = [_opening(model), _verdict(judged), _notes(all_notes)]
     for done, (title, chapter) in enumerate(_CHAPTERS.items(), start=1):
         share = done / (len(_CHAPTERS) + 1)
         steady = part(report, share, share)

@@ -7,14 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ...core.checking.assessment import SURE, Assessment
 from ...core.fitting.model import Model
 from ...core.model.stored import log_ends
 from ...core.sections.line import SectionLine
+from ..canvas import Figure
 from ..colours import layer_colours
+from ..fonts import breadth, end_of, start_of
 from ..section.marks import ink_on, literal
 
 WIDTH = 10.0  # inches
@@ -27,8 +28,10 @@ _DOUBT, _PLAIN = "#d55e00", "#3f6f9f"
 
 def fitted(text: str, longest: int = 22) -> str:
     """A user's name for matplotlib, with its middle left out if it is too long."""
+    if breadth(text) <= longest:
+        return literal(text)
     tail = longest // 4
-    return literal(text if len(text) <= longest else f"{text[: longest - tail - 1]}…{text[-tail:]}")
+    return literal(f"{start_of(text, longest - tail - 1)}…{end_of(text, tail)}")
 
 
 def tidy(axes: Axes) -> None:
@@ -112,7 +115,7 @@ def _label_points(
     taken = np.pad(obstacles / metres, ((0, 0), (0, 2)), constant_values=0.03)  # centre, half size
     for row in order[:_MOST_LABELS]:
         name = fitted(names[row], 16)
-        half = np.array([0.033 * len(name), 0.055])
+        half = np.array([0.033 * breadth(name), 0.055])
         for corner in ((1, 1), (-1, 1), (1, -1), (-1, -1), (1.15, 0), (-1.15, 0), (0, 1.3)):
             place = xy[row] / metres + corner * (half + 0.04)
             if (np.abs(taken[:, :2] - place) >= taken[:, 2:] + half).any(axis=1).all():

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ...core.checking.cross_validation import (
     AVERAGE,
@@ -15,6 +14,7 @@ from ...core.checking.cross_validation import (
     BoreholeScore,
     CrossValidation,
 )
+from ..canvas import Figure
 from ..colours import facies_colours
 from .markup import Html, page, percent, picture, swatch, table, tag
 from .plans import tidy

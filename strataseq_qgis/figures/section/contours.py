@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 from ...core.sections.section import Section
 from ...core.sections.shapes import Body, Polygon
+from ..canvas import Figure
 
 
 def likely_bodies(section: Section) -> list[Body]:

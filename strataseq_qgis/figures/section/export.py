@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib import rc_context
-from matplotlib.figure import Figure
 
 from ...core.errors import InputError
 from ...core.sections.options import FORMATS, Page
@@ -19,6 +18,7 @@ from ...core.sections.shapes import strips
 from ...formats.section_vectors import Shape, ShapeTable, write_dxf, write_geopackage
 from ...formats.staging import staged_file
 from ...formats.text import file_stem
+from ..canvas import Figure
 from .marks import INK
 from .page import section_page
 from .scene import Scene

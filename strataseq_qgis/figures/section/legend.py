@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.legend_handler import HandlerBase
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import Affine2D
 
+from ..canvas import Figure
 from ..colours import BELOW_MODEL
 from .drawing import BAND_EDGE, BEND, TEXT_SIZE
 from .marks import INK, literal, pattern_marks, question_marks, shortened

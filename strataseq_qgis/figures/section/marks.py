@@ -18,6 +18,7 @@ from matplotlib.transforms import IdentityTransform
 
 from ...core.sections.section import ProjectedLog
 from ..colours import ornament
+from ..fonts import breadth, end_of, start_of
 
 INK = "#222222"
 LINE_COLOUR = "#d7263d"  # of the section's line on a map
@@ -32,7 +33,7 @@ def literal(text: str) -> str:
 
 def shortened(text: str, letters: int) -> str:
     """The text, or as much of its start as fits with an ellipsis."""
-    return text if len(text) <= letters else f"{text[: letters - 1]}…"
+    return text if breadth(text) <= letters else f"{start_of(text, letters - 1)}…"
 
 
 def ink_on(colour: str) -> str:
@@ -248,18 +249,21 @@ FLAT_ROOM = 27.0
 
 
 def _label(log: ProjectedLog) -> list[str]:
-    name = log.name if len(log.name) <= _LONGEST_NAME else f"…{log.name[1 - _LONGEST_NAME :]}"
+    name = log.name
+    if breadth(name) > _LONGEST_NAME:
+        name = f"…{end_of(name, _LONGEST_NAME - 1)}"
     return [literal(name), log.whereabouts]
 
 
 def flat_width(log: ProjectedLog) -> float:
     """The points that a name takes along the line, if it lies flat."""
-    return max(map(len, _label(log))) * 0.66 * _NAME_SIZE + 4
+    return max(map(breadth, _label(log))) * 0.66 * _NAME_SIZE + 4
 
 
 def upright_room(logs: Sequence[ProjectedLog]) -> float:
     """The points that upright names need above the axes."""
-    return max(len(" ".join(_label(log))) for log in logs) * 0.62 * _NAME_SIZE + _UPRIGHT_LEADER + 4
+    letters = max(breadth(" ".join(_label(log))) for log in logs)
+    return letters * 0.62 * _NAME_SIZE + _UPRIGHT_LEADER + 4
 
 
 def spread(wanted: np.ndarray, widths: np.ndarray, low: float, high: float) -> np.ndarray:

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
@@ -17,6 +15,7 @@ from matplotlib.patches import Rectangle
 from ...core.errors import InputError
 from ...core.sections.options import PAPERS, Page
 from ...core.sections.reach import round_number
+from ..canvas import Figure
 from .drawing import draw_boreholes, draw_ground, set_up_axes
 from .legend import draw_legend, legend_entries
 from .marks import (
@@ -98,7 +97,7 @@ def _plan(figure: Figure, scene: Scene, page: Page) -> tuple[Layout, Legend, lis
 def _legend(figure: Figure, scene: Scene) -> tuple[Legend, float]:
     """The legend in the fewest columns that keep it low, if they fit; and its height."""
     room = figure.get_figwidth() / MM - 2 * _MARGIN - _TITLE - _PLAN - 2 * _PAD
-    renderer, best = FigureCanvasAgg(figure).get_renderer(), None
+    renderer, best = figure.canvas.get_renderer(), None
     for columns in range(1, 9):
         legend = draw_legend(figure, legend_entries(scene), columns)
         width, height = legend.get_window_extent(renderer).size / figure.dpi / MM

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 
 from ...core.fitting.model import Model
 from ...core.progress import Progress, silent
@@ -13,6 +11,7 @@ from ...core.sections.line import line_through_site
 from ...core.sections.options import SectionOptions
 from ...core.sections.section import cut_section
 from ...core.sections.source import GroundSource
+from ..canvas import Figure
 from .drawing import TEXT_SIZE, draw_boreholes, draw_ground, set_up_axes
 from .legend import draw_legend, legend_entries
 from .marks import FLAT_ROOM, INK, Logs
@@ -82,7 +81,7 @@ class ScreenSection:
 
     def _add_legend(self, width: float, height: float) -> float:
         """Returns the points that it takes."""
-        renderer = FigureCanvasAgg(self.figure).get_renderer()
+        renderer = self.figure.canvas.get_renderer()
         entries = legend_entries(self.scene)
         for columns in (1, 2, 3, 4):
             legend = draw_legend(self.figure, entries, columns)

@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ...core.sections.virtual_borehole import LikelyInterval, VirtualBorehole
+from ..canvas import Figure
 from ..colours import BELOW_MODEL
+from ..fonts import breadth
 from .drawing import TEXT_SIZE
 from .export import exact_saving
 from .marks import INK, literal, shortened, spread
@@ -39,7 +40,7 @@ def draw_virtual_log(
     wide, tall = max(width - left - right, 30), max(height - bottom - top, 20)
     shown = [interval for interval in borehole.log if interval.top < borehole.depth]
     shown = sorted(sorted(shown, key=lambda i: i.top - i.bottom)[: int(tall / _ROW)])
-    letters = max((len(interval.facies) for interval in shown), default=0)
+    letters = max((breadth(interval.facies) for interval in shown), default=0)
     share = np.clip(wide - _BESIDE - _LETTER * letters, 0.25 * wide, 0.5 * wide)
     chances = figure.add_axes((left / width, bottom / height, share / width, tall / height))
     box = (left + share + 7) / width, bottom / height, 11 / width, tall / height

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from matplotlib.figure import Figure
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
@@ -21,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.sections.virtual_borehole import SPAN_HEADINGS, VirtualBorehole
+from ...figures.canvas import Figure
 from ...figures.section.virtual_log import draw_virtual_log
 from ...formats.safe_csv import guard
 from .controls import PlainLabel

@@ -314,8 +314,8 @@ class SectionDock(QDockWidget):
     def _rest(self) -> None:
         self.plot.mark_pointer(None)
         self.overlay.mark(self.overlay.pointer, None)
-        if self.scene is not None:
-            self.say(" ".join(self.scene.notes) or _HINT)
+        if self.scene is not None and self._opened is not None:
+            self.say(" ".join([*self.scene.notes, *self._opened.notes]) or _HINT)
 
     def _step(self, steps: int) -> None:
         if self._options.view == "realisation":

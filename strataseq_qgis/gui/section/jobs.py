@@ -13,6 +13,7 @@ from ...core.sections.line import SectionLine
 from ...core.sections.options import Page, SectionOptions
 from ...core.sections.section import Section, cut_section
 from ...core.sections.source import GroundSource
+from ...figures.fonts import font_notes
 from ...figures.section.export import export_section
 from ...figures.section.scene import Scene
 from ...formats.model_file import load
@@ -24,6 +25,7 @@ class Opened(NamedTuple):
 
     source: GroundSource
     realisations: int  # how many to offer
+    notes: list[str]
 
     def holds(self, line: SectionLine) -> bool:
         """Whether a line that was drawn for another model crosses this one's site."""
@@ -32,7 +34,8 @@ class Opened(NamedTuple):
 
 
 def open_model(path: Path, _progress: Progress) -> Iterator[Opened]:
-    yield Opened(*forecast_of(load(path), path))
+    model = load(path)
+    yield Opened(*forecast_of(model, path), font_notes(model))
 
 
 def make_scene(

@@ -9,8 +9,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from qgis.PyQt.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import (
     QColor,
@@ -26,6 +24,7 @@ from qgis.PyQt.QtGui import (
 )
 from qgis.PyQt.QtWidgets import QApplication, QWidget
 
+from ...figures.canvas import Figure
 from ...figures.section.marks import INK, LINE_COLOUR
 from ...figures.section.scene import Scene
 from ...figures.section.screen import WHOLE, ScreenSection, Window
@@ -56,7 +55,6 @@ class FigureWidget(QWidget):
         figure = Figure(
             (self.width() * ratio / dpi, self.height() * ratio / dpi), dpi, facecolor="w"
         )
-        FigureCanvasAgg(figure)
         self.image = None
         if self.compose(figure):
             figure.canvas.draw()

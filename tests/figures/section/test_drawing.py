@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
-from matplotlib.figure import Figure
 
 from helpers import ORIGIN, synthetic_model
 from section_site import DIAGONAL, ODD_NAME, beds_of, route, section_of, site_model, with_boreholes
 from strataseq_qgis.core.errors import InputError
 from strataseq_qgis.core.sections.options import VIEWS, SectionOptions
+from strataseq_qgis.figures.canvas import Figure
 from strataseq_qgis.figures.colours import BELOW_MODEL
 from strataseq_qgis.figures.section.marks import spread
 from strataseq_qgis.figures.section.page import Page, section_page
@@ -30,7 +29,6 @@ def section():
 
 def drawn(section, size=(11, 5), **options):
     figure = Figure(size, dpi=100)
-    FigureCanvasAgg(figure)
     scene = Scene(section, SectionOptions(**{"patterns": False, **options})).prepared()
     screen = ScreenSection(figure, scene)
     figure.canvas.draw()
@@ -116,7 +114,7 @@ def test_sixty_layers_of_twenty_facies_keep_their_legend_on_the_screen_and_the_p
     screen = drawn(section_of(site_model(parent, 60), DIAGONAL), (12, 3), view="realisation")
     for figure in (screen.figure, section_page(screen.scene, Page())):
         [legend] = figure.legends
-        box = legend.get_window_extent(FigureCanvasAgg(figure).get_renderer())
+        box = legend.get_window_extent(figure.canvas.get_renderer())
         assert sum(text.get_text().startswith("Unit") for text in legend.get_texts()) == 20
         assert all(figure.bbox.contains(*corner) for corner in box.corners())
         assert not any(box.overlaps(axes.bbox) for axes in figure.axes)
