@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
 from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
 
 from ..core.simulation.grid import Grid, Window
-from .gdal_calls import gdal_errors, spatial_reference
+from .gdal_calls import gdal_writing, spatial_reference
 
 NO_DATA = -9999.0
-_CURE = "Check that the disk has room."
 _OPTIONS = ["TILED=YES", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
 _OPTIONS += ["COMPRESS=DEFLATE", "ZLEVEL=1", "PREDICTOR=3"]
 
@@ -43,7 +41,7 @@ class GeoTiff:
         options = [*_OPTIONS, f"BLOCKYSIZE={block[0]}", f"BLOCKXSIZE={block[1]}"]
         if not stay_open:
             options.append("SPARSE_OK=YES")  # or closing it would fill the blocks still to come
-        with self._errors():
+        with gdal_writing(path, closes=False):
             self._dataset = gdal.GetDriverByName("GTiff").Create(
                 str(path), grid.columns, grid.rows, len(bands), gdal.GDT_Float32, options
             )
@@ -64,7 +62,7 @@ class GeoTiff:
         if np.isnan(flat.min()):
             flat = np.nan_to_num(flat, nan=NO_DATA)
         rows, columns = window.shape
-        with self._errors():
+        with gdal_writing(self._path, closes=not self._stay_open):
             for band, cells in zip(self._bands(), flat):
                 band.WriteRaster(
                     window.columns.start, window.rows.start, columns, rows, cells.tobytes()
@@ -78,7 +76,7 @@ class GeoTiff:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         try:
-            with self._errors():
+            with gdal_writing(self._path):
                 try:
                     if failure is None:
                         self._store_statistics()
@@ -93,9 +91,6 @@ class GeoTiff:
         if self._dataset is None:
             self._dataset = gdal.Open(str(self._path), gdal.GA_Update)
         return [self._dataset.GetRasterBand(k + 1) for k in range(self._dataset.RasterCount)]
-
-    def _errors(self) -> AbstractContextManager[None]:
-        return gdal_errors(f"Cannot write {self._path.name}", _CURE)
 
     def _tally(self, values: np.ndarray) -> None:
         self._least = np.fmin(self._least, np.fmin.reduce(values, axis=1))
@@ -119,7 +114,7 @@ class GeoTiff:
 def copy_band(path: Path, band: int, target: Path) -> None:
     """Copy one band of a GeoTIFF, counted from 1, to a file of its own."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    with gdal_errors(f"Cannot write {target.name}", _CURE):
+    with gdal_writing(target):
         gdal.Translate(
             str(target), str(path), bandList=[band], creationOptions=_OPTIONS
         ).FlushCache()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from ..core.checking.readings import interval_readings, reading_name
 from ..core.fitting.model import Model
 from .safe_csv import write_csv
-from .staging import staged_file
+from .staging import staged_file, writing
 
 COLUMNS: dict[str, type] = {
     "borehole": str,
@@ -44,4 +44,5 @@ def write_readings(model: Model, path: str | os.PathLike[str]) -> None:
     with staged_file(path) as scratch:
         write_csv(scratch, list(COLUMNS), reading_rows(model))
         types = ",".join(_TYPES[kind] for kind in COLUMNS.values())
-        scratch.with_suffix(".csvt").write_text(f"{types}\n", encoding="ascii")
+        with writing(sidecar := scratch.with_suffix(".csvt")):
+            sidecar.write_text(f"{types}\n", encoding="ascii")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import math
 import re
@@ -9,6 +10,8 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 from os import PathLike
 from pathlib import Path
+
+from .staging import writing
 
 # Text that is guarded already gets one more apostrophe, so that guarding can always be undone.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@])")
@@ -31,8 +34,22 @@ def write_csv(
     # Excel reads UTF-8 only behind a mark, which plain ASCII is better without.
     table = [[_cell(value) for value in row] for row in (header, *rows)]
     plain = all(cell.isascii() for row in table for cell in row)
-    with Path(path).open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+    encoding = "utf-8" if plain else "utf-8-sig"
+    with writing(Path(path)), Path(path).open("w", encoding=encoding, newline="") as file:
         csv.writer(file).writerows(table)
+
+
+def mark_utf8(path: Path) -> None:
+    """Give a table that something else wrote the byte-order mark that ``write_csv`` would have."""
+    content = path.read_bytes()
+    if content.isascii() or content.startswith(codecs.BOM_UTF8):
+        return
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return  # rows were added to a table in another encoding
+    with writing(path):
+        path.write_bytes(codecs.BOM_UTF8 + content)
 
 
 def _cell(value: object) -> str:

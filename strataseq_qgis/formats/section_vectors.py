@@ -12,14 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from osgeo import gdal, ogr, osr
 
-from .gdal_calls import gdal_errors
+from .gdal_calls import new_vector_file
 
 #: Of the GeoPackage's tables. A later version may add some, and changes this if it changes one.
 VERSION = "1"
 
 _SECTION_CRS = 'LOCAL_CS["Section: distance and elevation",UNIT["metre",1]]'
 _FIELD_TYPES = {str: ogr.OFTString, int: ogr.OFTInteger, float: ogr.OFTReal}
-_CURE = "Check that the disk has room."
 
 
 class Shape(NamedTuple):
@@ -46,8 +45,8 @@ def write_geopackage(path: Path, tables: Sequence[ShapeTable], about: Mapping[st
     """Each table comes with a style, so that it opens in QGIS in the section's colours."""
     reference = osr.SpatialReference(_SECTION_CRS)
     kinds = {"point": ogr.wkbPoint, "line": ogr.wkbLineString, "polygon": ogr.wkbPolygon}
-    with gdal_errors(f"Cannot write {path.name}", _CURE):
-        dataset = gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
+    with new_vector_file(path) as name:
+        dataset = gdal.GetDriverByName("GPKG").Create(name, 0, 0, 0, gdal.GDT_Unknown)
         try:
             dataset.SetMetadata({"STRATASEQ_VERSION": VERSION, **about})
             dataset.StartTransaction()
@@ -65,8 +64,8 @@ def write_geopackage(path: Path, tables: Sequence[ShapeTable], about: Mapping[st
 
 def write_dxf(path: Path, tables: Sequence[ShapeTable], text_height: float) -> None:
     """Polygons are written twice: as solid hatches, and as closed polylines to snap to."""
-    with gdal_errors(f"Cannot write {path.name}", _CURE):
-        dataset = gdal.GetDriverByName("DXF").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
+    with new_vector_file(path) as name:
+        dataset = gdal.GetDriverByName("DXF").Create(name, 0, 0, 0, gdal.GDT_Unknown)
         try:
             target = dataset.CreateLayer("entities")
             for table in tables:

@@ -28,7 +28,7 @@ from .geotiff import GeoTiff, copy_band
 from .model_file import save
 from .results import QUANTITIES, RasterRun, Results
 from .safe_csv import write_csv
-from .staging import staged_folder
+from .staging import destination_of, staged_folder
 from .text import file_stem
 
 KEEP = 3
@@ -135,8 +135,9 @@ def check_room(folder: Path, grid: Grid, bands: int) -> None:
     needed, free = 2 * grid.cells * bands, shutil.disk_usage(folder).free
     if needed > free:
         raise InputError(
-            f"The rasters need some {needed / 1e9:,.1f} GB or more, and the disk has "
-            f"{free / 1e9:,.1f} GB free. Give a larger cell size, a smaller area or another disk."
+            f"Cannot write the rasters in {destination_of(folder)}: they need some "
+            f"{needed / 1e6:,.1f} MB or more, and the disk has {free / 1e6:,.1f} MB free. Give a "
+            "larger cell size, a smaller area or another disk."
         )
 
 

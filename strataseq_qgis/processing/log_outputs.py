@@ -18,8 +18,8 @@ from ..project import compat
 from ..project.geometry import crs_of
 from ..project.open_files import file_of
 from .base import Algorithm, Parameters, log_notes
+from .outputs import staged_outputs
 from .parameters import is_given
-from .sinks import write_sink
 
 if TYPE_CHECKING:
     from ..formats.logs.accounts import Listing
@@ -70,11 +70,10 @@ def write_outputs(
         "DRAFT": list_draft(reading),
     }
     outputs: dict[str, Any] = {}
-    for name, (columns, rows, xy) in listings.items():
-        crs = crs_of(None if xy is None else reading.boreholes.crs)
-        outputs[name] = write_sink(
-            algorithm, parameters, name, context, columns, rows, xy=xy, crs=crs
-        )
+    with staged_outputs(algorithm, parameters, context) as staged:
+        for name, (columns, rows, xy) in listings.items():
+            crs = crs_of(None if xy is None else reading.boreholes.crs)
+            outputs[name] = staged.sink(name, columns, rows, xy=xy, crs=crs)
     counts = reading.counts
     outputs |= {"BOREHOLES": len(reading.boreholes), "ROWS_READ": len(reading.records)}
     return outputs | {name: counts[fate] for name, fate in _FATES.items()}
@@ -83,7 +82,7 @@ def write_outputs(
 def _protect_inputs(
     algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
 ) -> None:
-    """Opening an output destroys the file of that name, be it the logs or an edited mapping."""
+    """An output replaces the file of that name, be it the logs or an edited mapping."""
     inputs: set[Path | None] = set()
     for name in ("INPUT", "INTERVALS", "MAPPING"):
         if not is_given(parameters, name):

@@ -188,13 +188,14 @@ def write_folder(
     title: str,
     keywords: dict[str, Any],
     executor: Executor | None,
+    context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
     progress: Progress,
 ) -> Outcome:
     """Write the whole results folder, or none of it."""
     from ..formats.surfaces import write_surfaces
 
-    with staged_results(folder) as scratch:
+    with staged_results(folder, context) as scratch:
         written = write_surfaces(
             model, scratch, executor=executor, progress=part(progress, 0, 0.7), **keywords
         )

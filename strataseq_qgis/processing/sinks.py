@@ -1,71 +1,139 @@
-"""Rows of plain values into an output map layer."""
+"""Rows of plain values into an output map layer, and the file that such a sink stands for."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDataSourceUri,
     QgsFeature,
+    QgsFeatureSink,
     QgsFields,
     QgsGeometry,
     QgsPointXY,
+    QgsProcessing,
     QgsProcessingContext,
-    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsProxyFeatureSink,
+    QgsVectorFileWriter,
 )
+from qgis.PyQt import sip
 
 from ..formats.safe_csv import guard
 from ..project import compat
-from .base import Algorithm, Parameters
+
+_PROVIDER = re.compile(r"(\w{3,}):(?://)?(.*)", re.DOTALL)  # longer than a drive's letter
 
 
-def write_sink(
-    algorithm: Algorithm,
-    parameters: Parameters,
-    name: str,
-    context: QgsProcessingContext,
-    columns: Mapping[str, type],
-    rows: Iterable[Sequence[Any]],
-    *,
-    xy: Iterable[Sequence[float]] | None = None,
-    crs: QgsCoordinateReferenceSystem | None = None,
-) -> str | None:
-    """Fill the sink ``name`` and return its output value, or None if the user skipped it.
+class SinkRows(NamedTuple):
+    """What goes into a sink. With ``xy``, one place per row, it is a point layer."""
 
-    ``columns`` gives each field's type (str, int, float or bool); None and NaN become NULL. With
-    ``xy``, one place per row, it is a point layer. Opening a sink destroys the earlier file, so
-    call this last, when nothing can fail or be cancelled any more.
-    """
-    fields = QgsFields()
-    for column, kind in columns.items():
-        fields.append(compat.make_field(column, kind))
-    geometry = compat.NO_GEOMETRY if xy is None else compat.POINT
-    sink, destination = algorithm.parameterAsSink(
-        parameters, name, context, fields, geometry, crs or QgsCoordinateReferenceSystem()
-    )
-    if sink is None:
+    columns: Mapping[str, type]  # str, int, float or bool; None and NaN become NULL
+    rows: Iterable[Sequence[Any]]
+    xy: Iterable[Sequence[float]] | None
+    crs: QgsCoordinateReferenceSystem | None
+
+    def layout(self) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
+        """The fields, the kind of geometry and the CRS."""
+        fields = QgsFields()
+        for heading, kind in self.columns.items():
+            fields.append(compat.make_field(heading, kind))
+        geometry = compat.NO_GEOMETRY if self.xy is None else compat.POINT
+        return fields, geometry, self.crs or QgsCoordinateReferenceSystem()
+
+    def fill(self, sink: QgsFeatureSink, *, for_spreadsheets: bool = False) -> None:
+        """Add the rows and close the sink. Raises RuntimeError, as GDAL does, if that fails."""
+        try:
+            if not all(map(sink.addFeature, self._features(for_spreadsheets))):
+                raise RuntimeError(sink.lastError() or "a row was refused")
+            # Processing's own sink is a proxy, which does not always pass a flush on.
+            inner = sink.destinationSink() if isinstance(sink, QgsProxyFeatureSink) else sink
+            if not inner.flushBuffer():
+                raise RuntimeError(inner.lastError() or "the last rows were refused")
+        finally:
+            sip.delete(sink)
+
+    def _features(self, for_spreadsheets: bool) -> Iterator[QgsFeature]:
+        fields = self.layout()[0]
+        places = None if self.xy is None else iter(self.xy)
+        for row in self.rows:
+            feature = QgsFeature(fields)
+            values = [_attribute(*cell) for cell in zip(row, self.columns.values())]
+            if for_spreadsheets:  # which would run a name like =A1 as a formula
+                values = [guard(value) if isinstance(value, str) else value for value in values]
+            feature.setAttributes(values)
+            if places is not None:
+                x, y = next(places)
+                if not math.isnan(x):  # a borehole that has no place still has its row
+                    feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(float(x), float(y))))
+            yield feature
+
+
+class SinkFile(NamedTuple):
+    """The local file of a sink."""
+
+    given: str  # its name, as the user spelt it
+    text: str  # the whole destination, which may name a table in the file
+    updates: bool  # whether what the file holds already is to stay
+    definition: QgsProcessingOutputLayerDefinition
+
+    @property
+    def path(self) -> Path:
+        """Where the file is."""
+        return Path(self.given).expanduser().resolve()
+
+    @property
+    def is_csv(self) -> bool:
+        """Whether spreadsheets will open it as text."""
+        return self.given.lower().endswith(".csv")
+
+    def moved_to(self, name: str) -> QgsProcessingOutputLayerDefinition:
+        """The same sink in another file, which Processing is not to load."""
+        if _quoted(self.given) in self.text:
+            text = self.text.replace(_quoted(self.given), _quoted(name), 1)
+        else:
+            text = self.text.replace(self.given, name, 1)
+        moved = QgsProcessingOutputLayerDefinition(text)
+        options = dict(self.definition.createOptions)
+        if self.definition.useRemapping():
+            moved.setRemappingDefinition(self.definition.remappingDefinition())
+        elif self.is_csv or not options.get("fileEncoding"):
+            options["fileEncoding"] = "UTF-8"  # the system's may lack some of the letters
+        moved.createOptions = options
+        return moved
+
+
+def sink_file(value: Any, context: QgsProcessingContext) -> SinkFile | None:
+    """The file that a sink's parameter names. None: skipped, in memory or in a database."""
+    definition = value
+    if not isinstance(value, QgsProcessingOutputLayerDefinition):
+        if not isinstance(value, (str, QgsProperty)):
+            return None
+        definition = QgsProcessingOutputLayerDefinition(value)
+    text = definition.sink.valueAsString(context.expressionContext())[0]
+    if not text or text == QgsProcessing.TEMPORARY_OUTPUT or text.startswith("/vsi"):
         return None
-    for_spreadsheets = destination.lower().endswith(".csv")
-    places = None if xy is None else iter(xy)
-    for row in rows:
-        feature = QgsFeature(fields)
-        values = [_attribute(*cell) for cell in zip(row, columns.values())]
-        if for_spreadsheets:  # which would run a name like =A1 as a formula
-            values = [guard(value) if isinstance(value, str) else value for value in values]
-        feature.setAttributes(values)
-        if places is not None:
-            x, y = next(places)
-            if not math.isnan(x):  # a borehole that has no place still has its row
-                feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(float(x), float(y))))
-        if not sink.addFeature(feature):
-            raise QgsProcessingException(f"Cannot write to {destination}: {sink.lastError()}")
-    sink.flushBuffer()
-    temporary = context.getMapLayer(destination)
-    if temporary is not None and crs is not None and not crs.isValid():
-        temporary.setCrs(crs)  # QGIS 3.22 has made it EPSG:4326, and a local grid is not degrees
-    return destination
+    if prefixed := _PROVIDER.fullmatch(text):
+        provider, source = prefixed.groups()
+        given = QgsDataSourceUri(source).database() or source.partition("|")[0]
+        if provider != "ogr" or _PROVIDER.match(given):
+            return None
+        return SinkFile(given, text, True, definition)
+    if definition.useRemapping():
+        return SinkFile(text.partition("|")[0], text, True, definition)
+    if not QgsVectorFileWriter.driverForExtension(Path(text).suffix[1:]):
+        text += ".gpkg"  # as QGIS does
+    return SinkFile(text, text, False, definition)
+
+
+def _quoted(name: str) -> str:
+    return "'" + name.replace("\\", "\\\\").replace("'", "\\'") + "'"
 
 
 def _attribute(value: Any, kind: type) -> Any:

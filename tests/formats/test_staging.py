@@ -132,10 +132,10 @@ def test_a_folder_that_cannot_be_made_is_refused_before_any_work(tmp_path):
 
 def test_only_the_scratch_of_a_long_dead_run_is_cleared(tmp_path):
     fill(tmp_path, "x", ".strataseq-00000001/new/a.tif", ".strataseq-00000002/old/a.tif")
-    fill(tmp_path, "x", ".strataseq-notes/mine.txt")
+    fill(tmp_path, "x", ".strataseq-notes/mine.txt", ".sseq-000004/new/a.tif")
     for path in tmp_path.rglob("*"):
         os.utime(path, (0, time.time() - 7 * 24 * 3600))
-    fill(tmp_path, "x", ".strataseq-00000003/new/a.tif")
+    fill(tmp_path, "x", ".sseq-000003/new/a.tif")
     write(tmp_path, "a.tif")
-    left = sorted(path.name.removeprefix(".strataseq-") for path in tmp_path.glob(".*"))
-    assert left == ["00000002", "00000003", "notes"]
+    left = sorted(path.name.partition("-")[2] for path in tmp_path.glob(".*"))
+    assert left == ["00000002", "000003", "notes"]

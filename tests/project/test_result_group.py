@@ -162,7 +162,7 @@ def test_no_result_is_open_when_it_is_replaced(project, tmp_path):
         return {link.resolve() for link in Path("/proc/self/fd").iterdir()} & set(files)
 
     assert held()
-    with open_files._let_go(files):
+    with open_files.let_go(files):
         assert not held()
 
 

@@ -123,7 +123,7 @@ class CrossSection(ColouredAlgorithm):
         page = self._page(parameters, context)
         lines = self._lines(parameters, context, feedback, model.boreholes.crs)
         forecast, names = forecast_of(model, path)[0], []
-        with staged_results(folder) as scratch:
+        with staged_results(folder, context) as scratch:
             for row, stem in enumerate(distinct_stems(line.name for line in lines)):
                 progress = part(progress_of(feedback), row / len(lines), (row + 1) / len(lines))
                 section = cut_section(forecast, lines[row], part(progress, 0, 0.3))

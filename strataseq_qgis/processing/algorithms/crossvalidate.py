@@ -19,13 +19,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...formats.staging import staged_file, staged_folder
+from ...formats.staging import staged_folder
 from ...project import compat
 from ...project.geometry import crs_of
 from ...project.loading import after_loading
 from ..base import Algorithm, Parameters, log_notes, progress_of
 from ..borehole_input import add_borehole_parameters
 from ..fit_options import DEM_USE, add_fit_parameters, read_fit_input
+from ..outputs import staged_outputs
 from ..parameters import (
     add_dem_parameter,
     add_scheduler_parameter,
@@ -36,7 +37,6 @@ from ..parameters import (
     read_number,
 )
 from ..runs import read_destination
-from ..sinks import write_sink
 
 if TYPE_CHECKING:
     from ...core.checking.cross_validation import CrossValidation
@@ -129,13 +129,12 @@ class CrossValidate(Algorithm):
                 boreholes, executor=executor, progress=progress_of(feedback), **options
             )
         log_notes(feedback, (*result.notes, *conclusion(result)[1]))
-        if report is not None:
-            with staged_file(report) as scratch:
-                write_validation_page(result, scratch)
         xy, crs = boreholes.xy[result.fold >= 0], crs_of(boreholes.crs)
-        points = write_sink(
-            self, parameters, "OUTPUT", context, _COLUMNS, _rows(result), xy=xy, crs=crs
-        )
+        with staged_outputs(self, parameters, context) as staged:
+            if report is not None:
+                with staged.file(report) as scratch:
+                    write_validation_page(result, scratch)
+            points = staged.sink("OUTPUT", _COLUMNS, _rows(result), xy=xy, crs=crs)
         after_loading(context, points, _style)
         scores = dict(zip(_NUMBERS, (*result.score(), result.score(KRIGING).brier)))
         return {"OUTPUT": points, "REPORT": report and str(report), **scores}

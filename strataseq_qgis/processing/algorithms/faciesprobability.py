@@ -96,7 +96,7 @@ class FaciesProbability(Algorithm):
         levels = parse_levels(self.parameterAsString(parameters, "LEVELS", context))
         model, path = read_model(self, parameters, context)
         dem = read_dem(self, parameters, context)
-        with staged_results(folder) as scratch:
+        with staged_results(folder, context) as scratch:
             maps = write_facies_maps(
                 model,
                 scratch,

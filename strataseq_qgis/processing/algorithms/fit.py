@@ -75,7 +75,7 @@ class Fit(runs.Job):
             options["executor"] = executor
             first = part(progress, 0.01, _FIT_SHARE)
             model = runs.fit_model(boreholes, options, path, feedback, first)
-        with staged_results(path.parent) as scratch:
+        with staged_results(path.parent, context) as scratch:
             save(model, scratch / path.name)
             rest = part(progress, _FIT_SHARE, 1)
             outcome = runs.write_assessment(model, path, scratch, (), feedback, rest)

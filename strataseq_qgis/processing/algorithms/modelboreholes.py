@@ -74,5 +74,7 @@ class ModelBoreholes(runs.Job):
             first, second = part(progress, 0.01, _FIT_SHARE), part(progress, _FIT_SHARE, 1)
             model = runs.fit_model(boreholes, options, folder / "model.strataseq", feedback, first)
             title = source.sourceName() or folder.name
-            outcome = runs.write_folder(model, folder, title, surfaces, executor, feedback, second)
+            outcome = runs.write_folder(
+                model, folder, title, surfaces, executor, context, feedback, second
+            )
         return self.finish(parameters, context, outcome)

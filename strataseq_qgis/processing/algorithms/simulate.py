@@ -56,6 +56,6 @@ class Simulate(runs.Job):
         title = path.parent.name if path.stem == "model" else path.stem
         with open_executor(self, parameters, context, feedback) as executor:
             outcome = runs.write_folder(
-                model, folder, title, surfaces, executor, feedback, progress
+                model, folder, title, surfaces, executor, context, feedback, progress
             )
         return self.finish(parameters, context, outcome)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,10 +29,9 @@ from ...core.synthetic.layers import (
 from ...project import compat, styles
 from ...project.geometry import crs_of
 from ...project.loading import after_loading
-from ...project.open_files import staged_results
 from ..base import Algorithm, Parameters, progress_of
+from ..outputs import staged_outputs
 from ..parameters import add_seed_parameter, is_given, number, read_number
-from ..sinks import write_sink
 
 if TYPE_CHECKING:
     from ...core.simulation.grid import Grid
@@ -130,16 +128,14 @@ class MakeSyntheticSite(Algorithm):
             places += [xy] * len(log)
             rows += [(name, ground, *interval) for interval in log]
         truth = self.parameterAsOutputLayer(parameters, "TRUTH", context)
-        with ExitStack() as stack:
+        with staged_outputs(self, parameters, context) as staged:
             if truth:
                 grid = grid_for(boreholes.xy, value("CELL_SIZE"), extent, default_cells=40_000)
                 check_grid(grid.columns, grid.rows, len(layers), 1)
-                scratch = stack.enter_context(staged_results(Path(truth).parent))
-                _write_truth(site, grid, crs, scratch / Path(truth).name, progress)
+                with staged.file(Path(truth)) as scratch:
+                    _write_truth(site, grid, crs, scratch, progress)
             progress(1, "")
-            output = write_sink(
-                self, parameters, "OUTPUT", context, _COLUMNS, rows, xy=places, crs=crs
-            )
+            output = staged.sink("OUTPUT", _COLUMNS, rows, xy=places, crs=crs)
         after_loading(context, output, lambda _, map_layer: styles.style_boreholes(map_layer))
         after_loading(context, truth, lambda *loaded: _style_truth(site, *loaded))
         return {"OUTPUT": output, "TRUTH": truth or None}

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -14,14 +15,13 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...formats.staging import staged_file
 from ...project import compat
 from ...project.geometry import crs_of, parts_of
 from ..base import ColouredAlgorithm, Parameters, progress_of
 from ..feature_input import add_feature_parameters, read_features
+from ..outputs import StagedOutputs, staged_outputs
 from ..parameters import add_model_parameter, is_given, read_model
 from ..runs import read_destination
-from ..sinks import write_sink
 
 if TYPE_CHECKING:
     from ...core.sections.virtual_borehole import VirtualBorehole
@@ -79,8 +79,6 @@ class VirtualBoreholes(ColouredAlgorithm):
         import numpy as np
 
         from ...core.sections.virtual_borehole import SPAN_HEADINGS, virtual_boreholes
-        from ...figures.colours import facies_colours
-        from ...figures.section.virtual_log import virtual_log_pages
         from ...formats.section_source import forecast_of
 
         model, path = read_model(self, parameters, context)
@@ -90,31 +88,42 @@ class VirtualBoreholes(ColouredAlgorithm):
         )
         intervals: list[_Row] = []
         layers: list[_Row] = []
-        drawing, pages, far = None, 0, []
-        with ExitStack() as files:
-            if is_given(parameters, "DRAWING"):
-                drawing, pages = read_destination(self, parameters, "DRAWING", context), _MOST_PAGES
-                scratch = files.enter_context(staged_file(drawing))
-                colours = facies_colours(model.facies, self.colours)
-                add_page = files.enter_context(virtual_log_pages(scratch, colours))
-            for row, (name, borehole) in enumerate(zip(names, boreholes)):
-                intervals += _interval_rows(name, borehole)
-                layers += _layer_rows(name, borehole)
-                far += [] if borehole.reach else [name]
-                if row < pages:
-                    add_page(name, borehole)
-        _warn(feedback, far, len(names) - pages if pages else 0)
-        outputs = {"DRAWING": drawing and str(drawing)}
-        for output, columns, rows in (
-            ("OUTPUT", _PLACE | _INTERVAL, intervals),
-            ("LAYERS", _PLACE | _LAYER | dict.fromkeys(SPAN_HEADINGS, float), layers),
-        ):
-            places, values = [row[0] for row in rows], [row[1] for row in rows]
-            crs = crs_of(model.boreholes.crs)
-            outputs[output] = write_sink(
-                self, parameters, output, context, columns, values, xy=places, crs=crs
-            )
+        drawing, far = None, []
+        if is_given(parameters, "DRAWING"):
+            drawing = read_destination(self, parameters, "DRAWING", context)
+        outputs = {"DRAWING": str(drawing) if drawing else None}
+        with staged_outputs(self, parameters, context) as staged:
+            with self._pages(staged, drawing, model.facies) as add_page:
+                for row, (name, borehole) in enumerate(zip(names, boreholes)):
+                    intervals += _interval_rows(name, borehole)
+                    layers += _layer_rows(name, borehole)
+                    far += [] if borehole.reach else [name]
+                    if row < _MOST_PAGES:
+                        add_page(name, borehole)
+            for output, columns, rows in (
+                ("OUTPUT", _PLACE | _INTERVAL, intervals),
+                ("LAYERS", _PLACE | _LAYER | dict.fromkeys(SPAN_HEADINGS, float), layers),
+            ):
+                places, values = [row[0] for row in rows], [row[1] for row in rows]
+                crs = crs_of(model.boreholes.crs)
+                outputs[output] = staged.sink(output, columns, values, xy=places, crs=crs)
+        _warn(feedback, far, len(names) - _MOST_PAGES if drawing else 0)
         return outputs
+
+    @contextmanager
+    def _pages(
+        self, staged: StagedOutputs, drawing: Path | None, facies: tuple[str, ...]
+    ) -> Iterator[Callable[[str, VirtualBorehole], None]]:
+        """The function that adds a page to the drawing, if there is to be one."""
+        from ...figures.colours import facies_colours
+        from ...figures.section.virtual_log import virtual_log_pages
+
+        if drawing is None:
+            yield lambda *_: None
+            return
+        colours = facies_colours(facies, self.colours)
+        with staged.file(drawing) as scratch, virtual_log_pages(scratch, colours) as add_page:
+            yield add_page
 
     def _points(
         self,
