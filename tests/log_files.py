@@ -9,6 +9,12 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from strataseq_qgis import read_boreholes
+from strataseq_qgis.formats.logs.accounts import list_intervals
+from strataseq_qgis.formats.logs.assembly import assemble
+from strataseq_qgis.formats.logs.findings import Journal
+from strataseq_qgis.formats.logs.options import Options
+from strataseq_qgis.formats.logs.sources.files import open_source
+from strataseq_qgis.formats.safe_csv import write_csv
 
 HEADER = ("borehole", "x", "y", "ground", "top", "bottom", "facies")
 CRS = "EPSG:27700"
@@ -47,6 +53,15 @@ def read(folder, content, name="logs.csv", **options):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return read_boreholes(path, **options)
+
+
+def through_an_import(path, **choices):
+    """The assembly of a file, and the boreholes in the table that importlogs makes of it."""
+    options, journal = Options(**choices), Journal()
+    assembly = assemble(open_source(path, None, options, None, journal), options, journal)
+    headings, rows, _ = list_intervals(assembly)
+    write_csv(path.with_name("imported.csv"), list(headings), rows)
+    return assembly, read_boreholes(path.with_name("imported.csv"))
 
 
 def assert_clean(boreholes, metres=1e-6):

@@ -20,7 +20,7 @@ from ..core.progress import part
 from ..project import compat
 from ..project.geometry import crs_of
 from .base import Algorithm, Parameters, log_notes, progress_of
-from .log_options import COLUMNS, GUESSED, add_log_options, read_log_options, read_table, source_of
+from .log_options import FIELDS, GUESSED, add_log_options, open_rows, read_log_options, source_of
 from .parameters import is_given
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def add_borehole_parameters(algorithm: Algorithm) -> None:
         "A point for each logged interval, or for each collar if the intervals are in a table. "
         "'Import borehole logs' makes such a layer from AGS, spreadsheets and CSV.",
     )
-    for role, (name, label, tip) in COLUMNS.items():
+    for role, (name, label, tip) in FIELDS.items():
         picker = QgsProcessingParameterField(name, f"{label} field", None, "INPUT", optional=True)
         algorithm.add(picker, f"{tip} {GUESSED}", advanced=role != "facies")
     algorithm.add(
@@ -47,7 +47,7 @@ def add_borehole_parameters(algorithm: Algorithm) -> None:
         "A row for each interval, joined to the collars by the borehole's name.",
     )
     for role in _INTERVAL_ROLES:
-        name, label, tip = COLUMNS[role]
+        name, label, tip = FIELDS[role]
         picker = QgsProcessingParameterField(
             f"INTERVAL_{name}", f"{label} field of the intervals", None, "INTERVALS", optional=True
         )
@@ -61,8 +61,8 @@ def read_borehole_parameters(
     context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
 ) -> Boreholes:
-    """The boreholes of INPUT and INTERVALS. The caller logs their notes."""
-    return read_logs(algorithm, parameters, context, feedback).boreholes
+    """The boreholes of INPUT and INTERVALS, to be modelled. The caller logs their notes."""
+    return read_logs(algorithm, parameters, context, feedback, to_model=True).boreholes
 
 
 def read_logs(
@@ -70,27 +70,36 @@ def read_logs(
     parameters: Parameters,
     context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
+    *,
+    to_model: bool = False,
 ) -> Assembly:
-    """The boreholes of INPUT and INTERVALS, with the account of every row."""
+    """The boreholes of INPUT and INTERVALS, with the account of every row.
+
+    ``to_model`` refuses a long table as soon as it proves to be past the limits of a model.
+    """
     from ..formats.logs.assembly import assemble
+    from ..formats.logs.early_refusal import refuse_early
     from ..formats.logs.findings import Journal
     from ..formats.logs.table import Source
-    from .map_tables import table_of
+    from .map_tables import MapRows
 
-    def picked(name: str) -> str:
+    def text(name: str) -> str:
         return algorithm.parameterAsString(parameters, name, context)
 
     progress = part(progress_of(feedback), 0, _SHARE_OF_BAR)
     journal = Journal()
-    columns = {role: picked(name) for role, (name, _, _) in COLUMNS.items()}
-    collars = intervals = table_of(source_of(algorithm, parameters, "INPUT", context), progress)
+    picked = {role: text(name) for role, (name, _, _) in FIELDS.items()}
+    points, rows = MapRows(source_of(algorithm, parameters, "INPUT", context), progress), None
     if is_given(parameters, "INTERVALS"):
-        intervals = read_table(algorithm, parameters, "INTERVALS", context, journal, progress)
+        rows = open_rows(algorithm, parameters, "INTERVALS", context, journal, progress)
         for role in _INTERVAL_ROLES:
-            if name := picked(f"INTERVAL_{COLUMNS[role][0]}"):
-                columns["interval_borehole" if role == "borehole" else role] = name
-    options = read_log_options(algorithm, parameters, context, columns, journal)
-    return assemble(Source(intervals, collars), options, journal, progress)
+            if name := text(f"INTERVAL_{FIELDS[role][0]}"):
+                picked["interval_borehole" if role == "borehole" else role] = name
+    options = read_log_options(algorithm, parameters, context, picked, journal)
+    if to_model:
+        refuse_early(rows or points, points if rows else None, options)
+    collars = points.read()
+    return assemble(Source(rows.read() if rows else collars, collars), options, journal, progress)
 
 
 def read_outcrops(
@@ -99,9 +108,9 @@ def read_outcrops(
     """A point layer's facies, in the boreholes' CRS and spelling. An empty field is guessed."""
     from ..formats.logs.findings import Journal
     from ..formats.logs.outcrops import outcrops_in
-    from .map_tables import table_of
+    from .map_tables import MapRows
 
-    table, target = table_of(source), crs_of(boreholes.crs)
+    table, target = MapRows(source).read(), crs_of(boreholes.crs)
     if table.crs and target.isValid():
         transform = QgsCoordinateTransform(source.sourceCrs(), target, context.transformContext())
         points = table.points or []

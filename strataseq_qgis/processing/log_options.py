@@ -21,15 +21,15 @@ from .parameters import is_given, number, read_number
 if TYPE_CHECKING:
     from ..formats.logs.findings import Journal
     from ..formats.logs.options import Options
-    from ..formats.logs.table import Table
+    from ..formats.logs.table import Rows
 
 #: For each role: its parameter's name, its label, and what it holds.
-COLUMNS = {
+FIELDS = {
     "borehole": ("ID_FIELD", "Borehole name", "The name of the borehole."),
     "ground": ("GROUND_FIELD", "Ground level", "The elevation of the collar."),
     "top": ("TOP_FIELD", "Top", "The top of the interval."),
     "bottom": ("BOTTOM_FIELD", "Bottom", "The bottom of the interval, or its thickness."),
-    "facies": ("FACIES_FIELD", "Facies", "The lithology, unit, legend code or description."),
+    "facies": ("FACIES_FIELD", "Facies", "The lithology, legend code or description."),
 }
 GUESSED = "Left empty, it is guessed from the headings, and the log says which was taken."
 
@@ -40,7 +40,7 @@ _FORMS = {
     "Elevations": {"top": "top_elevation", "bottom": "bottom_elevation"},
     "A thickness, in place of the bottom": {"bottom": "thickness"},
 }
-UNIT_CHOICES = {
+LENGTH_CHOICES = {
     "As stated in the data, else metres": None,
     "Metres": "m",
     "Feet": "ft",
@@ -68,7 +68,7 @@ def read_choice(
 
 
 def add_log_options(algorithm: Algorithm, *, group: bool | None) -> None:
-    """Declare all but the sources and the columns. ``group`` is the default of GROUP."""
+    """Declare all but the sources and the fields. ``group`` is the default of GROUP."""
     algorithm.add(
         QgsProcessingParameterFeatureSource(
             "MAPPING", "Mapping table", [compat.TABLE], optional=True
@@ -94,7 +94,7 @@ def add_log_options(algorithm: Algorithm, *, group: bool | None) -> None:
     tip = "Needed only if the top or the bottom that you picked is not a depth below ground."
     add_choice(algorithm, "DEPTH_FORM", "The picked top and bottom hold", _FORMS, tip)
     tip = "Feet also hold for ground levels whose heading gives no unit. Results are in metres."
-    add_choice(algorithm, "DEPTH_UNIT", "Unit of depths", UNIT_CHOICES, tip)
+    add_choice(algorithm, "DEPTH_UNIT", "Unit of depths", LENGTH_CHOICES, tip)
     algorithm.add(
         QgsProcessingParameterBoolean("KEEP_DISTANT", "Keep boreholes far from all others", False),
         "They are left out by default, since a mistyped coordinate is the usual cause.",
@@ -112,7 +112,7 @@ def read_log_options(
     algorithm: Algorithm,
     parameters: Parameters,
     context: QgsProcessingContext,
-    columns: dict[str, str],
+    picked: dict[str, str],
     journal: Journal,
     **more: Any,
 ) -> Options:
@@ -120,11 +120,12 @@ def read_log_options(
     from ..formats.logs.options import Options
 
     form = read_choice(algorithm, parameters, "DEPTH_FORM", context, _FORMS)
+    headings = _roles({role: name for role, name in picked.items() if name}, form)
     return Options(
-        headings=_roles({role: name for role, name in columns.items() if name}, form),
+        headings=headings,
         mapping=_mapping(algorithm, parameters, context, journal),
         group=read_choice(algorithm, parameters, "GROUP", context, _GROUP),
-        depth_unit=read_choice(algorithm, parameters, "DEPTH_UNIT", context, UNIT_CHOICES),
+        depth_unit=read_choice(algorithm, parameters, "DEPTH_UNIT", context, LENGTH_CHOICES),
         min_thickness=read_number(algorithm, parameters, "MIN_THICKNESS", context),
         keep_distant=algorithm.parameterAsBoolean(parameters, "KEEP_DISTANT", context),
         assume_vertical=algorithm.parameterAsBoolean(parameters, "ASSUME_VERTICAL", context),
@@ -132,7 +133,7 @@ def read_log_options(
     )
 
 
-def _roles(picked: dict[str, str], form: dict[str, str] | None) -> dict[str, str]:
+def _roles(picked: dict[str, str], form: dict[str, str] | None) -> dict[str, str | None]:
     """The top and bottom pickers also serve for elevations and thicknesses."""
     from ..formats.logs.headings import recognise
 
@@ -154,25 +155,25 @@ def _mapping(
 
     if not is_given(parameters, "MAPPING"):
         return None
-    return mapping_from_table(read_table(algorithm, parameters, "MAPPING", context, journal))
+    return mapping_from_table(open_rows(algorithm, parameters, "MAPPING", context, journal).read())
 
 
-def read_table(
+def open_rows(
     algorithm: Algorithm,
     parameters: Parameters,
     name: str,
     context: QgsProcessingContext,
     journal: Journal,
     progress: Progress = silent,
-) -> Table:
+) -> Rows:
     """A parameter's table. QGIS would not detect how Excel saved a CSV file, so it is read here."""
-    from ..formats.logs.sources.text import read_delimited, read_text
-    from .map_tables import table_of
+    from ..formats.logs.sources.text import DelimitedText, read_text
+    from .map_tables import MapRows
 
     value = parameters[name]
     if isinstance(value, str) and (path := Path(value)).suffix.lower() == ".csv" and path.is_file():
-        return read_delimited(path.name, read_text(path, None, journal))
-    return table_of(source_of(algorithm, parameters, name, context), progress)
+        return DelimitedText(path.name, read_text(path, None, journal))
+    return MapRows(source_of(algorithm, parameters, name, context), progress)
 
 
 def source_of(

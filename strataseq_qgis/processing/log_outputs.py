@@ -42,21 +42,21 @@ def add_account_outputs(algorithm: Algorithm, *, by_default: bool) -> None:
         algorithm.addOutput(QgsProcessingOutputNumber(name, f"Rows {fate}"))
 
 
-def log_reading(feedback: QgsProcessingFeedback, reading: Assembly) -> None:
+def log_assembly(feedback: QgsProcessingFeedback, assembly: Assembly) -> None:
     """Say what was read, then the notes."""
     from ..formats.logs.findings import some
 
-    boreholes = reading.boreholes
+    boreholes = assembly.boreholes
     facies = boreholes.facies
     summary = f"{len(boreholes):,} boreholes with {len(facies):,} facies: {some(facies, 12)}."
-    log_notes(feedback, dict.fromkeys((summary, reading.account, *boreholes.notes)))
+    log_notes(feedback, dict.fromkeys((summary, assembly.account, *boreholes.notes)))
 
 
 def write_outputs(
     algorithm: Algorithm,
     parameters: Parameters,
     context: QgsProcessingContext,
-    reading: Assembly,
+    assembly: Assembly,
     points: Listing,
     more_notes: Sequence[str] = (),
 ) -> dict[str, Any]:
@@ -66,16 +66,16 @@ def write_outputs(
     _protect_inputs(algorithm, parameters, context)
     listings = {
         "OUTPUT": points,
-        "FINDINGS": list_findings(reading, more_notes),
-        "DRAFT": list_draft(reading),
+        "FINDINGS": list_findings(assembly, more_notes),
+        "DRAFT": list_draft(assembly),
     }
     outputs: dict[str, Any] = {}
     with staged_outputs(algorithm, parameters, context) as staged:
-        for name, (columns, rows, xy) in listings.items():
-            crs = crs_of(None if xy is None else reading.boreholes.crs)
-            outputs[name] = staged.sink(name, columns, rows, xy=xy, crs=crs)
-    counts = reading.counts
-    outputs |= {"BOREHOLES": len(reading.boreholes), "ROWS_READ": len(reading.records)}
+        for name, (headings, rows, xy) in listings.items():
+            crs = crs_of(None if xy is None else assembly.boreholes.crs)
+            outputs[name] = staged.sink(name, headings, rows, xy=xy, crs=crs)
+    counts = assembly.counts
+    outputs |= {"BOREHOLES": len(assembly.boreholes), "ROWS_READ": len(assembly.records)}
     return outputs | {name: counts[fate] for name, fate in _FATES.items()}
 
 

@@ -28,6 +28,8 @@ from log_files import (
 )
 from main_job import QUICK_FIT, Log, point_layer, refusal, run
 from strataseq_qgis import load
+from strataseq_qgis.formats.logs import early_refusal
+from strataseq_qgis.processing import map_tables
 from strataseq_qgis.processing.borehole_input import read_borehole_parameters
 
 pytestmark = pytest.mark.usefixtures("provider", "project")
@@ -263,3 +265,25 @@ def test_the_reader_s_options_reach_it(read):
     inclined = intervals_at_points([(*ROWS[0], -60)], f"{FIELDS} dip:double")
     assert read(INPUT=inclined).depth[0] == pytest.approx(1.5 * 3**0.5 / 2)
     assert read(INPUT=inclined, ASSUME_VERTICAL=True).depth[0] == 1.5
+
+
+def test_a_borehole_with_only_codes_is_listed():
+    rows = [(*row[:6], "" if row[0] == "7" else row[6], "Drift") for row in ROWS]
+    outputs = run("checklogs", INPUT=intervals_at_points(rows, f"{FIELDS} unit:string"), **TABLES)
+    (listed,) = [row for row in records(outputs["OUTPUT"]) if row["borehole"] == "7"]
+    assert (listed["depth"], listed["beds"], listed["used"]) == (8, 0, 3)
+    assert outputs["BOREHOLES"] == 4
+
+
+def test_a_long_layer_past_a_limit_is_refused_unread_but_can_be_checked(monkeypatch):
+    monkeypatch.setattr(early_refusal, "QUICK_ROWS", 100)
+    monkeypatch.setattr(map_tables, "HEAD_ROWS", 10)
+    handled, point = [], map_tables._point
+    monkeypatch.setattr(map_tables, "_point", lambda shape: handled.append(1) or point(shape))
+    rows = [(f"B{n // 10}", n // 10, 5, 9, n % 10, n % 10 + 1, f"f{n}") for n in range(600)]
+    source = intervals_at_points(rows)
+    for given in (source, selected(source, "top < 5")):
+        handled.clear()
+        assert "at least 3" in refusal("fit", INPUT=given, MODEL="TEMPORARY_OUTPUT")
+        assert len(handled) < 100
+    assert run("checklogs", INPUT=source, **TABLES)["DRAFT"].featureCount() == 600

@@ -22,11 +22,12 @@ _FEWER_LAYERS = (
 )
 
 
-def check_boreholes(boreholes: Boreholes) -> None:
-    """Refuse more boreholes or more facies than can be fitted."""
+def check_boreholes(boreholes: Boreholes, *, partial: bool = False) -> None:
+    """Refuse more boreholes or facies than can be fitted. ``partial``: the input has yet more."""
+    there_are = "There are at least" if partial else "There are"
     if len(boreholes) > MAX_BOREHOLES:
         raise InputError(
-            f"There are {len(boreholes):,} boreholes, and the limit is {MAX_BOREHOLES:,}. Check "
+            f"{there_are} {len(boreholes):,} boreholes, and the limit is {MAX_BOREHOLES:,}. Check "
             "that the borehole column names each hole and not each row, or select those of a "
             "smaller area."
         )
@@ -34,7 +35,7 @@ def check_boreholes(boreholes: Boreholes) -> None:
     if len(counts) > MAX_FACIES:
         rarest = ", ".join(f"'{name[:40]}'" for name, _ in counts.most_common()[-3:])
         raise InputError(
-            f"There are {len(counts):,} different facies (such as {rarest}), and the limit is "
+            f"{there_are} {len(counts):,} different facies (such as {rarest}), and the limit is "
             f"{MAX_FACIES}. The facies column may hold free text or detailed codes. Pick another "
             "column, have them grouped by main lithology, or group them with a mapping table: "
             "'Check borehole logs' writes a draft of one."

@@ -28,7 +28,6 @@ from .records import LEFT_OUT, MERGED, ORIGINAL, USED, Record
 from .roles import Fields
 from .table import Source, Table, uncollected
 from .units.assignment import assign_units
-from .units.spelling import is_code
 from .units.stretches import coded_stretches, row_breaks
 from .units.tops import close_last_tops, tops_position
 
@@ -166,7 +165,7 @@ def _logged(
         fields.prefer(
             "facies", ["description"], lambda cells: sum(key(c) in mapping for c in cells)
         )
-    if tops is not None and not any(map(is_code, set(fields.first("facies")))):
+    if tops is not None and tops != fields.likeliest("facies"):
         fields.used["facies"] = tops
     if not (fields.has("facies") or fields.has("description")):
         raise fields.lacks("facies column", ONLY_COLLARS)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import gc
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain, islice, zip_longest
+from typing import Protocol
 
 from ...core.data.limits import MAX_ROWS
 from ...core.errors import InputError
@@ -21,6 +22,7 @@ Point = tuple[float, float, float]
 Line = tuple[int, Sequence[str]]
 
 MOST_TITLE_ROWS = 50
+HEAD_ROWS = 1000  # enough to tell what each column holds
 
 
 @dataclass(eq=False)
@@ -57,6 +59,21 @@ class Source:
     collars: Table  # the same table if each row carries its collar
     survey: Table | None = None  # inclinations
     legend: dict[str, dict[str, str]] = field(default_factory=dict)  # meanings by heading and code
+
+
+class Rows(Protocol):
+    """A table that has not been read yet."""
+
+    size: int  # about how many rows it has
+
+    def read(self) -> Table:
+        """All of it."""
+
+    def sample(self, numbers: Collection[int]) -> Table:
+        """Its first rows, and those with these numbers."""
+
+    def scan(self, positions: Sequence[int]) -> Iterator[Line]:
+        """A few cells of every row, quickly."""
 
 
 @contextmanager

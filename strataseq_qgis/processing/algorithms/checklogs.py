@@ -26,7 +26,7 @@ from ...project.styles import label_points
 from ..base import Algorithm, Parameters, log_notes, progress_of
 from ..borehole_input import add_borehole_parameters, read_logs
 from ..fit_options import add_parent_parameters
-from ..log_outputs import add_account_outputs, log_reading, write_outputs
+from ..log_outputs import add_account_outputs, log_assembly, write_outputs
 from ..parameters import read_number
 
 if TYPE_CHECKING:
@@ -82,9 +82,9 @@ class CheckLogs(Algorithm):
         from ...core.data.selection import prepare
         from ...formats.logs.accounts import list_boreholes
 
-        reading = read_logs(self, parameters, context, feedback)
-        log_reading(feedback, reading)
-        site = prepare(reading.boreholes, read_number(self, parameters, "MAX_DEPTH", context))
+        assembly = read_logs(self, parameters, context, feedback)
+        log_assembly(feedback, assembly)
+        site = prepare(assembly.boreholes, read_number(self, parameters, "MAX_DEPTH", context))
         log_notes(feedback, site.notes)
         typed = self.parameterAsString(parameters, "PARENT", context).strip()
         progress = progress_of(feedback)
@@ -98,9 +98,9 @@ class CheckLogs(Algorithm):
             verdict = f"The model would have {len(parent)} layers, top down: {', '.join(parent)}."
             log_notes(feedback, (*notes, verdict))
         progress(0.9, "Writing the tables")
-        points = list_boreholes(reading, set(reading.boreholes.ids) - set(site.boreholes.ids))
+        points = list_boreholes(assembly, set(assembly.boreholes.ids) - set(site.boreholes.ids))
         said = (*site.notes, *notes, verdict)
-        outputs = write_outputs(self, parameters, context, reading, points, said)
+        outputs = write_outputs(self, parameters, context, assembly, points, said)
         after_loading(context, outputs["OUTPUT"], lambda _, map_layer: _style(map_layer))
         return outputs | {"MODEL_DEPTH": site.max_depth, "PARENT_SEQUENCE": ", ".join(parent)}
 

@@ -22,23 +22,23 @@ from ...project.loading import after_loading
 from ...project.styles import style_boreholes
 from ..base import Algorithm, Parameters, progress_of
 from ..log_options import (
-    COLUMNS,
+    FIELDS,
     GUESSED,
-    UNIT_CHOICES,
+    LENGTH_CHOICES,
     add_choice,
     add_log_options,
     read_choice,
     read_log_options,
 )
-from ..log_outputs import add_account_outputs, log_reading, write_outputs
+from ..log_outputs import add_account_outputs, log_assembly, write_outputs
 from ..parameters import is_given
 
 _FILES = (
     "Borehole logs (*.ags *.AGS *.csv *.CSV *.tsv *.txt *.xlsx *.xls *.ods *.gpkg *.shp *.geojson)"
     ";;All files (*.*)"
 )
-_COLUMNS = {
-    **COLUMNS,
+_FIELDS = {
+    **FIELDS,
     "x": ("X_FIELD", "X", "The easting or the longitude."),
     "y": ("Y_FIELD", "Y", "The northing or the latitude."),
     "interval_borehole": (
@@ -73,6 +73,9 @@ class ImportLogs(Algorithm):
     group it otherwise, ask for the draft mapping table, edit it and give it as <i>Mapping
     table</i>, here or when modelling.
 
+    <b>Units.</b> Codes of units or formations are kept, in the fields <i>unit</i> and
+    <i>unit_code</i>.
+
     <b>Read the log.</b> It says what was guessed, and what became of every row. Ask for
     <i>Findings</i> to have that as a table.
 
@@ -95,12 +98,12 @@ class ImportLogs(Algorithm):
             "Left empty, it is the file's own. Most AGS and CSV files have none, and are then "
             "taken to be in metres on a local grid.",
         )
-        for name, label, tip in _COLUMNS.values():
-            column = QgsProcessingParameterString(name, f"{label} column", optional=True)
-            self.add(column, f"{tip} {GUESSED}", advanced=True)
+        for name, label, tip in _FIELDS.values():
+            heading = QgsProcessingParameterString(name, f"{label} column", optional=True)
+            self.add(heading, f"{tip} {GUESSED}", advanced=True)
         add_log_options(self, group=None)
         tip = "Needed only if there is no CRS, or the coordinates are not in its unit."
-        add_choice(self, "XY_UNIT", "Unit of coordinates", UNIT_CHOICES, tip)
+        add_choice(self, "XY_UNIT", "Unit of coordinates", LENGTH_CHOICES, tip)
         for name, (label, tip) in _TEXTS.items():
             self.add(QgsProcessingParameterString(name, label, optional=True), tip, advanced=True)
         self.add(
@@ -121,28 +124,28 @@ class ImportLogs(Algorithm):
             return self.parameterAsString(parameters, name, context).strip()
 
         progress, journal = progress_of(feedback), Journal()
-        columns = {role: text(name) for role, (name, _, _) in _COLUMNS.items()}
+        picked = {role: text(name) for role, (name, _, _) in _FIELDS.items()}
         crs = crs_text(self.parameterAsCrs(parameters, "CRS", context))
-        unit = read_choice(self, parameters, "XY_UNIT", context, UNIT_CHOICES)
+        xy_unit = read_choice(self, parameters, "XY_UNIT", context, LENGTH_CHOICES)
         options = read_log_options(
-            self, parameters, context, columns, journal, crs=crs, xy_unit=unit
+            self, parameters, context, picked, journal, crs=crs, xy_unit=xy_unit
         )
         progress(0, "Opening the file")
         paths = self._paths(parameters, context, text("SHEET"), text("INTERVAL_SHEET"))
         source = open_source(*paths, options, text("ENCODING") or None, journal)
-        reading = assemble(source, options, journal, part(progress, 0.3, 0.8))
-        log_reading(feedback, reading)
-        if reading.boreholes.crs is None:
+        assembly = assemble(source, options, journal, part(progress, 0.3, 0.8))
+        log_assembly(feedback, assembly)
+        if assembly.boreholes.crs is None:
             feedback.pushWarning(
                 "The boreholes have no CRS. They can be modelled, but will not line up with other "
                 "maps: give the CRS and import them again, or set it on the layer."
             )
         try:
-            check_boreholes(reading.boreholes)
+            check_boreholes(assembly.boreholes)
         except InputError as error:
             feedback.pushWarning(f"These logs cannot be modelled as they are. {error}")
         progress(0.8, "Writing the boreholes")
-        outputs = write_outputs(self, parameters, context, reading, list_intervals(reading))
+        outputs = write_outputs(self, parameters, context, assembly, list_intervals(assembly))
         after_loading(context, outputs["OUTPUT"], lambda _, map_layer: style_boreholes(map_layer))
         return outputs
 

@@ -8,13 +8,19 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from log_files import HEADER, ROWS, ags3, ags4, assert_same, read, text_of, write_workbook
+from log_files import (
+    HEADER,
+    ROWS,
+    ags3,
+    ags4,
+    assert_same,
+    assert_same_with_codes,
+    read,
+    text_of,
+    through_an_import,
+    write_workbook,
+)
 from strataseq_qgis import Boreholes, InputError, Interval, read_boreholes
-from strataseq_qgis.formats.logs.accounts import list_intervals
-from strataseq_qgis.formats.logs.assembly import assemble
-from strataseq_qgis.formats.logs.findings import Journal
-from strataseq_qgis.formats.logs.options import Options
-from strataseq_qgis.formats.logs.sources.files import open_source
 from strataseq_qgis.formats.safe_csv import guard, unguard, write_csv
 
 CASES = int(os.environ.get("STRATASEQ_RANDOM_CASES", "250"))
@@ -163,15 +169,6 @@ def rows_of(boreholes):
             yield (*collar, log[-1].bottom, boreholes.drilled[at], "unknown")
 
 
-def through_an_import(path, **choices):
-    """The reading of a file, and the boreholes in the table that importlogs makes of it."""
-    options, journal = Options(**choices), Journal()
-    reading = assemble(open_source(path, None, options, None, journal), options, journal)
-    columns, rows, _ = list_intervals(reading)
-    write_csv(path.with_name("imported.csv"), list(columns), rows)
-    return reading, read_boreholes(path.with_name("imported.csv"))
-
-
 def test_writing_logs_and_reading_them_back_changes_nothing(tmp_path):
     names = [name for name in FACIES if name not in ("-", "unknown")]
     for seed in range(CASES):
@@ -195,11 +192,11 @@ def test_an_import_of_untidy_logs_reads_back_unchanged_and_its_counts_add_up(tmp
     for seed in range(CASES):
         rows = untidy_rows(np.random.default_rng(seed))
         write_csv(tmp_path / "logs.csv", HEADER, rows)
-        reading, again = through_an_import(tmp_path / "logs.csv", min_thickness=0.3 * (seed % 2))
-        assert_same(again, reading.boreholes)
-        assert sum(reading.counts.values()) == len(rows)
-        in_logs = {piece.record for log in reading.cleaned.values() for piece in log.described}
-        assert reading.counts["used"] == len(in_logs)
+        assembly, again = through_an_import(tmp_path / "logs.csv", min_thickness=0.3 * (seed % 2))
+        assert_same_with_codes(again, assembly.boreholes)
+        assert sum(assembly.counts.values()) == len(rows)
+        in_logs = {piece.record for log in assembly.cleaned.values() for piece in log.described}
+        assert assembly.counts["used"] == len(in_logs)
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+a", "-a", "@a", "\t=a", " =a", "\r=a", "'=a"])

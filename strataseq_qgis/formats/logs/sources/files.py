@@ -16,7 +16,7 @@ from ..options import Options
 from ..roles import Fields
 from ..table import Source, Table, uncollected
 from .ags import is_ags, read_ags
-from .text import read_delimited, read_text
+from .text import DelimitedText, read_text
 from .vector import NOT_READ, read_vector
 
 _TEXT_SUFFIXES = {
@@ -82,22 +82,35 @@ def _open(
     location: str | PathLike[str], encoding: str | None, journal: Journal, options: Options
 ) -> _File | Source:
     """The tables of a file. An AGS file says itself which holds what."""
-    file, _, layer = str(location).partition(LAYER_MARK)
-    path = Path(file)
-    if not file or not _exists(path):
-        raise InputError(f"There is no file {file}. Check its name and folder.")
-    if path.is_dir() or path.suffix.lower() not in _TEXT_SUFFIXES:
+    path, layer = locate(location)
+    if not is_text(path):
         tables = read_vector(path, layer)
     elif is_ags(text := read_text(path, encoding, journal)):
         return read_ags(path.name, text)
     else:
-        tables = {path.stem: read_delimited(path.name, text)}
-    if layer and layer not in tables:
+        tables = {path.stem: DelimitedText(path.name, text).read()}
+    if layer:
+        return _File(path.name, {layer: named_table(path, tables, layer)})
+    return _File(path.name, _stack_sheets(path.name, tables, options, journal))
+
+
+def locate(location: str | PathLike[str]) -> tuple[Path, str]:
+    """A file that exists, and the sheet or layer that is named in it, if any."""
+    file, _, layer = str(location).partition(LAYER_MARK)
+    if not file or not _exists(Path(file)):
+        raise InputError(f"There is no file {file}. Check its name and folder.")
+    return Path(file), layer
+
+
+def is_text(path: Path) -> bool:
+    return not path.is_dir() and path.suffix.lower() in _TEXT_SUFFIXES
+
+
+def named_table(path: Path, tables: dict[str, Table], layer: str) -> Table:
+    if layer not in tables:
         names = some([quoted(name) for name in tables], 20)
         raise InputError(f"{path.name} has no sheet or layer {quoted(layer)}. It has {names}.")
-    if layer:
-        return _File(path.name, {layer: tables[layer]})
-    return _File(path.name, _stack_sheets(path.name, tables, options, journal))
+    return tables[layer]
 
 
 def _stack_sheets(

@@ -6,14 +6,24 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
+from itertools import islice, takewhile
 from pathlib import Path
 
 from ....core.data.limits import MAX_FILE_BYTES
 from ....core.errors import InputError
 from ..findings import Journal
-from ..table import MOST_TITLE_ROWS, Line, Table, check_rows, from_lines, header_score
+from ..table import (
+    HEAD_ROWS,
+    MOST_TITLE_ROWS,
+    Line,
+    Table,
+    check_rows,
+    from_lines,
+    header_score,
+    tidy,
+)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +31,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _SAMPLE = 2**16
 _MIXED = "UTF-8 mixed with cp1252"  # as when rows of one file are pasted into another
 
@@ -104,17 +114,45 @@ def _guess_code_page(data: bytes) -> str:
     return "cp1252"
 
 
-def read_delimited(name: str, text: str) -> Table:
-    """The table in CSV or TSV text."""
-    check_rows(name, text.count("\n") - MOST_TITLE_ROWS)
+class DelimitedText:
+    """The `Rows` of CSV or TSV text."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name, self.size = name, text.count("\n")
+        check_rows(name, self.size - MOST_TITLE_ROWS)
+        declared, self._text = declared_delimiter(text)
+        self._delimiter = declared or _guess_delimiter(text[:_SAMPLE])
+
+    def read(self) -> Table:
+        return from_lines(self.name, self._lines(), self._delimiter)
+
+    def sample(self, numbers: Collection[int]) -> Table:
+        last = max((HEAD_ROWS, *numbers))
+        reached = takewhile(lambda line: line[0] <= last, self._lines())
+        wanted = (line for line in reached if line[0] <= HEAD_ROWS or line[0] in numbers)
+        return from_lines(self.name, wanted, self._delimiter)
+
+    def scan(self, positions: Sequence[int]) -> Iterator[Line]:
+        once, last = cache(tidy), max(positions)
+        for number, cells in self._lines():
+            if len(cells) > last:
+                yield number, [once(cells[at]) for at in positions]
+
+    def _lines(self) -> Iterator[Line]:
+        return split_lines(self.name, self._text, self._delimiter)
+
+
+def declared_delimiter(text: str) -> tuple[str, str]:
+    """What a first line such as "sep=;" says, if there is one, and the text with that blank."""
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
-    if declared and declared[1] != '"':
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        delimiter = max(_DELIMITERS, key=lambda mark: _fitness(text[:_SAMPLE], mark))
-        if delimiter not in text[:_SAMPLE]:
-            delimiter = " "
-    return from_lines(name, _lines(name, text, delimiter), delimiter)
+    return (
+        (declared[1], text[declared.end() - 1 :]) if declared and declared[1] != '"' else ("", text)
+    )
+
+
+def _guess_delimiter(sample: str) -> str:
+    delimiter = max(DELIMITERS, key=lambda mark: _fitness(sample, mark))
+    return delimiter if delimiter in sample else " "
 
 
 def _fitness(sample: str, delimiter: str) -> tuple[int, int]:
@@ -127,7 +165,8 @@ def _fitness(sample: str, delimiter: str) -> tuple[int, int]:
     return max(map(header_score, rows), default=0), len(rows)
 
 
-def _lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
+def split_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
+    """The number and the cells of each row."""
     # A quote left open swallows the rows after it, and with them this last one.
     end = "\x03"
     reader = csv.reader(io.StringIO(f"{text}\n{end}"), delimiter=delimiter, skipinitialspace=True)

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ....core.errors import InputError
-from ..table import Point, Table, as_text, check_rows, from_lines, header_score
+from ..table import Line, Point, Table, as_text, check_rows, from_lines, header_score
 from .text import check_size
 
+#: Makes a table of a sheet's name and rows.
+Arrange = Callable[[str, Iterable[Line]], Table]
 NOT_READ = "not read"
 _FEW_FEATURES = 20_000
 _READ_WHOLE = {".geojson", ".json", ".kml", ".gml", ".xml", ".xls"}
@@ -38,7 +40,7 @@ def quiet_gdal() -> Iterator[None]:
         gdal.PopErrorHandler()
 
 
-def read_vector(path: Path, wanted: str = "") -> dict[str, Table]:
+def read_vector(path: Path, wanted: str = "", arrange: Arrange = from_lines) -> dict[str, Table]:
     """Every sheet or layer of a file, by name. Those that are not worth reading have no rows."""
     try:
         from osgeo import gdal
@@ -53,7 +55,7 @@ def read_vector(path: Path, wanted: str = "") -> dict[str, Table]:
         for name, value in _AS_TYPED.items():
             gdal.SetThreadLocalConfigOption(name, value)
         with quiet_gdal():
-            return _tables(gdal, path, wanted)
+            return _tables(gdal, path, wanted, arrange)
     except (RuntimeError, UnicodeError) as error:
         raise InputError(
             f"{path.name} cannot be read as a table or a vector file ({error}). It may be "
@@ -76,7 +78,7 @@ def _check_unpacked_size(path: Path) -> None:
         return  # not a zip, or one that GDAL will refuse
 
 
-def _tables(gdal: Any, path: Path, wanted: str) -> dict[str, Table]:
+def _tables(gdal: Any, path: Path, wanted: str, arrange: Arrange) -> dict[str, Table]:
     zipped = path.suffix.lower() == ".zip"
     dataset = gdal.OpenEx(f"/vsizip/{path}" if zipped else str(path), gdal.OF_VECTOR)
     if dataset is None:
@@ -92,7 +94,7 @@ def _tables(gdal: Any, path: Path, wanted: str) -> dict[str, Table]:
             tables[layer.GetName()] = Table(name, (), remark=NOT_READ)
             continue
         if workbook:
-            tables[layer.GetName()] = _sheet(gdal, name, layer)
+            tables[layer.GetName()] = _sheet(gdal, name, layer, arrange)
         else:
             tables[layer.GetName()] = _layer(name, layer)
             _raise_failure(gdal)
@@ -118,7 +120,7 @@ def _cells(feature: Any) -> list[str]:
     return [as_text(feature.GetField(at)) for at in range(feature.GetFieldCount())]
 
 
-def _sheet(gdal: Any, name: str, layer: Any) -> Table:
+def _sheet(gdal: Any, name: str, layer: Any, arrange: Arrange) -> Table:
     # GDAL stops at a long run of empty rows, which as a rule have only a format after them.
     try:
         layer.GetFeatureCount()
@@ -129,7 +131,7 @@ def _sheet(gdal: Any, name: str, layer: Any) -> Table:
             raise
         remark = f"{name} has thousands of empty rows. Whatever lies below them was not read."
         gdal.ErrorReset()
-    table = from_lines(name, ((row.GetFID(), [*map(_as_shown, _cells(row))]) for row in layer))
+    table = arrange(name, ((row.GetFID(), [*map(_as_shown, _cells(row))]) for row in layer))
     _raise_failure(gdal)
     table.remark = remark
     return table

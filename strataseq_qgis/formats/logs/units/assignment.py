@@ -10,6 +10,7 @@ from ..roles import Fields
 from .choice import Coding, choose, read_codings
 from .names import from_descriptions, from_legend, from_partner, short_codes
 from .spelling import code_key
+from .unnamed import name_cover_and_rock
 
 
 def assign_units(
@@ -36,11 +37,14 @@ def assign_units(
         record.unit = names.get(code, code)
         brief = short.codes.get(record, code) if short else code
         record.unit_code = brief if code_key(brief) != code_key(record.unit) else ""
-    if stands_for_facies and not (described and names):
-        for record in (record for log in logs.values() for record in log):
+    rows = [record for log in logs.values() for record in log]
+    if (stands_for_facies and not (described and names)) or not any(row.facies for row in rows):
+        for record in rows:
             record.facies = record.unit
     journal.findings += coding.findings
     _report(coding, [other for other in others if other is not short], fields, journal)
+    if coding.heading.startswith("GEOL_") and not coding.as_facies:
+        name_cover_and_rock(logs, journal)
 
 
 def _report(coding: Coding, others: Sequence[Coding], fields: Fields, journal: Journal) -> None:

@@ -82,7 +82,11 @@ def choose(
             fit.append(coding)
         elif not coding.as_facies:
             journal.remark(f"{quoted(coding.heading)} was not taken as units: {objection}.")
-    return min(fit, key=lambda c: (unit_rank(c.heading) or 0, -_likeness(c)), default=None)
+    return min(fit, key=_doubt, default=None)
+
+
+def _doubt(coding: Coding) -> tuple[int, float, bool]:
+    return unit_rank(coding.heading) or 0, -_likeness(coding), not coding.as_facies
 
 
 def _objection(coding: Coding, meanings: Mapping[str, str], picked: bool) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -10,6 +11,7 @@ from ..facies import key
 from ..lithology import means_unknown
 from ..numbers import is_missing
 
+_SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # such as #REF!
 _NOT_CODED = {"uncoded", "notcoded", "undefined", "unassigned", "notknown", "unspecified", "tbc"}
 
 
@@ -21,7 +23,7 @@ def code_key(text: str) -> str:
 def is_code(cell: str) -> bool:
     """Whether a cell is more than a blank or a placeholder."""
     placeholder = is_missing(cell) or means_unknown(cell) or code_key(cell) in _NOT_CODED
-    return not placeholder and any(map(str.isalnum, cell))
+    return not placeholder and not _SHEET_ERROR.fullmatch(cell) and any(map(str.isalnum, cell))
 
 
 def commonest_spellings(cells: Iterable[str]) -> dict[str, str]:

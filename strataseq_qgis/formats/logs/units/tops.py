@@ -17,10 +17,9 @@ _END_MARKS = {"td", "t.d", "totaldepth", "finaldepth", "end", "base", "bottom", 
 
 def tops_position(fields: Fields) -> int | None:
     """Where the units are, if they stand for the facies: by their heading, or for want of any."""
-    facies = fields.likeliest("facies")
+    facies, positions = fields.likeliest("facies"), fields.unit_positions()
     if facies is not None and is_formation(fields.table.header[facies]):
-        return facies
-    positions = fields.unit_positions()
+        return positions[0] if fields.picked("unit") and not fields.picked("facies") else facies
     if not positions or any(map(is_code, {*fields.first("facies"), *fields.first("description")})):
         return None
     return next((at for at in positions if any(map(is_code, set(fields.table.cells(at))))), None)
