@@ -26,7 +26,7 @@ from .parameters import is_given
 if TYPE_CHECKING:
     from ..formats.logs.assembly import Assembly
 
-_INTERVAL_ROLES = ("borehole", "top", "bottom", "facies")
+_INTERVAL_ROLES = ("borehole", "top", "bottom", "facies", "unit")
 _SHARE_OF_BAR = 0.01
 
 

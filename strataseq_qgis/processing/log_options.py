@@ -30,6 +30,7 @@ FIELDS = {
     "top": ("TOP_FIELD", "Top", "The top of the interval."),
     "bottom": ("BOTTOM_FIELD", "Bottom", "The bottom of the interval, or its thickness."),
     "facies": ("FACIES_FIELD", "Facies", "The lithology, legend code or description."),
+    "unit": ("UNIT_FIELD", "Geological unit", "The unit or formation, where it was logged."),
 }
 GUESSED = "Left empty, it is guessed from the headings, and the log says which was taken."
 
@@ -96,6 +97,11 @@ def add_log_options(algorithm: Algorithm, *, group: bool | None) -> None:
     tip = "Feet also hold for ground levels whose heading gives no unit. Results are in metres."
     add_choice(algorithm, "DEPTH_UNIT", "Unit of depths", LENGTH_CHOICES, tip)
     algorithm.add(
+        QgsProcessingParameterBoolean("NO_UNITS", "Ignore geological units in the logs", False),
+        "By default a field of units or formations is used, if there is one.",
+        advanced=True,
+    )
+    algorithm.add(
         QgsProcessingParameterBoolean("KEEP_DISTANT", "Keep boreholes far from all others", False),
         "They are left out by default, since a mistyped coordinate is the usual cause.",
         advanced=True,
@@ -121,6 +127,8 @@ def read_log_options(
 
     form = read_choice(algorithm, parameters, "DEPTH_FORM", context, _FORMS)
     headings = _roles({role: name for role, name in picked.items() if name}, form)
+    if algorithm.parameterAsBoolean(parameters, "NO_UNITS", context):
+        headings["unit"] = None
     return Options(
         headings=headings,
         mapping=_mapping(algorithm, parameters, context, journal),

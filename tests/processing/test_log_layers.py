@@ -267,6 +267,18 @@ def test_the_reader_s_options_reach_it(read):
     assert read(INPUT=inclined, ASSUME_VERTICAL=True).depth[0] == 1.5
 
 
+def test_units_are_guessed_picked_or_ignored(read):
+    rows = [(*row, f"Upper {row[6]} beds", "Drift") for row in ROWS]
+    source = intervals_at_points(rows, f"{FIELDS} formation:string zone:string")
+    assert read(INPUT=source).units[0][0] == (0, 1.5, "Upper fill beds")
+    assert read(INPUT=source, UNIT_FIELD="zone").units[0] == ((0, 14, "Drift"),)
+    assert not any(read(INPUT=source, NO_UNITS=True).units)
+    fields = "hole:string from:double to:double lith:string zone:string"
+    table = map_layer(fields, [(*row, "Drift") for row in INTERVALS])
+    picked = read(INPUT=collars(), INTERVALS=table, INTERVAL_UNIT_FIELD="zone")
+    assert picked.units[0] == ((0, 14, "Drift"),)
+
+
 def test_a_borehole_with_only_codes_is_listed():
     rows = [(*row[:6], "" if row[0] == "7" else row[6], "Drift") for row in ROWS]
     outputs = run("checklogs", INPUT=intervals_at_points(rows, f"{FIELDS} unit:string"), **TABLES)

@@ -15,6 +15,7 @@ from log_files import (
     ags4,
     assert_clean,
     assert_same,
+    assert_same_with_codes,
     text_of,
     write_excel,
 )
@@ -145,3 +146,18 @@ def test_portadown_takes_two_dialogs(shared_data, tmp_path):
     assert {"made_ground", "peat", "clay", "sand", "gravel"} <= set(model.facies)
     assert len(model.facies) <= 8
     assert len(model.parent) <= 30
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
+def test_the_output_keeps_codes_abbreviations_and_rows(tmp_path, suffix):
+    names = {"fill": ("Made Ground", "MG"), "clay": ("Drift", "D"), "löss": ("Drift", "D")}
+    rows = [(*row, *names.get(row[6], ("", ""))) for row in ROWS]
+    rows += [
+        (*ROWS[-1][:4], 2, 3, "clay", "Drift", "D"),
+        ("C", 531050, 181050, 9, 0, 2, "", "Drift", "D"),
+    ]
+    source = file_of(tmp_path, text_of(rows, (*HEADER, "Zone", "Formation code")))
+    boreholes = imported(tmp_path, suffix=suffix, INPUT=source, CRS=CRS, UNIT_FIELD="Zone")
+    assert_same_with_codes(boreholes, read_boreholes(source, columns={"unit": "Zone"}))
+    assert boreholes.abbreviations == {"MG": "Made Ground", "D": "Drift"}
+    assert (boreholes.breaks[3], boreholes.logs[4]) == ((2,), ())
