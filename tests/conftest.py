@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("STRATASEQ_TEST_QT_PLATFORM", "offscreen")
+os.environ["PROJ_NETWORK"] = "OFF"  # conda turns it on, and PROJ would then download grids
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

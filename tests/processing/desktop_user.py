@@ -10,7 +10,7 @@ import traceback
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QEvent, QTimer
 from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
@@ -18,7 +18,7 @@ from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
 window = qgis.utils.iface.mainWindow()
 bar = qgis.utils.iface.messageBar()
 registry = QgsApplication.processingRegistry()
-found = {"errors": []}
+found = {"errors": [], "version": Qgis.version()}
 
 
 def newcomer():

@@ -8,11 +8,12 @@ import sys
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsApplication
+from qgis.core import Qgis, QgsApplication
 
 import strataseq_qgis
 from helpers import ROOT, fresh_profile
 from main_job import QUICK_FIT, QUICK_MAPS
+from qgis_programs import QGIS_PROCESS, desktop_command
 from strataseq_qgis.requirements import missing_packages_advice
 
 ALGORITHMS = {
@@ -70,9 +71,10 @@ def installed(tmp_path):
 def test_qgis_process_runs_the_main_job(installed, tmp_path):
     demo = next(tmp_path.rglob("demo_site.gpkg"))
     given = {"INPUT": demo, "OUTPUT": tmp_path / "results", **QUICK_FIT, **QUICK_MAPS}
-    command = [shutil.which("qgis_process.bin") or "qgis_process", "--json", "run"]
+    command = [QGIS_PROCESS, "--json", "run"]
     command += ["strataseq:modelboreholes", "--", *(f"{k}={v}" for k, v in given.items())]
     answer = json.loads(subprocess.check_output(command, env=installed, cwd=tmp_path, timeout=300))
+    assert answer["qgis_version"] == Qgis.version()
     assert Path(answer["results"]["THICKNESS"]) == tmp_path / "results" / "thickness_mean.tif"
     assert Path(answer["results"]["REPORT"]).is_file()
     assert "too short" in " ".join(answer["log"]["warning"])
@@ -85,11 +87,11 @@ def in_the_desktop(environment, folder, script, first=""):
     (folder / "first.py").write_text(first)
     extra = {"PYQGIS_STARTUP": str(folder / "first.py"), "QT_QPA_PLATFORM": "xcb"}
     extra |= {"FINDINGS": str(folder / "findings.json"), "SCENE": script}
-    command = ["xvfb-run", "-a", "timeout", "300", "qgis", "--noversioncheck", "--nologo"]
-    command += ["--profiles-path", folder, "--code", Path(__file__).with_name("desktop_user.py")]
+    command = desktop_command(folder, Path(__file__).with_name("desktop_user.py"))
     subprocess.run(command, env=environment | extra, cwd=folder, check=True)
     findings = json.loads((folder / "findings.json").read_text())
     assert findings.pop("errors") == []
+    assert findings.pop("version") == Qgis.version()
     return findings
 
 

@@ -1,7 +1,6 @@
 """Worker processes start from inside QGIS, where ``multiprocessing`` is no option."""
 
 import json
-import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from helpers import fresh_profile, is_running, wait_until
+from qgis_programs import QGIS_PROCESS, desktop_command
 
 IN_A_BACKGROUND_TASK = """
 import json, os, threading
@@ -49,8 +49,7 @@ def workers_of(parent):
 
 def test_workers_start_from_a_background_task_of_the_desktop(environment, tmp_path):
     (tmp_path / "script.py").write_text(IN_A_BACKGROUND_TASK)
-    command = ["xvfb-run", "-a", "timeout", "200", "qgis", "--noversioncheck", "--nologo"]
-    command += ["--profiles-path", tmp_path, "--code", tmp_path / "script.py"]
+    command = desktop_command(tmp_path, tmp_path / "script.py")
     subprocess.run(command, env=environment | {"QT_QPA_PLATFORM": "xcb"}, cwd=tmp_path, check=True)
     findings = json.loads((tmp_path / "findings.json").read_text())
     assert findings["background"]
@@ -58,7 +57,7 @@ def test_workers_start_from_a_background_task_of_the_desktop(environment, tmp_pa
 
 
 def test_ctrl_c_under_qgis_process_ends_the_fit_and_its_workers(environment, tmp_path):
-    command = [shutil.which("qgis_process.bin") or "qgis_process", "run", "strataseq:fit", "--"]
+    command = [QGIS_PROCESS, "run", "strataseq:fit", "--"]
     command += [f"INPUT={next(tmp_path.rglob('demo_site.gpkg'))}", f"MODEL={tmp_path}/m.strataseq"]
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as qgis:
         try:
