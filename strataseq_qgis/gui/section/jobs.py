@@ -1,4 +1,4 @@
-"""What the dock has done in the background. Nothing here touches Qt."""
+"""What the dock has done in the background. Nothing here touches a widget."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from ...figures.section.export import export_section
 from ...figures.section.scene import Scene
 from ...formats.model_file import load
 from ...formats.section_source import forecast_of
+from ...project.open_files import staged_results
 
 
 class Opened(NamedTuple):
@@ -54,5 +55,6 @@ def make_scene(
 
 
 def export(scene: Scene, path: Path, page: Page, _progress: Progress) -> Iterator[Path]:
-    export_section(scene, path, page)
+    with staged_results(path.parent) as scratch:  # the map lets go of a file that is replaced
+        export_section(scene, scratch / path.name, page)
     yield path
