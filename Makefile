@@ -27,7 +27,8 @@ PACKAGES := libopenblas0-pthread qgis python3-qgis qgis-providers python3-gdal p
 PYTEST := -m pytest --numprocesses $(WORKERS) --dist loadfile
 # The libraries of QGIS's bundle for macOS. pip is told of numpy so that it leaves it alone.
 IN_OLDEST := bash scripts/conda_env.sh $(OLDEST) "python=3.9 gdal=3.3.2 numpy=1.20" \
-	"numpy<1.21 scipy==1.5.4 matplotlib==3.3.3 pyparsing==2.4.7 pytest pytest-xdist"
+	"numpy<1.21 scipy==1.5.4 matplotlib==3.3.3 pyparsing==2.4.7 distributed==2022.12.0 \
+	pytest pytest-xdist"
 IN_QGIS_344 := bash scripts/conda_env.sh $(QGIS_344) "qgis=3.44 scipy matplotlib-base" \
 	"pytest pytest-qt pytest-xdist distributed"
 

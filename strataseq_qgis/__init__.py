@@ -6,8 +6,11 @@ package loads neither Qt nor GDAL, and QGIS can load the plugin to say that scip
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
 from typing import Any
+
+from . import requirements
 
 _HOMES = {
     "Boreholes": "core.data.boreholes",
@@ -28,6 +31,7 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    requirements.check_versions()
     try:
         return getattr(import_module(f".{_HOMES[name]}", __name__), name)
     except ModuleNotFoundError as error:
@@ -46,6 +50,8 @@ def __dir__() -> list[str]:
 
 def classFactory(iface: Any) -> Any:
     """The entry point that QGIS calls. ``iface`` is None under qgis_process."""
+    if sys.version_info[:2] < requirements.OLDEST["Python"]:  # the plugin's code would not load
+        raise ImportError(requirements.missing_packages_advice())
     from .plugin import StrataSeqPlugin
 
     return StrataSeqPlugin(iface)

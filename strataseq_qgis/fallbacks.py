@@ -5,10 +5,15 @@ The core imports this module, so it must load neither matplotlib nor GDAL.
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+
 import numpy as np
 from scipy import special
 
 _UNDERFLOW = -700.0  # exp of less than this loses digits, and soon is 0
+_configuring = threading.RLock()  # or one thread would put back another's passing values
 
 
 def _ndtri_exp(log_probability: np.ndarray) -> np.ndarray:
@@ -33,3 +38,24 @@ def _far_tail(y: np.ndarray) -> np.ndarray:
 
 
 ndtri_exp = getattr(special, "ndtri_exp", _ndtri_exp)
+
+
+@contextmanager
+def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
+    """Set some of GDAL's configuration for a while: for this thread alone, if GDAL allows it."""
+    from osgeo import gdal
+
+    if hasattr(gdal, "SetThreadLocalConfigOption"):
+        read, write = gdal.GetThreadLocalConfigOption, gdal.SetThreadLocalConfigOption
+        turn: AbstractContextManager[object] = nullcontext()
+    else:
+        read, write, turn = gdal.GetConfigOption, gdal.SetConfigOption, _configuring
+    with turn:
+        before = {name: read(name, None) for name in options}
+        try:
+            for name, value in options.items():
+                write(name, value)
+            yield
+        finally:
+            for name, value in before.items():
+                write(name, value)

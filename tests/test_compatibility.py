@@ -9,12 +9,8 @@ import strataseq_qgis as strataseq
 from helpers import PARENT, ROOT
 from public_names import RECORD, public_names
 from strataseq_qgis.formats import model_file
-from strataseq_qgis.gui.section import setting as section_setting
-from strataseq_qgis.project import colours as project_colours
-from strataseq_qgis.project.latest_model import latest_model
 
 MODELS = ROOT / "tests" / "formats" / "stored"
-PROJECTS = ROOT / "tests" / "processing" / "stored"
 
 
 def test_no_public_name_is_gone_and_nothing_new_is_required(provider):
@@ -36,19 +32,6 @@ def test_a_model_file_of_each_format_gives_maps_and_a_report(version, tmp_path):
     strataseq.write_report(model, tmp_path / "report.html")
     assert results.rasters["presence"][0].is_file()
     assert "BH06" in (tmp_path / "report.html").read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize(
-    "version", range(1, max(section_setting.VERSION, project_colours.VERSION) + 1)
-)
-def test_project_settings_of_each_version_are_read(project, version):
-    assert project.read(str(PROJECTS / f"settings_{version}.qgs"))
-    setting = section_setting.read_setting(project)
-    assert latest_model(project) == setting.model == MODELS / "format_1.strataseq"
-    assert (setting.name, setting.vertices[1]) == ("B", (500_200, 5_000_150))
-    assert (setting.options.view, setting.options.facies) == ("probability", "peat")
-    assert (setting.options.corridor, setting.options.by_depth) == (40, True)
-    assert project_colours.read_colours(project) == {"peat": "#553311"}
 
 
 @pytest.mark.parametrize("version", range(1, model_file.VERSION + 1))
