@@ -1,4 +1,4 @@
-"""The steps that modelboreholes, fit and simulate share: fitting, and writing the results."""
+"""The steps that modelboreholes, fit and simulate share: parameters, and writing the results."""
 
 from __future__ import annotations
 
@@ -22,7 +22,6 @@ from qgis.core import (
 
 from ..core.errors import InputError
 from ..core.progress import Progress, part
-from ..formats.staging import staged_folder
 from ..project.open_files import staged_results
 from ..project.result_group import Outcome, load_on_completion
 from .base import Algorithm, Parameters, log_notes
@@ -157,31 +156,6 @@ def read_destination(
     return Path(text).expanduser().resolve()
 
 
-def fit_model(
-    boreholes: Boreholes,
-    keywords: dict[str, Any],
-    model_file: Path,
-    feedback: QgsProcessingFeedback,
-    progress: Progress,
-) -> Model:
-    """Fit, with a checkpoint beside the model file to be, and log what was chosen or left out."""
-    from ..core.fitting.fit import fit
-
-    with staged_folder(model_file.parent):
-        pass  # a folder that cannot be written is refused now, not after the fit
-    checkpoint = model_file.with_name(f"{model_file.name}.checkpoint")
-    try:
-        model = fit(boreholes, checkpoint=checkpoint, progress=progress, **keywords)
-    finally:
-        if feedback.isCanceled() and checkpoint.exists():
-            feedback.pushInfo(
-                f"The fit so far is kept in {checkpoint}. A run with the same input and settings, "
-                "into the same place, goes on from there."
-            )
-    log_notes(feedback, model.notes)
-    return model
-
-
 def write_folder(
     model: Model,
     folder: Path,
@@ -202,7 +176,7 @@ def write_folder(
         log_notes(feedback, written.notes)
         model_file = folder / written.model.name
         rest = part(progress, 0.7, 1)
-        outcome = write_assessment(model, model_file, scratch, written.notes, feedback, rest)
+        outcome = _write_assessment(model, model_file, scratch, written.notes, feedback, rest)
     rasters = {
         name: [folder / path.relative_to(scratch) for path in paths]
         for name, paths in written.rasters.items()
@@ -210,7 +184,22 @@ def write_folder(
     return replace(outcome, title=f"StrataSeq: {title}", rasters=rasters)
 
 
-def write_assessment(
+def write_model(
+    model: Model,
+    path: Path,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+    progress: Progress,
+) -> Outcome:
+    """Write the model file with its report and readings, or none of them."""
+    from ..formats.model_file import save
+
+    with staged_results(path.parent, context) as scratch:
+        save(model, scratch / path.name)
+        return _write_assessment(model, path, scratch, (), feedback, progress)
+
+
+def _write_assessment(
     model: Model,
     model_file: Path,
     scratch: Path,

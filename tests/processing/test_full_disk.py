@@ -14,6 +14,7 @@ from section_site import line_layer, site_model
 from strataseq_qgis.core.checking import cross_validation
 from strataseq_qgis.core.sections.options import FORMATS
 from strataseq_qgis.figures.report import page
+from strataseq_qgis.processing import kept_fit
 
 pytestmark = pytest.mark.usefixtures("provider", "project")
 
@@ -96,6 +97,7 @@ def _less_work(monkeypatch, validations):
 
     monkeypatch.setattr(cross_validation, "cross_validate", once)
     monkeypatch.setattr(page, "_CHAPTERS", {})
+    monkeypatch.setattr(kept_fit, "_held", {})  # so that other tests make their own fits
 
 
 def test_every_algorithm_and_destination_has_a_case(provider):

@@ -93,8 +93,11 @@ def test_fit_then_simulate_gives_the_same_files_as_the_main_job(done, site, tmp_
 @pytest.mark.parametrize("percent", [5, 72, 93], ids=["fit", "rasters", "report"])
 def test_cancel_leaves_the_earlier_results(done, site, tmp_path, percent):
     folder, log = shutil.copytree(done["folder"], tmp_path / "results"), Log(cancel_at=percent)
-    given = {"INPUT": site, "OUTPUT": str(folder), "SEED": 2, **QUICK}
+    given = {"INPUT": site, "OUTPUT": str(folder), "SEED": percent, **QUICK}
     assert "Cancelled" in refusal("modelboreholes", log, **given)
+    for kept in folder.glob("model.kept-*.strataseq"):
+        assert str(kept) in log.warnings[-1]
+        kept.unlink()
     assert folder_contents(folder) == folder_contents(done["folder"])
     assert len(list(folder.iterdir())) == len(list(done["folder"].iterdir()))
 

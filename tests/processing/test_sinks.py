@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
@@ -17,7 +19,7 @@ from qgis.core import (
 )
 
 from full_disk import size_limit, state_of
-from main_job import refusal, run
+from main_job import Log, refusal, run
 from strataseq_qgis import read_boreholes
 
 pytestmark = pytest.mark.usefixtures("provider", "project")
@@ -161,6 +163,20 @@ def test_a_map_layer_shows_the_new_rows_as_the_user_had_set_it(tmp_path, project
     drill(path, 5, "Löß")
     assert [feature["facies"] for feature in shown.getFeatures()] == ["Löß"] * 5
     assert settings() == before
+
+
+def test_a_background_run_renews_a_table_that_is_on_the_map(tmp_path, project, qtbot):
+    output = table(tmp_path / "site.gpkg", "holes")
+    shown = project.addMapLayer(QgsVectorLayer(drill(output)))
+    assert len(list(shown.getFeatures())) == 3
+    given = {"LAYERS": ["peat", 1, 50, 100, 0], "BOREHOLES": 2, "OUTPUT": output}
+    algorithm = QgsApplication.processingRegistry().algorithmById("strataseq:syntheticsite")
+    context, log = QgsProcessingContext(), Log()
+    task = QgsProcessingAlgRunnerTask(algorithm, given, context, log)
+    with qtbot.waitSignal(task.executed, timeout=120_000) as finished:
+        QgsApplication.taskManager().addTask(task)
+    assert finished.args[0], log.errors
+    assert [feature["facies"] for feature in shown.getFeatures()] == ["peat"] * 2
 
 
 def test_a_file_that_is_being_edited_is_not_replaced(tmp_path, project):

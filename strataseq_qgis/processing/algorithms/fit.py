@@ -13,11 +13,11 @@ from qgis.core import (
 from ...core.errors import InputError
 from ...core.progress import part
 from ...project.latest_model import MODEL_FILTER
-from ...project.open_files import staged_results
 from .. import runs
 from ..base import Parameters, progress_of
 from ..borehole_input import add_borehole_parameters
 from ..fit_options import DEM_USE, add_fit_parameters, read_fit_input
+from ..kept_fit import fitted
 from ..parameters import (
     add_dem_parameter,
     add_scheduler_parameter,
@@ -64,8 +64,6 @@ class Fit(runs.Job):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...formats.model_file import save
-
         progress = progress_of(feedback)
         path = runs.read_destination(self, parameters, "MODEL", context)
         if path.is_dir():
@@ -74,11 +72,9 @@ class Fit(runs.Job):
         with open_executor(self, parameters, context, feedback) as executor:
             options["executor"] = executor
             first = part(progress, 0.01, _FIT_SHARE)
-            model = runs.fit_model(boreholes, options, path, feedback, first)
-        with staged_results(path.parent, context) as scratch:
-            save(model, scratch / path.name)
-            rest = part(progress, _FIT_SHARE, 1)
-            outcome = runs.write_assessment(model, path, scratch, (), feedback, rest)
+            with fitted(boreholes, options, path, feedback, first) as model:
+                rest = part(progress, _FIT_SHARE, 1)
+                outcome = runs.write_model(model, path, context, feedback, rest)
         if path.name == "model.strataseq" and path.with_name("volumes.csv").exists():
             feedback.pushWarning(
                 f"The rasters in {path.parent} are those of the earlier model. Run 'Make maps from "

@@ -11,6 +11,7 @@ from .. import runs
 from ..base import Parameters, progress_of
 from ..borehole_input import add_borehole_parameters
 from ..fit_options import add_fit_parameters, read_fit_input
+from ..kept_fit import fitted
 from ..parameters import (
     add_dem_parameter,
     add_scheduler_parameter,
@@ -72,9 +73,9 @@ class ModelBoreholes(runs.Job):
         with open_executor(self, parameters, context, feedback) as executor:
             options["executor"] = executor
             first, second = part(progress, 0.01, _FIT_SHARE), part(progress, _FIT_SHARE, 1)
-            model = runs.fit_model(boreholes, options, folder / "model.strataseq", feedback, first)
-            title = source.sourceName() or folder.name
-            outcome = runs.write_folder(
-                model, folder, title, surfaces, executor, context, feedback, second
-            )
+            with fitted(boreholes, options, folder / "model.strataseq", feedback, first) as model:
+                title = source.sourceName() or folder.name
+                outcome = runs.write_folder(
+                    model, folder, title, surfaces, executor, context, feedback, second
+                )
         return self.finish(parameters, context, outcome)
