@@ -60,10 +60,16 @@ def written_in_memory(path: Path) -> Iterator[str]:
 
 
 @contextmanager
-def new_vector_file(path: Path) -> Iterator[str]:
+def gdal_writing_in_memory(path: Path) -> Iterator[str]:
     """``written_in_memory``, for a block that calls GDAL itself."""
     with written_in_memory(path) as name, _failing(lambda cause: write_error(path, cause)):
         yield name
+
+
+def close(dataset: gdal.Dataset | None) -> None:
+    """Close a dataset so that a failure is heard. Before GDAL 3.8, dropping it does that."""
+    if dataset is not None and hasattr(dataset, "Close"):
+        dataset.Close()
 
 
 def _copy_to_disk(name: str, path: Path) -> None:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
 
 from ..core.simulation.grid import Grid, Window
-from .gdal_calls import gdal_writing, spatial_reference
+from .gdal_calls import close, gdal_writing, gdal_writing_in_memory, spatial_reference
 
 NO_DATA = -9999.0
 _OPTIONS = ["TILED=YES", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
@@ -37,23 +38,27 @@ class GeoTiff:
         self._least, self._most = np.full(len(bands), np.inf), np.full(len(bands), -np.inf)
         self._sums = np.zeros((3, len(bands)))  # of 1, the values and their squares
         reference = spatial_reference(crs)
-        path.parent.mkdir(parents=True, exist_ok=True)
         options = [*_OPTIONS, f"BLOCKYSIZE={block[0]}", f"BLOCKXSIZE={block[1]}"]
         if not stay_open:
             options.append("SPARSE_OK=YES")  # or closing it would fill the blocks still to come
-        with gdal_writing(path, closes=False):
-            self._dataset = gdal.GetDriverByName("GTiff").Create(
-                str(path), grid.columns, grid.rows, len(bands), gdal.GDT_Float32, options
-            )
-            size = grid.cell_size
-            self._dataset.SetGeoTransform((grid.west, size, 0, grid.north, 0, -size))
-            if reference is not None:
-                self._dataset.SetSpatialRef(reference)
-            self._dataset.SetMetadata(dict(metadata))
-            for band, description in zip(self._bands(), bands):
-                band.SetDescription(description)
-                band.SetNoDataValue(NO_DATA)
-                band.SetUnitType(unit)
+        self._dataset: gdal.Dataset = None
+        with ExitStack() as on_failure:
+            on_failure.push(self)  # Windows cannot remove a scratch file that is still open
+            with gdal_writing(path, closes=False):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                self._dataset = gdal.GetDriverByName("GTiff").Create(
+                    str(path), grid.columns, grid.rows, len(bands), gdal.GDT_Float32, options
+                )
+                size = grid.cell_size
+                self._dataset.SetGeoTransform((grid.west, size, 0, grid.north, 0, -size))
+                if reference is not None:
+                    self._dataset.SetSpatialRef(reference)
+                self._dataset.SetMetadata(dict(metadata))
+                for band, description in zip(self._bands(), bands):
+                    band.SetDescription(description)
+                    band.SetNoDataValue(NO_DATA)
+                    band.SetUnitType(unit)
+            on_failure.pop_all()
 
     def write(self, window: Window, values: np.ndarray) -> None:
         """Write ``values`` (band, row, column), in which NaN stands for no data."""
@@ -69,7 +74,7 @@ class GeoTiff:
                 )
                 band.FlushCache()  # or the order of the blocks would depend on GDAL's cache
             if not self._stay_open:
-                self._dataset = None
+                self._close()
 
     def __enter__(self) -> GeoTiff:
         return self
@@ -82,10 +87,14 @@ class GeoTiff:
                         self._store_statistics()
                         self._dataset.FlushCache()
                 finally:
-                    self._dataset = None  # closes it
+                    self._close()
         except ValueError:
             if failure is None:
                 raise
+
+    def _close(self) -> None:
+        dataset, self._dataset = self._dataset, None
+        close(dataset)
 
     def _bands(self) -> list[gdal.Band]:
         if self._dataset is None:
@@ -113,8 +122,5 @@ class GeoTiff:
 
 def copy_band(path: Path, band: int, target: Path) -> None:
     """Copy one band of a GeoTIFF, counted from 1, to a file of its own."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    with gdal_writing(target):
-        gdal.Translate(
-            str(target), str(path), bandList=[band], creationOptions=_OPTIONS
-        ).FlushCache()
+    with gdal_writing_in_memory(target) as name:  # on a full disk, GDAL 3.3's Translate crashes
+        close(gdal.Translate(name, str(path), bandList=[band], creationOptions=_OPTIONS))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from osgeo import gdal, ogr, osr
 
-from .gdal_calls import new_vector_file
+from .gdal_calls import close, gdal_writing_in_memory
 
 #: Of the GeoPackage's tables. A later version may add some, and changes this if it changes one.
 VERSION = "1"
@@ -45,7 +45,7 @@ def write_geopackage(path: Path, tables: Sequence[ShapeTable], about: Mapping[st
     """Each table comes with a style, so that it opens in QGIS in the section's colours."""
     reference = osr.SpatialReference(_SECTION_CRS)
     kinds = {"point": ogr.wkbPoint, "line": ogr.wkbLineString, "polygon": ogr.wkbPolygon}
-    with new_vector_file(path) as name:
+    with gdal_writing_in_memory(path) as name:
         dataset = gdal.GetDriverByName("GPKG").Create(name, 0, 0, 0, gdal.GDT_Unknown)
         try:
             dataset.SetMetadata({"STRATASEQ_VERSION": VERSION, **about})
@@ -59,12 +59,13 @@ def write_geopackage(path: Path, tables: Sequence[ShapeTable], about: Mapping[st
             _add_styles(dataset, tables)
             dataset.CommitTransaction()
         finally:
-            dataset = None  # closes it
+            close(dataset)
+            del dataset
 
 
 def write_dxf(path: Path, tables: Sequence[ShapeTable], text_height: float) -> None:
     """Polygons are written twice: as solid hatches, and as closed polylines to snap to."""
-    with new_vector_file(path) as name:
+    with gdal_writing_in_memory(path) as name:
         dataset = gdal.GetDriverByName("DXF").Create(name, 0, 0, 0, gdal.GDT_Unknown)
         try:
             target = dataset.CreateLayer("entities")
@@ -74,7 +75,8 @@ def write_dxf(path: Path, tables: Sequence[ShapeTable], text_height: float) -> N
                     for kind, rings, style in _entities(table, shape, text_height):
                         _add_feature(target, (layer,), _geometry(kind, rings), style)
         finally:
-            dataset = None
+            close(dataset)
+            del dataset
 
 
 def cad_name(name: str) -> str:

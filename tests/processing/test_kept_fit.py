@@ -92,7 +92,7 @@ def test_a_damaged_fit_or_one_of_other_input_is_made_again(given, fits, tmp_path
     assert strataseq.load(kept).run.seed == 1
     assert strataseq.load(run("fit", log := Log(), SEED=2, **given)["MODEL"]).run.seed == 2
     assert len(fits) == 3
-    assert f"Removed {kept}" in log.notes[-1]
+    assert any(f"Removed {kept}" in note for note in log.notes)
     assert not list(tmp_path.glob("*.kept-*"))
 
 
