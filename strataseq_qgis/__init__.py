@@ -18,7 +18,7 @@ _HOMES = {
     "Interval": "core.data.boreholes",
     "Model": "core.fitting.model",
     "Outcrops": "core.data.boreholes",
-    "fit": "core.fitting.fit",
+    "fit": "api",
     "load": "formats.model_file",
     "read_boreholes": "formats.reading",
     "save": "formats.model_file",

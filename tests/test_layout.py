@@ -23,7 +23,7 @@ ORDER = [
     "core.fitting",
     "core.sections core.checking core.synthetic",
     "formats",
-    "figures",
+    "figures api",
     "project",
     "processing gui",
     "plugin",

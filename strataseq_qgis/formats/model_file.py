@@ -8,16 +8,18 @@ from __future__ import annotations
 import json
 import math
 import os
+import re
 import zipfile
 import zlib
 from dataclasses import asdict, fields
-from itertools import chain
+from itertools import chain, groupby
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 
-from ..core.data.boreholes import Boreholes, Interval, Log, Outcrops
+from ..core.data.boreholes import Boreholes, Coded, Interval, Outcrops
+from ..core.data.column import Unit
 from ..core.errors import InputError
 from ..core.fitting.model import Model
 from ..core.model.kernels import SMOOTHNESS
@@ -27,7 +29,8 @@ from .staging import staged_file
 
 FORMAT = "strataseq-model"
 #: Raised whenever an earlier release would misread a new file. Every version stays readable.
-VERSION = 1
+#: 2: the logs' codes and rows, the column, and the unit of each layer.
+VERSION = 2
 
 _HEADER = "model.json"
 _MAX_HEADER_BYTES = 64 * 2**20
@@ -108,9 +111,16 @@ def _header(model: Model) -> dict[str, Any]:
             "logs": logs,
             "crs": boreholes.crs,
             "notes": boreholes.notes,
+            "units": [
+                [(float(c.top), float(c.bottom), c.unit) for c in own] for own in boreholes.units
+            ],
+            "breaks": [list(map(float, own)) for own in boreholes.breaks],
+            "abbreviations": dict(boreholes.abbreviations),
         },
         "outcrops": None if model.outcrops is None else {"facies": model.outcrops.facies},
         "parent": model.parent,
+        "column": [unit._asdict() for unit in model.column],
+        "layer_units": model.layer_units,
         "max_depth": float(model.max_depth) if math.isfinite(model.max_depth) else None,
         "micro_range": float(model.micro_range),
         "settings": asdict(model.settings),
@@ -149,9 +159,18 @@ def _read(stream: IO[bytes]) -> Model:
             raise _not_a_model()
         if _typed(header["version"], "int", "version") > VERSION:
             raise _too_new(f"format {header['version']}, and this release reads up to {VERSION}")
-        model = _model(archive, header)
+        model = _model(archive, _upgraded(header))
     _check_values(model)
     return model
+
+
+def _upgraded(header: dict[str, Any]) -> dict[str, Any]:
+    """A header of any version as the present one would have it."""
+    if header["version"] < 2:
+        nothing: list[list[Any]] = [[] for _ in header["boreholes"]["ids"]]
+        header["boreholes"].update(units=nothing, breaks=nothing, abbreviations={})
+        header.update(column=[], layer_units=[])
+    return header
 
 
 def _not_a_model() -> InputError:
@@ -203,20 +222,36 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
         settings=_record(Settings, header["settings"]),
         outcrops=outcrops,
         notes=_texts(header["notes"], "notes"),
+        column=tuple(map(_unit, _typed(header["column"], "list", "column"))),
+        layer_units=_texts(header["layer_units"], "layer_units"),
     )
+
+
+def _unit(values: dict[str, Any]) -> Unit:
+    colour = _typed(values["colour"], "str | None", "a colour")
+    _require(colour is None or re.fullmatch("#[0-9a-fA-F]{6}", colour), "a colour is not #rrggbb")
+    name = _typed(values["name"], "str", "a unit")
+    return Unit(name, _texts(values["codes"], "codes"), _texts(values["facies"], "facies"), colour)
 
 
 def _boreholes(archive: zipfile.ZipFile, header: dict[str, Any]) -> Boreholes:
     ids = _texts(header["ids"], "ids")
-    _require(len(header["logs"]) == len(ids), "the logs are not one to a borehole")
+    for name in ("logs", "units", "breaks"):
+        _require(len(header[name]) == len(ids), f"the {name} are not one to a borehole")
+    for name, log, codes in zip(ids, header["logs"], header["units"]):
+        _require(log or codes, f"the log of {name} is empty")
+    short = _typed(header["abbreviations"], "dict", "abbreviations")
     return Boreholes(
         ids=ids,
         xy=_array(archive, "boreholes/xy", (len(ids), 2)),
         ground=_array(archive, "boreholes/ground", (len(ids),)),
-        logs=tuple(_log(name, rows) for name, rows in zip(ids, header["logs"])),
+        logs=tuple(_log(name, rows, Interval) for name, rows in zip(ids, header["logs"])),
         crs=_typed(header["crs"], "str | None", "crs"),
         notes=_texts(header["notes"], "notes"),
         drilled=_optional_array(archive, "boreholes/drilled", (len(ids),)),
+        units=tuple(_log(name, rows, Coded) for name, rows in zip(ids, header["units"])),
+        breaks=tuple(tuple(map(float, own)) for own in header["breaks"]),
+        abbreviations={code: _typed(name, "str", "a unit") for code, name in short.items()},
     )
 
 
@@ -229,14 +264,14 @@ def _outcrops(archive: zipfile.ZipFile, header: dict[str, Any]) -> Outcrops:
     )
 
 
-def _log(borehole: str, rows: list[Any]) -> Log:
+def _log(borehole: str, rows: list[Any], kind: type[Interval | Coded]) -> tuple[Any, ...]:
     log = tuple(
-        Interval(float(top), float(bottom), _typed(facies, "str", "a facies"))
-        for top, bottom, facies in rows
+        kind(float(top), float(bottom), _typed(name, "str", "a facies or unit"))
+        for top, bottom, name in rows
     )
     depths = [0.0, *chain.from_iterable(interval[:2] for interval in log)]
     in_order = all(upper - 1e-6 <= lower < math.inf for upper, lower in zip(depths, depths[1:]))
-    _require(log and in_order, f"the log of {borehole} is empty or out of order")
+    _require(in_order, f"the log of {borehole} is out of order")
     return log
 
 
@@ -297,6 +332,11 @@ def _check_values(model: Model) -> None:
         if values is not None and name not in ("boreholes/ground", "outcrops/ground"):
             valid = ~np.isnan(values) if name == "parameters/tau" else np.isfinite(values)
             _require(valid.all(), f"{name} has missing values")
+    if model.column or model.layer_units:
+        in_turn = tuple(name for name, _ in groupby(model.layer_units))
+        whole = len(model.layer_units) == len(model.parent) and len(set(in_turn)) == len(in_turn)
+        _require(whole and in_turn == model.units, "the layers do not make up the column")
+        _require(model.frame.floor != math.inf, "the last unit has no end")
     parameters = model.parameters
     in_range = {
         "thickness": model.thickness.min() >= 0,

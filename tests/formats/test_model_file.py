@@ -9,6 +9,7 @@ import pytest
 
 from helpers import synthetic_model
 from strataseq_qgis import InputError, Outcrops, load, save
+from strataseq_qgis.formats import model_file
 
 
 @pytest.fixture
@@ -110,7 +111,9 @@ def test_a_setting_that_an_older_file_lacks_takes_its_default(path):
     assert load(path).settings.anisotropy == 1
 
 
-@pytest.mark.parametrize("change", [{"version": 2}, {"settings": {"faults": True}}])
+@pytest.mark.parametrize(
+    "change", [{"version": model_file.VERSION + 1}, {"settings": {"faults": True}}]
+)
 def test_a_newer_file_asks_for_an_update(path, change):
     repack(path, {"model.json": json.dumps({**header_of(path), **change})})
     with pytest.raises(InputError, match="site.strataseq comes from a newer StrataSeq"):

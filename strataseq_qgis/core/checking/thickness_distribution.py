@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..fitting.model import Model
+from ..model.equation import excess_of, threshold_of
 from ..model.stored import log_ends
 from ..sequence.parent import beds_of
 
@@ -45,7 +46,9 @@ def thickness_distribution(model: Model, facies: str) -> ThicknessDistribution:
     tau, gamma, mu, beta = (
         model.parameters[name][:, draws, None, layers] for name in ("tau", "gamma", "mu", "beta")
     )
-    tau = tau - gamma * (model.ground[: len(model.boreholes), None] - top - model.level[layers])
+    tau = threshold_of(
+        tau, gamma, model.ground[: len(model.boreholes), None] - top - model.level[layers]
+    )
     return ThicknessDistribution(
         thickness=grid,
         theoretical=np.quantile(_theoretical(grid, tau, mu, beta, reached), [0.05, 0.5, 0.95], 0),
@@ -66,7 +69,7 @@ def _theoretical(
     rows = slice(None, None, -(-tau.shape[2] // _MOST_BOREHOLES))
     tau, weight = tau[:, :, rows], reached[:, :, rows] + 1e-9  # a facies may be reached nowhere
     thicker = np.stack(
-        [(weight * special.ndtr(-tau - (z / mu) ** (1 / beta))).sum(axis=(2, 3)) for z in grid], -1
+        [(weight * special.ndtr(-tau - excess_of(z, mu, beta))).sum(axis=(2, 3)) for z in grid], -1
     ).reshape(-1, len(grid))
     return 1 - thicker / np.maximum(thicker[:, :1], 1e-300)
 

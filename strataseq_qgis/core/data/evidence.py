@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
-from .boreholes import Interval, Log, Outcrops
+from .boreholes import Coded, Interval, Log, Outcrops
 from .ground import interpolate_ground
-from .selection import Selection, listed
+from .selection import Selection, listed, reach_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +22,15 @@ class Evidence:
     logs: tuple[Log, ...]
     ends: tuple[float | None, ...]  # the depth of the stack's base; None for an open log
     notes: tuple[str, ...]
+    codes: tuple[tuple[Coded, ...], ...] = ()  # of the boreholes alone, if units are modelled
+    breaks: tuple[tuple[float, ...], ...] = ()  # likewise
 
     @property
     def depth(self) -> np.ndarray:
         """How deep each log goes."""
-        return np.array([log[-1].bottom for log in self.logs])
+        return np.array(
+            [reach_of(*both) for both in zip_longest(self.logs, self.codes, fillvalue=())]
+        )
 
 
 def gather(selection: Selection, outcrops: Outcrops | None, base: str) -> Evidence:
@@ -33,6 +38,9 @@ def gather(selection: Selection, outcrops: Outcrops | None, base: str) -> Eviden
     boreholes = selection.boreholes
     ids, xy, ground, logs = boreholes.ids, boreholes.xy, boreholes.ground, selection.logs
     drilled = boreholes.depth if boreholes.drilled is None else boreholes.drilled
+    drilled = np.maximum(
+        drilled, [reach_of((), own) for own in boreholes.units] if any(selection.codes) else 0
+    )
     ends = [float(d) if base == "closed" and d <= selection.max_depth else None for d in drilled]
     if outcrops is not None:
         count = len(outcrops)
@@ -53,4 +61,13 @@ def gather(selection: Selection, outcrops: Outcrops | None, base: str) -> Eviden
     ground = np.array(ground, dtype=float)
     if unknown.any():
         ground[unknown] = interpolate_ground(xy, ground, xy[unknown])
-    return Evidence(ids, np.asarray(xy, dtype=float), ground, logs, tuple(ends), tuple(notes))
+    return Evidence(
+        ids,
+        np.asarray(xy, dtype=float),
+        ground,
+        logs,
+        tuple(ends),
+        tuple(notes),
+        selection.codes,
+        boreholes.breaks,
+    )

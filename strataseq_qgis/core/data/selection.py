@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
+from typing import TypeVar
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..errors import InputError
-from .boreholes import Boreholes, Interval, Log, Outcrops
+from .boreholes import Boreholes, Coded, Interval, Log, Outcrops
 
 SAME_SPOT = 1.0  # metres
+_Row = TypeVar("_Row", Interval, Coded)
 _NAMED = 8  # a note names this many places, and counts the rest
 
 
@@ -24,18 +27,28 @@ class Selection:
     logs: tuple[Log, ...]  # cut at ``max_depth``
     max_depth: float
     notes: tuple[str, ...]
+    codes: tuple[tuple[Coded, ...], ...]  # likewise cut; none if they are not to be used
 
 
-def prepare(boreholes: Boreholes, max_depth: float | None = None, base: str = "open") -> Selection:
-    """Choose the model depth unless it is given, cut the logs, and keep one borehole per spot."""
+def prepare(
+    boreholes: Boreholes, max_depth: float | None = None, base: str = "open", coded: bool = False
+) -> Selection:
+    """Choose the model depth unless it is given, cut the logs, and keep one borehole per spot.
+
+    With ``coded``, a stretch that has a unit but no facies counts as logged.
+    """
     if not len(boreholes):
         raise InputError("There are no boreholes to model. Check the input and any selection.")
     notes = []
+    codes = boreholes.units if coded else ((),) * len(boreholes)
+    reach = np.array([reach_of(log, own) for log, own in zip(boreholes.logs, codes)])
+    if not reach.any():
+        raise InputError("No log has a described interval. Check the facies, or use the units.")
     if max_depth is None and base == "closed":
         max_depth = math.inf
     elif max_depth is None:
-        depth = boreholes.depth
-        max_depth = default_depth(depth[_one_per_spot(boreholes.xy, depth)[0]])
+        depth = reach[reach > 0]
+        max_depth = default_depth(depth[_one_per_spot(boreholes.xy[reach > 0], depth)[0]])
         notes.append(
             f"The model depth is {max_depth:g} m; {(depth > max_depth).sum()} of {len(depth)} "
             f"boreholes go deeper, the deepest to {depth.max():g} m. "
@@ -45,16 +58,17 @@ def prepare(boreholes: Boreholes, max_depth: float | None = None, base: str = "o
         raise InputError(f"The model depth must be above 0 m, not {max_depth}.")
 
     logs = [cut(log, max_depth) for log in boreholes.logs]
-    rows = np.flatnonzero([len(log) for log in logs])
+    codes = tuple(cut(own, max_depth) for own in codes)
+    rows = np.flatnonzero([len(log) + len(own) for log, own in zip(logs, codes)])
     if not len(rows):
         raise InputError(
             f"No log describes any ground above the model depth of {max_depth:g} m. "
             "Set a greater one."
         )
     if len(rows) < len(logs):
-        names = [name for name, log in zip(boreholes.ids, logs) if not log]
+        names = [name for name, log, own in zip(boreholes.ids, logs, codes) if not (log or own)]
         notes.append(f"Left out, with nothing logged above the model depth: {listed(names)}.")
-    kept, twins = _one_per_spot(boreholes.xy[rows], boreholes.depth[rows])
+    kept, twins = _one_per_spot(boreholes.xy[rows], reach[rows])
     if twins:
         pairs = [f"{boreholes.ids[rows[a]]} (beside {boreholes.ids[rows[b]]})" for a, b in twins]
         notes.append(
@@ -63,7 +77,11 @@ def prepare(boreholes: Boreholes, max_depth: float | None = None, base: str = "o
         )
     rows = rows[kept]
     return Selection(
-        boreholes.take(rows), tuple(logs[row] for row in rows), max_depth, tuple(notes)
+        boreholes.take(rows),
+        tuple(logs[row] for row in rows),
+        max_depth,
+        tuple(notes),
+        tuple(codes[row] for row in rows),
     )
 
 
@@ -78,9 +96,14 @@ def default_depth(depths: np.ndarray) -> float:
     return round(math.ceil(round(depth * 10.0**digits, 6)) / 10.0**digits, digits)
 
 
-def cut(log: Log, depth: float) -> Log:
+def reach_of(log: Log, codes: Sequence[Coded]) -> float:
+    """The depth down to which a borehole has a facies or a code."""
+    return max((rows[-1].bottom for rows in (log, codes) if rows), default=0.0)
+
+
+def cut(log: Sequence[_Row], depth: float) -> tuple[_Row, ...]:
     """The part of a log above a depth."""
-    return tuple(Interval(i.top, min(i.bottom, depth), i.facies) for i in log if i.top < depth)
+    return tuple(row._replace(bottom=min(row.bottom, depth)) for row in log if row.top < depth)
 
 
 def listed(names: list[str], most: int = _NAMED) -> str:

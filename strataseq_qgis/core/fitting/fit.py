@@ -1,4 +1,7 @@
-"""``fit``: from boreholes to a model."""
+"""``fit``: from boreholes to a model, in stages that each hand on one value.
+
+keywords -> ``Request`` -> ``Survey`` (what conditions the model) -> ``Sampled`` -> ``Model``
+"""
 
 from __future__ import annotations
 
@@ -6,26 +9,17 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-
-import numpy as np
+from typing import Any
 
 from ..data.boreholes import Boreholes, Outcrops
-from ..data.evidence import gather
-from ..data.limits import check_boreholes
-from ..data.selection import prepare, usable_outcrops
-from ..model.options import settings_from, whole_number, with_preset
-from ..model.settings import Run
-from ..model.space import span_of
+from ..model.options import whole_number, with_preset
 from ..parallel import one_blas_thread
-from ..progress import Progress, part
-from ..sampler.checkpoint import Checkpoint
-from ..sampler.convergence import THICKNESS_RHAT
-from ..sampler.elementary import check_setting
-from ..sampler.posing import pose
-from ..sampler.runner import Posterior, sample
-from ..sampler.schedule import Schedule, plan
-from ..sequence.layering import anchors, choose_layers
+from ..progress import Progress, silent
+from .layers import sample_layers
 from .model import Model
+from .request import Request, wanted_units
+from .survey import survey_site
+from .units import sample_units
 
 
 def fit(
@@ -56,6 +50,7 @@ def fit(
     mu_tail: float | None = None,
     alpha0: float | None = None,
     alpha_tail: float | None = None,
+    units: Any = None,
 ) -> Model:
     """Weigh every reading of every log. ``None`` means the preset's choice.
 
@@ -80,75 +75,39 @@ def fit(
         alpha_tail=alpha_tail,
         parent_derived=parent is None,
     )
-    lengths = {"chains": chains, "draws": draws, "sweeps": sweeps}
-    chains, draws, sweeps = (whole_number(name, value, 1) for name, value in lengths.items())
-    seed = whole_number("seed", seed, 0)
-    check_boreholes(boreholes)
+    request = Request(
+        chosen,
+        parent,
+        whole_number("chains", chains, 1),
+        whole_number("draws", draws, 1),
+        whole_number("sweeps", sweeps, 1),
+        whole_number("seed", seed, 0),
+        executor,
+        checkpoint,
+    )
     if max_depth is None and preset == "published":
         max_depth = math.inf
-    site = prepare(boreholes, max_depth, chosen["base"])
-    outcrops, outcrop_notes = (None, []) if outcrops is None else usable_outcrops(site, outcrops)
-    evidence = gather(site, outcrops, chosen["base"])
-    outline, parent_notes = choose_layers(
-        evidence, parent, chosen["aligned"], part(progress, 0, 0.02)
+    survey = survey_site(
+        boreholes, outcrops, max_depth, chosen["base"], wanted_units(units, request)
     )
-    if chosen["aligned"] and chosen["per_layer"]:
-        chosen["anchors"] = anchors(outline, thickness=mu0 is None and mu_tail is None)
-
-    chosen.setdefault("mu0", min(site.max_depth, evidence.depth.max()))
-    chosen.setdefault("alpha0", span_of(evidence.xy) / 50)
-    settings = settings_from(chosen, list(dict.fromkeys(outline.parent)))
-    if settings.moves == "elementary":
-        check_setting(evidence.ids, evidence.logs, evidence.ends)
-    problem, order = pose(evidence, outline, settings)
-    schedule = plan(problem, chains, draws, sweeps)
-    saved = Checkpoint(checkpoint, f"{problem.digest} {schedule} {seed}")
     with one_blas_thread():
-        posterior = sample(problem, schedule, seed, executor, saved, part(progress, 0.02, 1))
-    saved.remove()
-
-    place = np.argsort(order)
-    notes = (*site.notes, *outcrop_notes, *evidence.notes, *parent_notes, *saved.notes)
-    return Model(
-        boreholes=site.boreholes,
-        parent=outline.parent,
-        max_depth=float(site.max_depth),
-        thickness=posterior.thickness[:, :, place[: len(site.boreholes)]],
-        parameters=posterior.parameters,
-        latent=posterior.latent[:, :, place],
-        ground=evidence.ground,
-        level=outline.level,
-        micro_range=problem.micro_range,
-        run=Run(
-            posterior.seed,
-            posterior.warmup,
-            posterior.sweeps,
-            schedule.warmup + schedule.budget - posterior.warmup,
-            posterior.agreement.good,
-        ),
-        settings=settings,
-        outcrops=outcrops,
-        notes=(*notes, _outcome(posterior, schedule)),
-    )
-
-
-def _outcome(posterior: Posterior, schedule: Schedule) -> str:
-    verdict, total = posterior.agreement, posterior.warmup + posterior.sweeps
-    figures = (
-        f"{verdict.disagreeing:.1%} of the layer thicknesses at boreholes have R-hat above "
-        f"{THICKNESS_RHAT}; parameters: R-hat {verdict.rhat:.3f}, effective sample size "
-        f"{verdict.ess:.0f}"
-    )
-    chains = sum(schedule.groups)
-    if verdict.good:
-        return f"The {chains} chains agreed after {total} sweeps ({figures})."
-    if total < schedule.warmup + schedule.budget:
-        return (
-            f"The {chains} chains agreed on the layers after {total} sweeps, but the parameters "
-            f"had not settled ({figures}). To wait for them too, give a budget of sweeps."
+        sampled = (sample_units if survey.column else sample_layers)(
+            survey, request, progress or silent
         )
-    why = "the budget was spent" if schedule.adaptive else "the draws asked for were made"
-    return (
-        f"The chains did not yet agree when {why}, after {total} sweeps ({figures}). "
-        "Allow more sweeps, or simplify the logs."
+    return Model(
+        boreholes=survey.boreholes,
+        parent=sampled.parent,
+        max_depth=survey.max_depth,
+        thickness=sampled.thickness[:, :, : len(survey.boreholes)],
+        parameters=sampled.parameters,
+        latent=sampled.latent,
+        ground=survey.evidence.ground,
+        level=sampled.level,
+        micro_range=sampled.micro_range,
+        run=sampled.run,
+        settings=sampled.settings,
+        outcrops=survey.outcrops,
+        notes=(*survey.notes, *sampled.notes),
+        column=survey.column,
+        layer_units=sampled.layer_units,
     )

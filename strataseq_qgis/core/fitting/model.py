@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import InputError
 from ..model.stored import StoredFit
 from ..simulation import points
 
@@ -19,6 +20,7 @@ class Model(StoredFit):
     facies = StoredFit.facies
     layer_names = StoredFit.layer_names
     sites = StoredFit.sites
+    units = StoredFit.units
 
     def simulate(
         self,
@@ -48,3 +50,36 @@ class Model(StoredFit):
     ) -> np.ndarray:
         """Probability (point, depth, facies). It sums to less than 1 where the stack may end."""
         return points.facies_probability(self, xy, depths, ground=ground, seed=seed)
+
+    def simulate_units(
+        self,
+        xy: ArrayLike,
+        realisations: int,
+        *,
+        ground: ArrayLike | None = None,
+        seed: int | None = None,
+    ) -> np.ndarray:
+        """Thickness (realisation, point, unit), cut at ``max_depth``: ``simulate``'s, summed."""
+        self._need_units()
+        return self.by_unit(self.simulate(xy, realisations, ground=ground, seed=seed))
+
+    def unit_probability(
+        self,
+        xy: ArrayLike,
+        depths: ArrayLike,
+        *,
+        ground: ArrayLike | None = None,
+        seed: int | None = None,
+    ) -> np.ndarray:
+        """Probability (point, depth, unit)."""
+        self._need_units()
+        return points.facies_probability(
+            self, xy, depths, ground=ground, seed=seed, classes=self.unit_of
+        )
+
+    def _need_units(self) -> None:
+        if not self.units:
+            raise InputError(
+                "This model has no units. Fit it again from logs with unit codes, or give the "
+                "column, as in units=['Made ground', 'Alluvium', 'Till']."
+            )

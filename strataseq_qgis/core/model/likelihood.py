@@ -2,7 +2,8 @@
 
 For each layer it is the density of the thicknesses that the draw gives it in the boreholes, times
 the probability, given those, of its absence elsewhere. Where a log ends inside a layer, that layer
-counts as at least so thick, and those below it do not count. Densities are per metre.
+counts as at least so thick, and those below it do not count; the base of a unit ends its
+layers in the same way. Densities are per metre.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from scipy.spatial.distance import cdist
 
 from ..numerics.orthant import ABOVE, BELOW, EXACT, UNSEEN, censored_log_density
 from ..progress import Progress, silent
-from .equation import stack
+from .equation import UnitFrame, excess_of, log_jacobian, stack, threshold_of
 from .kernels import correlation, isotropic
 from .stored import StoredFit, log_ends
 
@@ -137,19 +138,39 @@ def _evidence(
 ) -> _Evidence:
     count = len(model.boreholes)
     latent = model.latent[chain, draw]
-    at_outcrops = stack(latent[:, count:], model.ground[count:], parameters, model.level)
+    at_outcrops = stack(
+        latent[:, count:], model.ground[count:], parameters, model.level, frame=model.frame
+    )
     thickness = np.concatenate([model.thickness[chain, draw], at_outcrops], axis=1)
-    base = np.cumsum(thickness, axis=2)
-    top = np.concatenate([np.zeros_like(base[..., :1]), base[..., :-1]], axis=2)
     end = np.r_[log_ends(model), np.zeros(len(model.ground) - count)][:, None]
-    known = np.select([top > end, base > end, thickness > 0], [UNSEEN, ABOVE, EXACT], BELOW)
+    known, top, seen = _observed(thickness, end, model.frame)
     tau, gamma, mu, beta = (parameters[name][:, None] for name in ("tau", "gamma", "mu", "beta"))
-    seen = np.clip(end - top, 0, thickness) / mu
-    limit = seen ** (1 / beta) + tau - gamma * (model.ground[:, None] - top - model.level)
-    jacobian = (1 / beta - 1) * np.log(np.where(known == EXACT, seen, 1)) - np.log(mu * beta)
+    limit = excess_of(seen, mu, beta) + threshold_of(
+        tau, gamma, model.ground[:, None] - top - model.level
+    )
+    jacobian = log_jacobian(np.where(known == EXACT, seen, 1), mu, beta)
     return _Evidence(
         known, limit, np.abs(latent - limit), (jacobian * (known == EXACT)).sum((1, 2))
     )
+
+
+def _observed(
+    thickness: np.ndarray, end: np.ndarray, frame: UnitFrame
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each field (draw, site, layer): what is known of it, its top, and the thickness seen."""
+    base = np.cumsum(thickness, axis=2)
+    top = np.concatenate([np.zeros_like(base[..., :1]), base[..., :-1]], axis=2)
+    whole, at_base = thickness.copy(), np.zeros(thickness.shape, dtype=bool)
+    for span in frame.spans:
+        first, last = span[0], span[-1]
+        lower = np.cumsum(thickness[..., span[::-1]], axis=2)[..., ::-1]  # from each layer down
+        at_base[..., first:last] = lower[..., 1:] == 0
+        whole[..., last], top[..., last] = lower[..., 0], top[..., first]
+    unseen = (top > end) | (at_base & (whole == 0))
+    if frame.floor is not None:
+        unseen[..., -1] = True
+    known = np.select([unseen, (base > end) | at_base, whole > 0], [UNSEEN, ABOVE, EXACT], BELOW)
+    return known, top, np.clip(end - top, 0, whole)
 
 
 def _terms(xy: np.ndarray) -> Iterator[tuple[np.ndarray, int]]:

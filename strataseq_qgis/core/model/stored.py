@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ..data.boreholes import Boreholes, Outcrops
+from ..data.column import Unit
+from .equation import UnitFrame
 from .settings import Run, Settings
 
 #: The keys of ``Model.parameters``. p = 1 - Phi(tau); micro is the micro-scale share g.
@@ -31,6 +33,32 @@ class StoredFit:
     settings: Settings = field(default_factory=Settings)
     outcrops: Outcrops | None = None
     notes: tuple[str, ...] = ()  # what the fit chose or left out; the reader's are in ``boreholes``
+    column: tuple[Unit, ...] = ()  # from the top down, each with the codes that the logs give it
+    layer_units: tuple[str, ...] = ()  # the unit of each layer; see ``UnitFrame``
+
+    @cached_property
+    def units(self) -> tuple[str, ...]:
+        """The names of the units, from the top down. Empty without a column."""
+        return tuple(unit.name for unit in self.column)
+
+    @cached_property
+    def unit_of(self) -> np.ndarray:
+        """Each layer's place (layer,) in ``units``."""
+        return np.array([self.units.index(name) for name in self.layer_units], dtype=np.intp)
+
+    @cached_property
+    def facies_of(self) -> np.ndarray:
+        """Each layer's place (layer,) in ``facies``."""
+        return np.array([self.facies.index(name) for name in self.parent], dtype=np.intp)
+
+    @cached_property
+    def frame(self) -> UnitFrame:
+        """How the layers make up the units."""
+        return frame_of(self.unit_of, self.max_depth, self.settings.base)
+
+    def by_unit(self, thickness: np.ndarray) -> np.ndarray:
+        """The thickness (..., unit) of whole units, from that of their layers (..., layer)."""
+        return np.add.reduceat(thickness, [span[0] for span in self.frame.spans], axis=-1)
 
     @cached_property
     def facies(self) -> tuple[str, ...]:
@@ -51,11 +79,20 @@ class StoredFit:
         return np.vstack([self.boreholes.xy, self.outcrops.xy])
 
 
+def frame_of(unit_of: np.ndarray, max_depth: float, base: str) -> UnitFrame:
+    """With an open base the last unit has none, and is ended a metre below the model's depth."""
+    closing = tuple(np.flatnonzero(np.diff(unit_of, append=-1)).tolist())
+    return UnitFrame(closing, max_depth + 1 if closing and base == "open" else None)
+
+
 def log_ends(model: StoredFit) -> np.ndarray:
     """The depth (borehole,) below which a log says nothing; infinite at the stack's base."""
     boreholes, limit = model.boreholes, model.max_depth
     whole = (boreholes.depth if boreholes.drilled is None else boreholes.drilled) <= limit
     whole &= model.settings.base == "closed"
     # A log that has a gap at the model's depth ends above that gap.
-    ends = [next(i.bottom for i in reversed(log) if i.top < limit) for log in boreholes.logs]
+    ends = [
+        max(end for top, end, _ in (*log, *(coded if model.column else ())) if top < limit)
+        for log, coded in zip(boreholes.logs, boreholes.units)
+    ]
     return np.where(whole, np.inf, np.minimum(ends, limit))

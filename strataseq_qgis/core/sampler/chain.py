@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.equation import stack
+from ..model.equation import stack, threshold_of
 from ..model.space import ALPHA, NU, Values
 from . import elementary
+from .contacts.pieces import SNAP, pieces_of
 from .layer_moves import LayerMoves
 from .neighbours import Conditionals
 from .problem import Problem, Workspace, workspace_for
@@ -23,22 +25,51 @@ _LAP = 3  # of this many sweeps, one lets unlogged contacts move, which costs do
 class Draw(NamedTuple):
     """What is kept of a state."""
 
-    thickness: np.ndarray  # (chain, site, layer), uncut
+    thickness: np.ndarray  # (chain, site, layer), uncut; inside units, only as logged
     latent: np.ndarray  # (chain, site, layer)
     position: np.ndarray  # (chain, coordinate, holder)
 
 
 def advance(
-    problem: Problem, state: State, stop: int, warmup: int, every: int
+    problem: Problem,
+    state: State,
+    stop: int,
+    warmup: int,
+    every: int,
+    contacts: Mapping[int, np.ndarray] | None = None,
 ) -> tuple[State, list[Draw]]:
-    """Run to sweep ``stop``, keeping each ``every``-th sweep after the warm-up."""
+    """Run to sweep ``stop``, keeping each ``every``-th sweep after the warm-up.
+
+    For layers inside units, ``contacts`` has the units' bases (chain, site, unit) from certain
+    sweeps on, the present one among them.
+    """
     work, state, draws = workspace_for(problem), deepcopy(state), []
     with np.errstate(over="ignore", invalid="ignore", under="ignore"):  # such proposals are refused
         while state.sweep < stop:
+            if contacts and state.sweep in contacts:
+                work = _follow(state, work, contacts[state.sweep])
             sweep(state, work, warmup)
             if state.sweep > warmup and (state.sweep - warmup) % every == 0:
                 draws.append(_draw(state, work))
     return state, draws
+
+
+def _follow(state: State, work: Workspace, bases: np.ndarray) -> Workspace:
+    """Cut the logs at these bases. Those that this changes start again from a first reading."""
+    problem, ends = work.problem, state.depth[:, -1:]
+    moved = np.minimum(bases.transpose(1, 2, 0), ends) - state.depth[:, np.add(problem.closing, 1)]
+    changed = ((np.abs(moved) > 2 * SNAP) | (ends == 0)).any(axis=1)  # (site, chain)
+    if work.own_logs and not changed.any():
+        return work
+    logs = [list(own) for own in work.own_logs or [problem.logs] * len(bases)]
+    for site, chain in np.argwhere(changed | (not work.own_logs)).tolist():
+        log = pieces_of(problem.rows[site], bases[chain, site].tolist(), problem.closing)
+        logs[chain][site] = log
+        if changed[site, chain]:
+            state.depth[site, :, chain], state.kind[site, :, chain] = log.first_reading(
+                problem.codes
+            )
+    return work.with_logs(logs)
 
 
 def sweep(state: State, work: Workspace, warmup: int) -> None:
@@ -46,7 +77,8 @@ def sweep(state: State, work: Workspace, warmup: int) -> None:
     if state.sweep < ANNEALED * warmup:
         done = state.sweep / (ANNEALED * warmup)
         anneal(state, work.space, done)
-        if work.problem.settings.anchors:
+        # A first reading of units is a mere guess, and chains that followed it would hide doubt.
+        if work.problem.settings.anchors and work.rows is None:
             guide(state, work.space, done)
     _move_readings(state, work)
     _move_layers(state, work, warmup)
@@ -59,7 +91,8 @@ def _move_readings(state: State, work: Workspace) -> None:
     if work.problem.settings.moves == "elementary":
         _elementary_sweep(state, work, around.values, around.factor)
     else:
-        redraw_readings(state, work.graph(chains, points=1 if state.sweep % _LAP else 2), around)
+        graph = work.graph(chains, points=1 if state.sweep % _LAP else 2)
+        redraw_readings(state, graph, around, work.likeness(state, graph))
 
 
 def _move_layers(state: State, work: Workspace, warmup: int) -> None:
@@ -69,7 +102,7 @@ def _move_layers(state: State, work: Workspace, warmup: int) -> None:
         accepted = moves.walk()
         if warming:
             tune_walk(state, work.space, accepted, warmup)
-    if work.problem.settings.moves == "column":
+    if work.problem.settings.moves == "column" and not work.problem.rows:
         moves.swap()
     if odd:
         accepted = moves.shake()
@@ -92,8 +125,9 @@ def _elementary_sweep(state: State, work: Workspace, values: Values, factor: np.
     for colour in work.colouring.colours:
         sites = colour.sites
         shape = (len(sites), layers, chains)
-        offset = values.gamma * (work.ground[sites, None] - work.level)[..., None] - values.tau
-        mean, sd = given.mean(colour).reshape(shape) + offset, given.sd[sites].reshape(shape)
+        relief = (work.ground[sites, None] - work.level)[..., None]
+        mean = given.mean(colour).reshape(shape) - threshold_of(values.tau, values.gamma, relief)
+        sd = given.sd[sites].reshape(shape)
         arrays = (
             np.diff(state.depth[sites], axis=1),
             mean,
@@ -107,15 +141,18 @@ def _elementary_sweep(state: State, work: Workspace, values: Values, factor: np.
         thickness, excess = (a.reshape(-1, chains, layers).swapaxes(1, 2) for a in moved)
         state.depth[sites, 1:] = thickness.cumsum(axis=1)
         state.kind[sites] = np.where(thickness > 0, EXACT, ABSENT)
-        latent = excess - offset + values.gamma * state.depth[sites, :-1]
+        latent = excess + threshold_of(values.tau, values.gamma, relief - state.depth[sites, :-1])
         given.put(colour, latent.reshape(len(sites), -1))
 
 
 def _draw(state: State, work: Workspace) -> Draw:
     values = work.space.values(state.position)
     latent, kind, logged = (a.transpose(2, 0, 1) for a in (state.latent, state.kind, state.logged))
+    position = state.position.transpose(2, 0, 1).copy()
+    if work.problem.closing:
+        return Draw(logged, latent.copy(), position)
     parameters = {name: value.T for name, value in values._asdict().items()}
     # What the log fixes is taken from it: going through W would round thin layers away.
     known = np.where(kind <= EXACT, logged, np.nan)
     thickness = np.maximum(stack(latent, work.ground, parameters, work.level, known), logged)
-    return Draw(thickness, latent.copy(), state.position.transpose(2, 0, 1).copy())
+    return Draw(thickness, latent.copy(), position)

@@ -36,9 +36,15 @@ class Snapshot:
 
 
 class Checkpoint:
-    """A file of arrays, valid only for the run whose ``key`` it holds. No path: no checkpoint."""
+    """A file of arrays, valid only for the run whose ``key`` it holds. No path: no checkpoint.
 
-    def __init__(self, path: str | os.PathLike[str] | None, key: str) -> None:
+    A ``lasting`` one also keeps the finished run, for a fit that has a further run to make.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str] | None, key: str, lasting: bool = False
+    ) -> None:
+        self._lasting = lasting
         self._path, self._key = None if path is None else Path(path), key
         self._due = time.monotonic() + INTERVAL
         self._ours = False
@@ -85,6 +91,12 @@ class Checkpoint:
         self._due = time.monotonic() + max(
             INTERVAL, (time.monotonic() - began) / _MOST_TIME_WRITING
         )
+
+    def finish(self, snapshot: Snapshot) -> None:
+        """Take note of the run's last state."""
+        if self._lasting:
+            self._due = 0.0
+            self.offer(snapshot)
 
     def remove(self) -> None:
         """Delete the file, if it is this run's."""

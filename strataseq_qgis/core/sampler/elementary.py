@@ -1,6 +1,6 @@
 """The paper's Split, Merge and Displace, for a closed base and logs without gaps.
 
-They share no code with the column sampler, on which they are the independent check. A *pair* is a
+They share no code with ``redraw``, on which they are the independent check. A *pair* is a
 layer and the nearest present layer above or below it, its partner, where both have one facies. An
 absent layer can be split off its partner; a present one can merge into it, or trade thickness with
 it. Split cuts a thickness T at a uniform place, so with S possible splits before it and M possible
@@ -18,11 +18,12 @@ from scipy import special
 from ...fallbacks import ndtri_exp
 from ..data.boreholes import Log
 from ..errors import InputError
+from ..model.equation import excess_of, log_jacobian, threshold_of
+from .paths import TOUCHING
 
 _SPLIT, _MERGE, _DISPLACE = range(3)
 _NEW_CONTACTS = np.array([1, -1, 0])  # that each of them makes
 _LEAST_SHARE = 1e-12  # a thinner cut would be lost in a difference of depths
-_TOUCHING = 1e-6  # metres: a smaller gap is a rounding error
 
 
 class Conditional(NamedTuple):
@@ -50,7 +51,7 @@ def check_setting(ids: Sequence[str], logs: Sequence[Log], ends: Sequence[float 
             )
         tops, bottoms, _ = zip(*log)
         for above, below in zip((0.0, *bottoms), (*tops, end)):
-            if below > above + _TOUCHING:
+            if below > above + TOUCHING:
                 raise InputError(
                     f'The elementary moves cannot fill a gap, and borehole "{name}" has one from '
                     f"{above:g} to {below:g} m. Complete the log, or {cure}"
@@ -82,7 +83,7 @@ def update(
     mean = _mean(thickness, law)
     below = special.log_ndtr(-mean / law.sd) - rng.standard_exponential(thickness.shape)
     absent = np.minimum(mean + law.sd * ndtri_exp(below), 0)
-    return thickness, np.where(thickness > 0, (thickness / law.mu) ** (1 / law.beta), absent)
+    return thickness, np.where(thickness > 0, excess_of(thickness, law.mu, law.beta), absent)
 
 
 def _propose(
@@ -124,14 +125,14 @@ def _pairs(thickness: np.ndarray, facies: np.ndarray) -> np.ndarray:
 
 
 def _mean(thickness: np.ndarray, law: Conditional) -> np.ndarray:
-    return law.mean - law.gamma * (np.cumsum(thickness, axis=1) - thickness)
+    return law.mean - threshold_of(0, law.gamma, thickness - np.cumsum(thickness, axis=1))
 
 
 def _log_weight(thickness: np.ndarray, law: Conditional) -> np.ndarray:
     """Each log's log-likelihood: densities of present layers, chances of absent ones."""
     mean, present = _mean(thickness, law), thickness > 0
-    log_scaled = np.log(np.where(present, thickness, 1) / law.mu)
-    score = (np.exp(log_scaled / law.beta) - mean) / law.sd
+    there = np.where(present, thickness, 1)
+    score = (excess_of(there, law.mu, law.beta) - mean) / law.sd
     density = -(score**2) / 2 - np.log(np.sqrt(2 * np.pi) * law.sd)
-    jacobian = (1 / law.beta - 1) * log_scaled - np.log(law.mu * law.beta)
+    jacobian = log_jacobian(there, law.mu, law.beta)
     return np.where(present, density + jacobian, special.log_ndtr(-mean / law.sd)).sum(axis=1)

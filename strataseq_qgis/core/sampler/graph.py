@@ -2,18 +2,26 @@
 
 Edges are sorted by colour class, layer and *stage*: the node that the layer starts at, in one
 site and chain. A *cell* is one (site, layer, chain), as a flat index.
+
+Alone in one chain, the log of 2 m of clay that ``paths`` describes has these edges:
+
+    edge    0  1  2  3  4  5  6  7  8
+    cell    0  0  0  1  1  1  2  2  2    its layer
+    top     0  0  0  0  1  2  0  1  2
+    base    0  2  1  0  1  2  1  1  1
+    origin  0  0  0  1  2  3  4  5  6    the stage it leaves: one for each (layer, top)
+    target  1  3  2  4  5  6  7  7  7    the stage of (layer + 1, base); 7 is the end
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from .paths import Segments, paths_through
-from .state import ABSENT, EXACT, UNFINISHED
+from .paths import Readable
+from .state import ABSENT, UNFINISHED
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,48 +58,49 @@ class Graph:
     top: np.ndarray  # (edge,) node
     base: np.ndarray  # (edge,) node
     kind: np.ndarray  # (edge,)
-    present: np.ndarray  # the EXACT and UNFINISHED edges
+    present: np.ndarray  # the edges that span some of the log
     ceiling: np.ndarray  # (present edge,) the depth at which its run starts
     batches: tuple[Batch, ...]
 
 
 def build_graph(
-    logs: Sequence[Segments],
+    logs: Sequence[Sequence[Readable]],
     parent: tuple[int, ...],
     classes: Sequence[np.ndarray],
-    chains: int,
     points: int,
 ) -> Graph:
-    """The graph of these logs, repeated for each chain."""
-    paths_of = lru_cache(maxsize=None)(paths_through)
-    paths = [paths_of(log.facies, log.open, parent, points) for log in logs]
-    depths = [np.pad(c.depths, (0, points * len(p.slots))) for c, p in zip(logs, paths)]
+    """The graph of ``logs`` (chain, site)."""
+    chains, sites, layers = len(logs), len(logs[0]), len(parent)
+    flat = [log for own in logs for log in own]
+    paths = [log.paths(parent, points) for log in flat]
+    depths = [(*log.depths, *(0.0,) * (points * len(p.slots))) for log, p in zip(flat, paths)]
     first_node = np.cumsum([0, *map(len, depths)])
-    nodes, layers = int(first_node[-1]), len(parent)
 
-    def repeated(tables: list[np.ndarray]) -> tuple[np.ndarray, ...]:
-        """Each row's site, chain, first node and own logs, for all chains."""
-        site = np.tile(np.repeat(np.arange(len(tables)), [len(t) for t in tables]), chains)
-        chain = np.repeat(np.arange(chains), len(site) // chains)
-        rows = np.tile(np.concatenate(tables), (chains, 1))
-        return (site, chain, first_node[site] + nodes * chain, *rows.T)
+    def joined(tables: list[np.ndarray]) -> tuple[np.ndarray, ...]:
+        """Each row's site, chain and first node, then the fields of all logs' tables."""
+        log = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        return (
+            log % sites,
+            log // sites,
+            first_node[log],
+            *np.concatenate(tables).T.astype(np.intp),
+        )
 
-    numbered = [
-        np.column_stack([p.slots, len(c.depths) + points * np.arange(len(p.slots))]).astype(np.intp)
-        for c, p in zip(logs, paths)
-    ]
-    site, chain, offset, layer, first, stop, node = repeated(numbered)
+    site, chain, offset, layer, first, stop = joined([p.slots for p in paths])
+    # A log's slots take its last nodes.
+    later = np.searchsorted(offset, offset, side="right") - np.arange(len(offset))
+    node = first_node[chain * sites + site + 1] - points * later
     slots = Slots(
-        offset + node + np.arange(points)[:, None],
+        node + np.arange(points)[:, None],
         (site * layers + layer) * chains + chain,
         offset + first,
         stop - first,
     )
 
-    colour, place = np.empty((2, len(logs)), dtype=np.intp)
-    for number, sites in enumerate(classes):
-        colour[sites], place[sites] = number, np.arange(len(sites))
-    fields = repeated([p.edges for p in paths])
+    colour, place = np.empty((2, sites), dtype=np.intp)
+    for number, members in enumerate(classes):
+        colour[members], place[members] = number, np.arange(len(members))
+    fields = joined([p.edges for p in paths])
     site, chain, _, layer, top = fields[:5]
     order = np.lexsort((top, chain, place[site], layer, colour[site]))
     site, chain, offset, layer, top, base, kind, first = (field[order] for field in fields)
@@ -103,8 +112,8 @@ def build_graph(
         _batch(slice(a, b), own_cell[a:b], layer[a:b], top[a:b], base[a:b], kind[a:b])
         for a, b in zip(bounds, bounds[1:])
     )
-    depth = np.tile(np.concatenate(depths), chains)
-    present = np.flatnonzero((kind == EXACT) | (kind == UNFINISHED))
+    depth = np.array([node for own in depths for node in own], dtype=float)
+    present = np.flatnonzero(top != base)
     cell = (site * layers + layer) * chains + chain
     ceiling = depth[(offset + first)[present]]
     return Graph(depth, slots, cell, top, base, kind.astype(np.int8), present, ceiling, batches)

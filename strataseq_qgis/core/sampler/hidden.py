@@ -47,7 +47,7 @@ class Readings:
         self._log_product = (self._log_thickness * self._exact).sum(axis=0)
 
     def bounds(self, values: Values) -> Bounds:
-        """The bounds under these parameters."""
+        """The bounds under these parameters: ``equation``'s, from logarithms that are kept."""
         log_mu, power = np.log(values.mu), 1 / values.beta
         excess = np.exp((self._log_thickness - log_mu) * power) * self._present
         value = excess + values.tau - values.gamma * self._relief + self._floor

@@ -5,26 +5,36 @@ the log, or a point in a *slot* for an unlogged contact. A *run* is a longest st
 that shows only one facies or gaps; each layer has its own slot in each run of its facies. An edge
 takes one layer from the node of its top to the node of its base, and a path through all layers is
 a reading of the log. The graph depends only on the order of facies, so it is built once.
+
+Take the parent sequence clay, sand, clay, and a log of clay to 2 m and sand to 5 m, with an open
+base. Nodes 0, 1 and 2 are the depths 0, 2 and 5 m. Its edges, with the weights of ``redraw``:
+
+    layer     top  base  kind        weight
+    0 clay    0    1     EXACT       the density of a thickness of 2 m
+    1 sand    1    2     UNFINISHED  the chance of more than 3 m
+    2 clay    2    2     UNSEEN      1
+
+That is one path. Had the log ended at 2 m, in the clay, there would be node 0, node 1 at 2 m, and
+in the first clay's slot node 2, at some depth d between them; and three paths:
+
+    layer 0              layer 1          layer 2
+    0 -> 1 UNFINISHED    1 -> 1 UNSEEN    1 -> 1 UNSEEN        all of it is the upper clay
+    0 -> 0 ABSENT        0 -> 0 ABSENT    0 -> 1 UNFINISHED    all of it is the lower clay
+    0 -> 2 EXACT         2 -> 2 ABSENT    2 -> 1 UNFINISHED    they meet at d
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import lru_cache
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .state import ABSENT, EXACT, UNFINISHED, UNSEEN
 
 GAP = -1
-
-
-class Segments(NamedTuple):
-    """A log as the sampler takes it: segments that touch, from the ground down."""
-
-    facies: tuple[int, ...]  # (segment,) a facies' code, or GAP; neighbours differ
-    depths: tuple[float, ...]  # (segment + 1,) starting at 0
-    open: bool  # whether the last layer may go on below the end
+TOUCHING = 1e-6  # metres: a smaller gap is a rounding error
 
 
 class Paths(NamedTuple):
@@ -34,8 +44,51 @@ class Paths(NamedTuple):
     slots: np.ndarray  # (slot, 3): layer, first segment of the run, last segment + 1
 
 
+class Readable(Protocol):
+    """A log in any of the forms that the sampler takes."""
+
+    @property
+    def depths(self) -> tuple[float, ...]:
+        """The bounds of its segments, starting at 0."""
+
+    def paths(self, parent: tuple[int, ...], points: int) -> Paths:
+        """All its readings, with so many points in each slot."""
+
+    def first_reading(self, parent: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+        """One of them, as depths (layer + 1,) and kinds (layer,)."""
+
+
+class Segments(NamedTuple):
+    """A log as the sampler takes it without units: segments that touch, from the ground down."""
+
+    facies: tuple[int, ...]  # (segment,) a facies' code, or GAP; neighbours differ
+    depths: tuple[float, ...]  # (segment + 1,) starting at 0
+    open: bool  # whether the last layer may go on below the end
+
+    def paths(self, parent: tuple[int, ...], points: int) -> Paths:
+        return paths_through(self.facies, self.open, parent, points)
+
+    def first_reading(self, parent: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+        """Each bed is in the highest layer that it can take."""
+        depth, kind = np.zeros(len(parent) + 1), np.full(len(parent), ABSENT)
+        layer, below = -1, 0.0
+        for code, top, bottom in zip(self.facies, self.depths, self.depths[1:]):
+            if code == GAP:
+                continue
+            if layer < 0 or parent[layer] != code:
+                depth[layer + 1 :] = (below + top) / 2 if layer >= 0 else 0.0
+                layer = list(parent).index(code, layer + 1)
+                kind[layer] = EXACT
+            below = bottom
+        depth[layer + 1 :] = self.depths[-1]
+        if self.open:
+            kind[layer], kind[layer + 1 :] = UNFINISHED, UNSEEN
+        return depth, kind
+
+
+@lru_cache(maxsize=4096)
 def paths_through(
-    facies: tuple[int, ...], open_base: bool, parent: Sequence[int], points: int
+    facies: tuple[int, ...], open_base: bool, parent: tuple[int, ...], points: int
 ) -> Paths:
     """The graph for one order of facies, without the edges that lead nowhere.
 
@@ -67,7 +120,7 @@ def paths_through(
                 kind = UNFINISHED if open_base and base == end else EXACT
                 edges.extend((layer, top, base, kind, first) for top in starts)
             reached.update(bases)
-    return _pruned(np.array(edges), np.array(slots).reshape(-1, 3), end, points)
+    return pruned(np.array(edges), np.array(slots).reshape(-1, 3), end, points)
 
 
 def _runs(facies: tuple[int, ...], code: int) -> list[tuple[int, int]]:
@@ -76,7 +129,8 @@ def _runs(facies: tuple[int, ...], code: int) -> list[tuple[int, int]]:
     return list(zip(bounds[::2], bounds[1::2]))
 
 
-def _pruned(edges: np.ndarray, slots: np.ndarray, end: int, points: int) -> Paths:
+def pruned(edges: np.ndarray, slots: np.ndarray, end: int, points: int) -> Paths:
+    """Without the edges that do not lead to the node ``end``, and the slots that only they use."""
     nodes = end + 1 + points * len(slots)
     keep, alive = np.zeros(len(edges), dtype=bool), np.arange(nodes) == end
     starts = np.searchsorted(edges[:, 0], np.arange(edges[-1, 0] + 2))
@@ -89,21 +143,3 @@ def _pruned(edges: np.ndarray, slots: np.ndarray, end: int, points: int) -> Path
     used[edges[:, 2]] = True
     edges[:, 1:3] = (np.cumsum(used) - 1)[edges[:, 1:3]]
     return Paths(edges, slots[used[end + 1 :: points]])
-
-
-def first_reading(log: Segments, parent: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-    """The depths (layer + 1,) and kinds (layer,) with each bed in the highest layer it can take."""
-    depth, kind = np.zeros(len(parent) + 1), np.full(len(parent), ABSENT)
-    layer, below = -1, 0.0
-    for code, top, bottom in zip(log.facies, log.depths, log.depths[1:]):
-        if code == GAP:
-            continue
-        if layer < 0 or parent[layer] != code:
-            depth[layer + 1 :] = (below + top) / 2 if layer >= 0 else 0.0
-            layer = list(parent).index(code, layer + 1)
-            kind[layer] = EXACT
-        below = bottom
-    depth[layer + 1 :] = log.depths[-1]
-    if log.open:
-        kind[layer], kind[layer + 1 :] = UNFINISHED, UNSEEN
-    return depth, kind

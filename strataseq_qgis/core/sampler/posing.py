@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,30 +16,59 @@ from ..model.settings import Settings
 from ..model.space import span_of
 from ..numerics.patches import spacing
 from ..sequence.alignment import Outline
-from .paths import GAP, Segments
+from .contacts.makeup import Makeup
+from .contacts.pieces import Pieces
+from .contacts.rows import Rows
+from .paths import GAP, TOUCHING, Readable, Segments
 from .problem import Problem
 
-_TOUCHING = 1e-6  # metres: a smaller gap is a rounding error
 _DEPTH_CLASSES = 4
 
 
 def pose(
-    evidence: Evidence, outline: Outline, settings: Settings, neighbours: int | None = None
+    evidence: Evidence,
+    outline: Outline,
+    settings: Settings,
+    neighbours: int | None = None,
+    *,
+    rows: Sequence[Rows] = (),
+    makeup: Makeup | None = None,
+    pieces: Sequence[Pieces] = (),
 ) -> tuple[Problem, np.ndarray]:
-    """The problem, and the position among the evidence of each of its sites."""
+    """The problem, and the position among the evidence of each of its sites.
+
+    That of units takes ``rows`` and ``makeup``; that of their layers, ``rows`` and ``pieces``.
+    """
     xy = isotropic(evidence.xy - evidence.xy.mean(axis=0), settings.azimuth, settings.anisotropy)
     # Deep logs go first, so that what lies below the shallow ones merely follows them.
     depth = np.where([end is None for end in evidence.ends], evidence.depth, np.inf)
     deeper = len(depth) - np.searchsorted(np.sort(depth), depth, side="right")
     network, order = connect(xy, deeper * _DEPTH_CLASSES // len(depth), neighbours)
     codes = {name: code for code, name in enumerate(dict.fromkeys(outline.parent))}
-    logs = tuple(segments_of(evidence.logs[row], evidence.ends[row], codes) for row in order)
-    ground = evidence.ground[order]
-    content = (logs, outline.parent, settings, network.xy.tolist(), ground.tolist(), neighbours)
+    given: Sequence[Readable] = (
+        pieces
+        or rows
+        or [segments_of(log, end, codes) for log, end in zip(evidence.logs, evidence.ends)]
+    )
+    logs, ground = tuple(given[row] for row in order), evidence.ground[order]
+    content = (
+        logs,
+        outline.parent,
+        settings,
+        network.xy.tolist(),
+        ground.tolist(),
+        neighbours,
+        makeup and makeup.concentration.tolist(),
+    )
     digest = hashlib.sha256(repr(content).encode()).hexdigest()
     span = span_of(evidence.xy)
     micro_range = (spacing(xy) if len(xy) > 1 else span) / 4
     problem = Problem(digest, network, logs, ground, outline, settings, span, micro_range)
+    if rows:
+        closing = pieces[0].closing if pieces else ()
+        problem = replace(
+            problem, rows=tuple(rows[row] for row in order), makeup=makeup, closing=closing
+        )
     return problem, order
 
 
@@ -46,7 +77,7 @@ def segments_of(log: Log, end: float | None, codes: dict[str, int]) -> Segments:
     facies: list[int] = []
     depths = [0.0]
     for interval in log:
-        if interval.top > depths[-1] + _TOUCHING:
+        if interval.top > depths[-1] + TOUCHING:
             facies.append(GAP)
             depths.append(float(interval.top))
         if facies and facies[-1] == codes[interval.facies]:
@@ -54,7 +85,7 @@ def segments_of(log: Log, end: float | None, codes: dict[str, int]) -> Segments:
         else:
             facies.append(codes[interval.facies])
             depths.append(float(interval.bottom))
-    if end is not None and end > depths[-1] + _TOUCHING:
+    if end is not None and end > depths[-1] + TOUCHING:
         facies.append(GAP)
         depths.append(end)
     return Segments(tuple(facies), tuple(depths), end is None)

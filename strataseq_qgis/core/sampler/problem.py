@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -12,10 +14,13 @@ from ..model.priors import Prior
 from ..model.settings import Settings
 from ..model.space import Space
 from ..sequence.alignment import Outline
+from .contacts.makeup import EdgeRows, Makeup, RowWeights
+from .contacts.rows import Rows
 from .graph import Graph, build_graph
 from .neighbours import Colouring
-from .paths import Segments
+from .paths import Readable
 from .redraw import Surroundings
+from .state import State
 
 
 @dataclass(frozen=True)
@@ -24,12 +29,17 @@ class Problem:
 
     digest: str  # stands for all other fields, in comparisons and in checkpoints
     network: Network = field(compare=False)
-    logs: tuple[Segments, ...] = field(compare=False)
+    logs: tuple[Readable, ...] = field(compare=False)
     ground: np.ndarray = field(compare=False)  # (site,)
     outline: Outline = field(compare=False)
     settings: Settings = field(compare=False)
     span: float = field(compare=False)
     micro_range: float = field(compare=False)
+    #: With units, the logs as rows. The layers are then the units if ``makeup`` is given too, and
+    #: else those inside the units, of which ``closing`` has each one's last.
+    rows: tuple[Rows, ...] = field(default=(), compare=False)
+    makeup: Makeup | None = field(default=None, compare=False)
+    closing: tuple[int, ...] = field(default=(), compare=False)
 
     @property
     def parent(self) -> tuple[str, ...]:
@@ -59,6 +69,9 @@ class Workspace:
         #: (holder, layer): multiplying by it sums over the layers of each holder.
         self.members = (np.arange(len(self.space.facies))[:, None] == self.space.holder) * 1.0
         self._graphs: dict[tuple[int, int], Graph] = {}
+        self.own_logs: Sequence[Sequence[Readable]] = ()
+        self.rows = None if problem.makeup is None else RowWeights(problem.rows, problem.makeup)
+        self._edge_rows: dict[Graph, EdgeRows] = {}
 
     def surroundings(self, position: np.ndarray) -> Surroundings:
         """What redrawing the readings needs, at these parameters."""
@@ -70,10 +83,23 @@ class Workspace:
         """The graph for a group of this many chains, with this many points in each slot."""
         if (chains, points) not in self._graphs:
             classes = [colour.sites for colour in self.colouring.colours]
-            self._graphs[chains, points] = build_graph(
-                self.problem.logs, self.problem.codes, classes, chains, points
-            )
+            logs = self.own_logs or [self.problem.logs] * chains
+            self._graphs[chains, points] = build_graph(logs, self.problem.codes, classes, points)
         return self._graphs[chains, points]
+
+    def likeness(self, state: State, graph: Graph) -> np.ndarray | None:
+        """For units: the log weight (edge,) of the rows, under a fresh draw of their makeup."""
+        if self.rows is None:
+            return None
+        if graph not in self._edge_rows:
+            self._edge_rows[graph] = self.rows.on(graph)
+        return self._edge_rows[graph].likeness(*self.rows.draw(state))
+
+    def with_logs(self, logs: Sequence[Sequence[Readable]]) -> Workspace:
+        """The same for one group, whose chains have ``logs`` (chain, site) of their own."""
+        own = copy(self)
+        own.own_logs, own._graphs = logs, {}
+        return own
 
 
 workspace_for = lru_cache(maxsize=1)(Workspace)

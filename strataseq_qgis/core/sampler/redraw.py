@@ -4,6 +4,17 @@ Slots hold the current unlogged contacts and fresh points of density q. Weighing
 slot by ``1 / (points * q)`` makes the choice of a path through the graph a Gibbs step on the model
 extended by the unused points (Carlin and Chib's pseudo-priors). Weights are kept as logs, since
 close neighbours make them underflow.
+
+For the nine edges that ``graph`` lists, let the neighbours give each layer's W the mean m and the
+deviation s, and let w(z) be the W of a thickness z, as a score ``(W - m) / s``. The weights are:
+
+    edges 0, 3, 5   ABSENT       Phi(w(0))
+    edge  1         EXACT        phi(w(d)) / s * dW/dz / (points * q(d))
+    edges 2, 6      UNFINISHED   1 - Phi(w(2)), and for edge 8, 1 - Phi(w(2 - d))
+    edges 4, 7      UNSEEN       1
+
+The backward pass sums, for each stage, the products along all paths from it. The forward pass
+then draws an edge out of each stage that it meets, in proportion to the paths that start with it.
 """
 
 from __future__ import annotations
@@ -43,11 +54,15 @@ class Surroundings(NamedTuple):
     factor: np.ndarray  # (site, 1 + neighbour, field)
 
 
-def redraw_readings(state: State, graph: Graph, around: Surroundings) -> None:
-    """One sweep over all sites."""
+def redraw_readings(
+    state: State, graph: Graph, around: Surroundings, likeness: np.ndarray | None = None
+) -> None:
+    """One sweep over all sites. ``likeness`` (edge,) is a further log weight, that of the rows."""
     sites, layers, chains = state.kind.shape
     given = Conditionals(around.colouring, around.factor, state.latent)
     depth, weights = _weigh(state, graph, around, given.sd)
+    if likeness is not None:
+        np.add(weights.constant, likeness, out=weights.constant)
     chosen = np.empty((sites, layers * chains), dtype=np.intp)
     for colour, batch in zip(around.colouring.colours, graph.batches):
         mean = given.mean(colour)
@@ -88,7 +103,10 @@ def _place_slots(state: State, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
 def _weigh(
     state: State, graph: Graph, around: Surroundings, sd: np.ndarray
 ) -> tuple[np.ndarray, Weights]:
-    """Fill the slots; gives each node's depth, and the weights for this ``sd`` (site, field)."""
+    """Fill the slots; gives each node's depth, and the weights for this ``sd`` (site, field).
+
+    It is ``equation`` in logarithms, with all that it can worked out per cell and not per edge.
+    """
     depth, log_spacing = _place_slots(state, graph)
     ground, level, values = around.ground, around.level, around.values
 
@@ -124,7 +142,8 @@ def _redraw(
     edge = path.reshape(len(path), -1, chains).transpose(1, 0, 2).ravel()
     # Hidden values follow the normal law on their side of the bound, whose mass is the weight.
     score, hidden = score[edge], np.flatnonzero(weights.half[batch.edges][edge] == 0)
-    log_quantile = weight[edge[hidden]] - rng.standard_exponential(len(hidden))
+    log_mass = weight[edge[hidden]] - weights.constant[batch.edges][edge[hidden]]
+    log_quantile = log_mass - rng.standard_exponential(len(hidden))
     score[hidden] = batch.side[edge[hidden]] * ndtri_exp(log_quantile)
     return edge + batch.edges.start, score
 

@@ -42,8 +42,12 @@ def sample(
     executor: Executor | None,
     checkpoint: Checkpoint,
     progress: Progress,
+    contacts: np.ndarray | None = None,
 ) -> Posterior:
-    """Sample the posterior, going on from the checkpoint if it holds this very run."""
+    """Sample the posterior, going on from the checkpoint if it holds this very run.
+
+    Each draw of layers inside units is made for its own ``contacts`` (chain, draw, site, unit).
+    """
     space, end = problem.space(), schedule.warmup + schedule.budget
     snapshot = checkpoint.load()
     if snapshot is None:
@@ -57,10 +61,11 @@ def sample(
         ) as pool:
             while True:
                 report()
-                _run_round(problem, schedule, snapshot, pool, report)
+                _run_round(problem, schedule, snapshot, pool, report, contacts)
                 if snapshot.sweep >= min(snapshot.next_check, end):
                     posterior = _posterior(problem, schedule, space, snapshot)
                     if _finished(posterior.agreement, schedule, snapshot.sweep):
+                        checkpoint.finish(snapshot)
                         return posterior
                     snapshot.next_check = _next_check(schedule, snapshot.sweep)
                 checkpoint.offer(snapshot)
@@ -92,15 +97,35 @@ def _run_round(
     snapshot: Snapshot,
     pool: Executor | None,
     report: partial[None],
+    contacts: np.ndarray | None,
 ) -> None:
     warmup = schedule.warmup
     stop = min(snapshot.sweep + schedule.task, snapshot.next_check, warmup + schedule.budget)
-    tasks = [(problem, state, stop, warmup, snapshot.every) for state in snapshot.states]
+    own = _contacts_of_groups(contacts, schedule, snapshot.sweep, stop)
+    tasks = [
+        (problem, state, stop, warmup, snapshot.every, cuts)
+        for state, cuts in zip(snapshot.states, own)
+    ]
     states, draws = zip(*run_tasks(advance, tasks, pool, report))
     snapshot.states = list(states)
     snapshot.draws += [Draw(*map(np.concatenate, zip(*groups))) for groups in zip(*draws)]
     while len(snapshot.draws) > schedule.most_draws:
         snapshot.draws, snapshot.every = snapshot.draws[1::2], 2 * snapshot.every
+
+
+def _contacts_of_groups(
+    contacts: np.ndarray | None, schedule: Schedule, start: int, stop: int
+) -> list[dict[int, np.ndarray]]:
+    """For each group, the contacts from each sweep on. The first draw's serve the warm-up."""
+    if contacts is None:
+        return [{} for _ in schedule.groups]
+    draws = {
+        sweep: max(0, sweep - schedule.warmup) // schedule.every for sweep in range(start, stop)
+    }
+    return [
+        {sweep: own[:, draw] for sweep, draw in draws.items() if draw != draws.get(sweep - 1)}
+        for own in np.split(contacts, np.cumsum(schedule.groups)[:-1])
+    ]
 
 
 def _posterior(problem: Problem, schedule: Schedule, space: Space, snapshot: Snapshot) -> Posterior:

@@ -7,9 +7,8 @@ same draws everywhere.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from .paths import paths_through
 from .problem import Problem
 
 _CELLS_IN_A_GROUP = 16_000  # of (site, layer, chain): beyond it, arrays gain nothing from length
@@ -19,6 +18,8 @@ _EDGES_TO_A_CELL = 5  # logs with many beds of few facies have far more, and tho
 _MOST_COUNTED = 100  # logs
 _TASK, _PATIENCE, _BUDGET = 600_000, 50_000_000, 100_000_000
 _MOST_DRAWS, _FEWEST_DRAWS, _MOST_STORED = 400, 60, 30_000_000
+_UNITS_WARMUP, _UNITS_PATIENCE, _UNITS_BUDGET = 300, 700, 2000
+_FILLING_WARMUP, _FILLING_EVERY = 200, 3
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,35 @@ def plan(problem: Problem, chains: int | None, draws: int | None, sweeps: int | 
     return Schedule(groups, warmup, budget, patience, task, 1, most_draws, True)
 
 
+def plan_units(
+    problem: Problem, chains: int | None, draws: int | None, sweeps: int | None
+) -> Schedule:
+    """For the contacts between units. Fields are few, so they settle soon."""
+    usual = plan(problem, chains, draws, sweeps)
+    count = sum(usual.groups)
+    few = count * max(len(problem.logs) * len(problem.parent), _edges(problem) // _EDGES_TO_A_CELL)
+    groups = (count,) if few <= _OVERHEAD else usual.groups
+    chosen = replace(usual, groups=groups, warmup=min(usual.warmup, _UNITS_WARMUP))
+    if draws is not None or sweeps is not None:
+        return chosen
+    return replace(
+        chosen,
+        budget=min(usual.budget, _UNITS_BUDGET),
+        patience=min(usual.patience, _UNITS_PATIENCE),
+    )
+
+
+def plan_filling(problem: Problem, chains: int, draws: int, most_warmup: int) -> Schedule:
+    """For the layers inside units: a few sweeps for each kept draw of the contacts.
+
+    Longer runs settle which of two like layers a bed is, which does not change the ground.
+    """
+    usual = plan(problem, chains, draws, _FILLING_EVERY * draws)
+    return replace(usual, warmup=min(most_warmup, _FILLING_WARMUP))
+
+
 def _edges(problem: Problem) -> int:
     """About how many edges the graphs of all logs have."""
     sample = problem.logs[:: math.ceil(len(problem.logs) / _MOST_COUNTED)]
-    counts = [len(paths_through(c.facies, c.open, problem.codes, 1).edges) for c in sample]
+    counts = [len(log.paths(problem.codes, 1).edges) for log in sample]
     return sum(counts) * len(problem.logs) // len(sample)

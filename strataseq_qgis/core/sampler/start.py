@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -10,7 +11,7 @@ from scipy.special import ndtr, ndtri
 from ..model.equation import mean_excess
 from ..model.priors import Prior
 from ..model.space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
-from .paths import Segments, first_reading
+from .paths import Segments
 from .problem import Problem
 from .state import State
 
@@ -43,20 +44,22 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
     All begin with one valid reading. The first sweeps, at the shortest range, forget it.
     """
     rng, space, codes = np.random.default_rng(seed), problem.space(), problem.codes
-    presence, thickness = logged_statistics(problem.logs, codes)
-    tau, mu = initial_values(np.clip(presence, 0.05, 0.95), thickness)
-    typical = np.zeros((COORDINATES, len(space.facies), 1))
-    typical[TAU, :, 0], typical[MU, :, 0] = np.arcsinh(tau[space.facies]), np.log(mu[space.facies])
     if anchors := problem.settings.anchors:
         tau, mu = initial_values(ndtr(-np.array(anchors["tau"])), problem.outline.thickness)
-        typical[TAU, :, 0], typical[MU, :, 0] = np.arcsinh(tau), np.log(mu)
+    else:
+        presence, thickness = logged_statistics(cast("Sequence[Segments]", problem.logs), codes)
+        tau, mu = (
+            a[space.facies] for a in initial_values(np.clip(presence, 0.05, 0.95), thickness)
+        )
+    typical = np.zeros((COORDINATES, len(space.facies), 1))
+    typical[TAU, :, 0], typical[MU, :, 0] = np.arcsinh(tau), np.log(mu)
     typical[ALPHA] = space.place_of(5 * problem.settings.alpha0)
     typical[BETA], typical[NU], typical[MICRO], typical[FILL] = 0, 0.5, 4, 0.5
     noise = rng.standard_normal((COORDINATES, len(space.facies), chains))
     low, high = space.low[:, None, None], space.high[:, None, None] - 1e-6
     position = np.clip(typical + SPREAD[:, None, None] * noise, low, high) * space.free
 
-    readings = [first_reading(log, codes) for log in problem.logs]
+    readings = [log.first_reading(codes) for log in problem.logs]
     depth, kind = (np.repeat(np.array(part)[..., None], chains, axis=2) for part in zip(*readings))
     return State(
         depth=depth,

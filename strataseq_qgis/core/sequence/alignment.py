@@ -232,14 +232,14 @@ def _summary(
     present = np.bincount(layer, minlength=count)
     bottomed = np.bincount(layer[~beds.last | closed[beds.log]], minlength=count)
     mean = np.minimum(
-        _mean_thickness(thickness.sum(axis=0), bottomed, beds.scale), 2 * beds.bottom.max()
+        mean_thickness(thickness.sum(axis=0), bottomed, beds.scale), 2 * beds.bottom.max()
     )
     level = np.average(top, axis=0, weights=seen + _EPSILON)
     parent = tuple(names[code] for code in correlation.parent)
     return Outline(parent, seen.sum(axis=0), present, bottomed, mean, level)
 
 
-def _mean_thickness(metres: np.ndarray, bases: np.ndarray, usual: float) -> np.ndarray:
+def mean_thickness(metres: np.ndarray, bases: np.ndarray, usual: float) -> np.ndarray:
     """Metres drilled for each base met, with the ``usual`` bed counted as half of one more.
 
     The mean is geometric, or that half bed would swamp a thin seam.

@@ -48,8 +48,11 @@ def anchors(found: Outline, thickness: bool = True) -> dict[str, list[float]]:
     Layers of one facies could trade places, and each chain would settle on its own numbering.
     Saying which is the thick sheet and which the thin lens gives a layer one meaning in all chains.
     """
-    if found.seen[0] < FEWEST_LOGS:
-        return {}
+    return anchors_of(found, thickness) if found.seen[0] >= FEWEST_LOGS else {}
+
+
+def anchors_of(found: Outline, thickness: bool) -> dict[str, list[float]]:
+    """The anchors, however few the logs."""
     tau = -ndtri((found.present + 0.5) / (found.seen + 1))
     spread = np.sqrt(_SPREAD**2 + 1 / np.maximum(found.seen, 1))
     # A layer that no log lacks may have any tau below that: the more even, the lower.

@@ -89,9 +89,7 @@ def check_parent(parent: Sequence[str], ids: Sequence[str], logs: Sequence[Log])
     insertions = _insertions(parent, [bed.facies for bed in beds])
     bed = beds[insertions[0][1]]
     why = "is out of order" if bed.facies in parent else "is not in the sequence"
-    mended = list(parent)
-    for place, index in reversed(insertions):
-        mended.insert(place, beds[index].facies)
+    mended = widened(parent, [bed.facies for bed in beds])
     steps = " and ".join(
         f'"{beds[index].facies}" {_place_name(parent, place)}' for place, index in insertions
     )
@@ -109,6 +107,14 @@ def holds(parent: Sequence[object], facies: Iterable[object]) -> bool:
     """Whether these facies, as names or codes, are some of the parent's layers, in order."""
     layers = iter(parent)
     return all(one in layers for one in facies)
+
+
+def widened(parent: Sequence[str], facies: Sequence[str]) -> list[str]:
+    """The parent sequence with the fewest layers added that let it hold these facies."""
+    wider = list(parent)
+    for place, index in reversed(_insertions(parent, facies)):
+        wider.insert(place, facies[index])
+    return wider
 
 
 def _insertions(parent: Sequence[object], log: Sequence[object]) -> list[tuple[int, int]]:

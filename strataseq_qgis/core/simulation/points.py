@@ -47,8 +47,12 @@ def facies_probability(
     seed: int | None = None,
     samples: int = SAMPLES,
     progress: Progress | None = None,
+    classes: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Probability (point, depth, facies) at ``depths``, which are (depth,) or (point, depth)."""
+    """Probability (point, depth, facies) at ``depths``, which are (depth,) or (point, depth).
+
+    ``classes`` (layer,) numbers something else of each layer to count by, such as its unit.
+    """
     points = as_points(xy)
     below = np.atleast_1d(np.asarray(depths, dtype=float))
     if below.shape[:-1] not in ((), (len(points),)) or np.isnan(below).any():
@@ -59,7 +63,7 @@ def facies_probability(
     below = np.broadcast_to(below, (len(points), below.shape[-1]))
     probabilities = Profiles(model, seed, samples, at_sites)
     with one_blas_thread():
-        return probabilities.at(points, elevation, below, progress or silent)
+        return probabilities.at(points, elevation, below, progress or silent, classes)
 
 
 def checked_count(realisations: int) -> int:

@@ -1,4 +1,4 @@
-"""The probability of each facies at points, from each point's own kriging distribution.
+"""Equally likely *profiles* of the ground at points, from each point's own kriging distribution.
 
 Given a posterior draw, the W of the layers at one point are independent normals. So no field need
 be simulated: every point takes the same stratified normal scores, which also keeps maps smooth.
@@ -13,11 +13,12 @@ from scipy.linalg import solve_triangular
 from scipy.special import ndtri
 
 from ..model.covariance import factor
+from ..model.equation import lay
 from ..model.stored import StoredFit
 from ..numerics.patches import Patch
 from ..numerics.products import product
 from ..progress import Progress, part, silent
-from .realisations import Draws, checked_seed, lay, spread_draws
+from .realisations import Draws, checked_seed, spread_draws
 from .sites import FittedGround, Sites
 
 #: Profiles of ground drawn at each point. The standard error of a probability is 0.011 at most.
@@ -29,7 +30,7 @@ _STACKED_AT_ONCE = 65_536  # samples x points
 
 
 class Profiles:
-    """Facies probabilities of a model, for any points."""
+    """Profiles of a model, and the probabilities that they give, for any points."""
 
     def __init__(
         self,
@@ -46,17 +47,27 @@ class Profiles:
         self._fitted_ground = FittedGround(model, site_ground)
         self._sites = Sites.of(model)
         self._patches = self._sites.patches()
-        self._level, self._max_depth = model.level, model.max_depth
-        self._facies_of = np.array([model.facies.index(name) for name in model.parent])
+        self._level, self._frame, self._max_depth = model.level, model.frame, model.max_depth
+        self._facies_of = model.facies_of
         self._scores = _latin_hypercube(seed, len(model.parent), -(-samples // count), count)
 
     def at(
-        self, xy: np.ndarray, ground: np.ndarray, depths: np.ndarray, progress: Progress = silent
+        self,
+        xy: np.ndarray,
+        ground: np.ndarray,
+        depths: np.ndarray,
+        progress: Progress = silent,
+        classes: np.ndarray | None = None,
     ) -> np.ndarray:
-        """Probability (point, depth, facies) at ``depths`` (point, depth)."""
-        probability = np.empty((*depths.shape, self._facies_of.max() + 1))
+        """Probability (point, depth, facies) at ``depths`` (point, depth).
+
+        ``classes`` (layer,) numbers something else of each layer to count by, such as its unit.
+        """
+        classes = self._facies_of if classes is None else classes
+        members = np.eye(classes.max() + 1)[classes]
+        probability = np.empty((*depths.shape, members.shape[1]))
         for rows, bases in self._blocks(xy, ground, progress):
-            probability[rows] = self._shares(bases, depths[rows])
+            probability[rows] = np.tensordot(self._shares(bases, depths[rows]), members, (0, 0))
         probability[(depths < 0) | (depths > self._max_depth)] = 0
         return probability
 
@@ -124,29 +135,32 @@ class Profiles:
         bases = np.empty((layers, len(ground), repeats, draws), np.float32)
         depth = np.zeros(bases.shape[1:], np.float32)
         floor = np.float32(self._max_depth + 1)  # so that no stack runs away
-        for layer in range(layers):
+
+        def own(layer: int, top: np.ndarray) -> np.ndarray:
             latent = np.ascontiguousarray(sd[layer])[:, None] * self._scores[layer]
             latent += np.ascontiguousarray(mean[layer])[:, None]
             parameters = {n: v[:, layer] for n, v in self._draws.parameters.items()}
             height = (ground - self._level[layer])[:, None, None]
-            base = depth + lay(latent, depth, height, parameters)
-            depth = np.minimum(base, floor, out=bases[layer])
+            return lay(latent, top, height, parameters)
+
+        confined = self._frame.confine(own)
+        for layer in range(layers):
+            depth = np.minimum(depth + confined(layer, depth), floor, out=bases[layer])
         return bases.reshape(layers, len(ground), -1)
 
     def _shares(self, bases: np.ndarray, depths: np.ndarray) -> np.ndarray:
-        """The share (point, depth, facies) of samples. A contact belongs to the layer below it."""
+        """The share (layer, point, depth) of samples. A contact belongs to the layer below it."""
         passed = np.empty((len(bases), *depths.shape))  # samples whose layer ends at or above
         if depths.shape[1] <= 24:
-            for profile, depth in enumerate(depths.astype(bases.dtype).T):
-                passed[..., profile] = (
+            for place, depth in enumerate(depths.astype(bases.dtype).T):
+                passed[..., place] = (
                     (bases <= depth[:, None]).view(np.uint8).sum(2, dtype=np.uint32)
                 )
         else:
             ordered, wanted = np.sort(bases), depths.astype(bases.dtype)
             for layer, point in np.ndindex(bases.shape[:2]):
                 passed[layer, point] = ordered[layer, point].searchsorted(wanted[point], "right")
-        inside = -np.diff(passed, axis=0, prepend=bases.shape[2]) / bases.shape[2]
-        return np.tensordot(inside, np.eye(self._facies_of.max() + 1)[self._facies_of], (0, 0))
+        return -np.diff(passed, axis=0, prepend=bases.shape[2]) / bases.shape[2]
 
 
 def _latin_hypercube(seed: int, layers: int, repeats: int, draws: int) -> np.ndarray:

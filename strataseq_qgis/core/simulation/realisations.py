@@ -7,7 +7,7 @@ a virtual borehole and any tile of any raster show the same ground.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Integral
@@ -42,7 +42,9 @@ class Draws:
         parameters = {name: value[index].astype(float) for name, value in model.parameters.items()}
         latent = model.latent[index].astype(float)
         logged = len(model.boreholes)
-        at_outcrops = stack(latent[:, logged:], model.ground[logged:], parameters, model.level)
+        at_outcrops = stack(
+            latent[:, logged:], model.ground[logged:], parameters, model.level, frame=model.frame
+        )
         return cls(
             parameters,
             np.ascontiguousarray(latent.transpose(0, 2, 1)),
@@ -180,7 +182,9 @@ class Realisations:
         latent, ground = self.latent(xy, progress), self.fitted_ground(xy, ground)
         # Under a negative gamma a stack can run away, far below the depth at which it is cut.
         with np.errstate(over="ignore", invalid="ignore"):
-            thickness = stack(latent, ground, self.draws.parameters, self.model.level)
+            thickness = stack(
+                latent, ground, self.draws.parameters, self.model.level, frame=self.model.frame
+            )
         # Rounding in W is centimetres of thickness under a small beta, so sites take their own.
         rows, sites = self.sites.coincident(xy)
         thickness[:, rows] = self.draws.thickness[:, sites]
@@ -192,27 +196,3 @@ def cut(thickness: np.ndarray, max_depth: float) -> np.ndarray:
     top = np.zeros(thickness.shape)
     np.cumsum(thickness[..., :-1], axis=-1, out=top[..., 1:])
     return np.fmin(thickness, np.fmax(max_depth - top, 0))
-
-
-def lay(
-    latent: np.ndarray, depth: np.ndarray, height: np.ndarray, parameters: Mapping[str, np.ndarray]
-) -> np.ndarray:
-    """One layer's thickness from its W: a step of ``stack`` for bulk float32 work.
-
-    ``depth`` is that of the layer's top, and ``height`` that of the ground above the layer's level.
-    """
-    tau, gamma, mu, beta = (np.float32(parameters[n]) for n in ("tau", "gamma", "mu", "beta"))
-    excess = latent - tau
-    if gamma.any():
-        raised = np.float32(height) - depth
-        raised *= gamma
-        excess += raised
-    present = excess > 0
-    # The logarithm and exponential of ordinary numbers are vectorised on more processors than the
-    # power is, and far faster than the power of zero.
-    thickness = np.log(np.maximum(excess, np.float32(1e-9), out=excess), out=excess)
-    thickness *= beta
-    np.exp(thickness, out=thickness)
-    thickness *= mu
-    thickness *= present
-    return thickness

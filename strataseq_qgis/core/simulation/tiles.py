@@ -16,13 +16,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..model.equation import UnitFrame, lay
 from ..numerics.patches import Patch
 from ..numerics.products import blas_is_shadowed
 from ..parallel import available_cores, one_blas_thread, run_tasks, workers
 from ..progress import Progress, part
 from .grid import Grid, Window
 from .kriging import KrigedPatch
-from .realisations import Realisations, Recipe, lay
+from .realisations import Realisations, Recipe
 
 STATISTICS = ("mean", "sd", "p10", "p50", "p90")
 _QUANTILES = (0.1, 0.5, 0.9)
@@ -43,6 +44,7 @@ class Tile:
     patches: list[KrigedPatch]
     ground: np.ndarray  # (cell,) as levelling sees it
     level: np.ndarray  # (layer,)
+    frame: UnitFrame
     max_depth: float
     site_cells: np.ndarray  # (site,) the cells whose centre is a site, counted row by row
     site_thickness: np.ndarray  # (realisation, site, layer)
@@ -211,6 +213,7 @@ def _tile(
         patches=patches,
         ground=realisations.fitted_ground(centres, ground[window].ravel()),
         level=realisations.model.level,
+        frame=realisations.model.frame,
         max_depth=realisations.model.max_depth,
         site_cells=cells,
         site_thickness=realisations.draws.thickness[:, sites],
@@ -263,9 +266,14 @@ def _layers(
     ground = tile.ground[block]
     sites = np.flatnonzero((tile.site_cells >= block.start) & (tile.site_cells < block.stop))
     top, floor = np.zeros((len(latent), len(ground)), np.float32), np.float32(tile.max_depth)
-    for layer, level in enumerate(tile.level):
+
+    def own(layer: int, top: np.ndarray) -> np.ndarray:
         parameters = {name: value[:, layer, None] for name, value in tile.recipe.parameters.items()}
-        thickness = lay(latent[:, layer, block], top, ground - level, parameters)
+        return lay(latent[:, layer, block], top, ground - tile.level[layer], parameters)
+
+    confined = tile.frame.confine(own)
+    for layer in range(len(tile.level)):
+        thickness = confined(layer, top)
         thickness[:, tile.site_cells[sites] - block.start] = tile.site_thickness[:, sites, layer]
         base = top + thickness
         if base.max() > floor:

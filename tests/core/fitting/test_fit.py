@@ -8,7 +8,7 @@ import pytest
 
 from helpers import PARENT, log_of, synthetic_boreholes
 from strataseq_qgis import Boreholes, InputError, Interval, Outcrops, fit
-from strataseq_qgis.core.fitting import fit as fitting
+from strataseq_qgis.core.fitting import layers
 from strataseq_qgis.core.sampler import runner
 from strataseq_qgis.core.sampler.convergence import Agreement
 from strataseq_qgis.core.sampler.schedule import plan
@@ -182,7 +182,7 @@ def test_only_disputed_thicknesses_get_the_whole_budget(monkeypatch, shares, swe
         return replace(plan(*given), patience=600, budget=1000)
 
     left = list(shares)  # for the checks at 400, 500, 625, 781, 800, 1000 and 1200 sweeps
-    monkeypatch.setattr(fitting, "plan", shorter)
+    monkeypatch.setattr(layers, "plan", shorter)
     monkeypatch.setattr(runner, "agreement", lambda *_: Agreement(2, 5, left.pop(0), False))
     model = fit(synthetic_boreholes(3, ("fill",)), preset="published", nu=0.5, chains=2, seed=1)
     assert (model.run.warmup + model.run.sweeps, left) == (sweeps, [])
