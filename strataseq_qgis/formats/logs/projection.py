@@ -14,6 +14,8 @@ from .findings import Journal, quoted
 
 _DEGREE = 111_320.0  # metres, at most
 _MOST_DISTORTION = 0.01
+# For rough places and scales. A change of datum may need a grid that cannot be fetched offline.
+_NO_DATUM = "+ellps=WGS84"
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def to_metres(xy: np.ndarray, frame: Frame, journal: Journal) -> tuple[np.ndarra
     centre = np.sort(xy, axis=0)[len(xy) // 2]
     lon, lat = _locate(centre, frame)
     local = _reference(f"EPSG:{_utm_code(lon, lat)}")
-    if not frame.geographic and own == 1.0 and _is_true_to_scale(source, local, centre):
+    if not frame.geographic and own == 1.0 and _is_true_to_scale(source, centre, lon, lat):
         _warn_of_degrees(xy, frame, journal)
         return xy, frame.crs
     journal.remark(
@@ -109,7 +111,9 @@ def _name(reference: Any) -> str:
 
 
 def _locate(centre: np.ndarray, frame: Frame) -> tuple[float, float]:
-    lon, lat = _transform(centre[None], frame.reference, _reference("EPSG:4326"))[0]
+    lon, lat = _transform(centre[None], frame.reference, _reference(f"+proj=longlat {_NO_DATUM}"))[
+        0
+    ]
     if not (abs(lon) <= 360 and abs(lat) <= 90):
         raise InputError(
             f"Coordinates such as ({centre[0]:.10g}, {centre[1]:.10g}) cannot be in "
@@ -124,9 +128,10 @@ def _utm_code(lon: float, lat: float) -> int:
     return (32600 if lat >= 0 else 32700) + zone
 
 
-def _is_true_to_scale(source: Any, local: Any, centre: np.ndarray) -> bool:
+def _is_true_to_scale(source: Any, centre: np.ndarray, lon: float, lat: float) -> bool:
     if "Pseudo-Mercator" in source.GetName():
         return False
+    local = _reference(f"+proj=aeqd +lon_0={lon} +lat_0={lat} {_NO_DATUM}")
     corners = _transform(centre + np.array([[0, 0], [100, 0], [0, 100]]), source, local)
     scale = np.hypot(*(corners[1:] - corners[0]).T) / 100
     return not np.any(np.abs(scale - 1) > _MOST_DISTORTION)

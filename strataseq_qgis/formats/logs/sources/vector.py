@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ....core.errors import InputError
+from ....fallbacks import gdal_options
 from ..table import Line, Point, Table, as_text, check_rows, from_lines, header_score
 from .text import check_size
 
@@ -50,20 +51,14 @@ def read_vector(path: Path, wanted: str = "", arrange: Arrange = from_lines) -> 
             "Python of QGIS, or save the table as CSV."
         ) from None
     _check_unpacked_size(path)
-    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in _AS_TYPED}
     try:
-        for name, value in _AS_TYPED.items():
-            gdal.SetThreadLocalConfigOption(name, value)
-        with quiet_gdal():
+        with gdal_options(_AS_TYPED), quiet_gdal():
             return _tables(gdal, path, wanted, arrange)
     except (RuntimeError, UnicodeError) as error:
         raise InputError(
             f"{path.name} cannot be read as a table or a vector file ({error}). It may be "
             "damaged or cut short: save it again, as CSV, xlsx or GeoPackage."
         ) from None
-    finally:
-        for name, value in before.items():
-            gdal.SetThreadLocalConfigOption(name, value)
 
 
 def _check_unpacked_size(path: Path) -> None:
