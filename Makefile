@@ -7,8 +7,7 @@ BUILD ?= build
 DIST ?= dist
 PROFILE ?= default
 CHROOT ?= /var/tmp/strataseq-debian-13
-OLDEST ?= /var/tmp/strataseq-oldest
-QGIS_344 ?= /var/tmp/strataseq-qgis-3.44
+ENVIRONMENTS ?= /var/tmp/strataseq-environments
 # The processes among which the files of tests are shared out; 0 runs them in pytest's own.
 WORKERS ?= 2
 # More arguments for pytest or a study, as in `make test ARGS="-k staging"`.
@@ -26,10 +25,10 @@ PACKAGES := libopenblas0-pthread qgis python3-qgis qgis-providers python3-gdal p
 	$(FOR_FIGURES)
 PYTEST := -m pytest --numprocesses $(WORKERS) --dist loadfile
 # The libraries of QGIS's bundle for macOS. pip is told of numpy so that it leaves it alone.
-IN_OLDEST := bash scripts/conda_env.sh $(OLDEST) "python=3.9 gdal=3.3.2 numpy=1.20" \
+IN_OLDEST := bash scripts/conda_env.sh $(ENVIRONMENTS) "python=3.9 gdal=3.3.2 numpy=1.20" \
 	"numpy<1.21 scipy==1.5.4 matplotlib==3.3.3 pyparsing==2.4.7 distributed==2022.12.0 \
 	pytest pytest-xdist"
-IN_QGIS_344 := bash scripts/conda_env.sh $(QGIS_344) "qgis=3.44 scipy matplotlib-base" \
+IN_QGIS_344 := bash scripts/conda_env.sh $(ENVIRONMENTS) "qgis=3.44 scipy matplotlib-base" \
 	"pytest pytest-qt pytest-xdist distributed"
 
 .PHONY: help setup packages demo zip install wheel lint test test-newest test-install \
