@@ -18,7 +18,7 @@ from ..numerics.patches import spacing
 from ..sequence.alignment import Outline
 from .contacts.makeup import Makeup
 from .contacts.pieces import Pieces
-from .contacts.rows import Rows
+from .contacts.rows import RowLog
 from .paths import GAP, TOUCHING, Readable, Segments
 from .problem import Problem
 
@@ -31,7 +31,7 @@ def pose(
     settings: Settings,
     neighbours: int | None = None,
     *,
-    rows: Sequence[Rows] = (),
+    rows: Sequence[RowLog] = (),
     makeup: Makeup | None = None,
     pieces: Sequence[Pieces] = (),
 ) -> tuple[Problem, np.ndarray]:

@@ -15,7 +15,7 @@ from ..model.settings import Settings
 from ..model.space import Space
 from ..sequence.alignment import Outline
 from .contacts.makeup import EdgeRows, Makeup, RowWeights
-from .contacts.rows import Rows
+from .contacts.rows import RowLog
 from .graph import Graph, build_graph
 from .neighbours import Colouring
 from .paths import Readable
@@ -37,7 +37,7 @@ class Problem:
     micro_range: float = field(compare=False)
     #: With units, the logs as rows. The layers are then the units if ``makeup`` is given too, and
     #: else those inside the units, of which ``closing`` has each one's last.
-    rows: tuple[Rows, ...] = field(default=(), compare=False)
+    rows: tuple[RowLog, ...] = field(default=(), compare=False)
     makeup: Makeup | None = field(default=None, compare=False)
     closing: tuple[int, ...] = field(default=(), compare=False)
 

@@ -15,7 +15,7 @@ from ..data.evidence import Evidence
 from ..data.limits import check_parent_length
 from ..progress import Progress, part
 from ..sampler.contacts.pieces import SNAP, Pieces, pieces_of
-from ..sampler.contacts.rows import Rows
+from ..sampler.contacts.rows import RowLog
 from ..sampler.paths import GAP
 from ..sequence.alignment import Outline, outline
 from ..sequence.layering import choose_layers
@@ -28,7 +28,7 @@ class Filling(NamedTuple):
 
     outline: Outline  # of all units' layers, from the top down
     unit_of: np.ndarray  # (layer,)
-    rows: tuple[Rows, ...]
+    rows: tuple[RowLog, ...]
     pieces: tuple[Pieces, ...]  # each log under its likeliest reading
     notes: tuple[str, ...]
 
@@ -68,7 +68,7 @@ def fill_units(
     return Filling(whole, np.repeat(np.arange(len(column)), counts), rows, likeliest, tuple(notes))
 
 
-def _distinct_cuts(log: Rows, bases: np.ndarray) -> list[list[float]]:
+def _distinct_cuts(log: RowLog, bases: np.ndarray) -> list[list[float]]:
     """One draw of ``bases`` (draw, unit) for each way to share out the rows, commonest first."""
     depths = np.array(log.depths)
     way = depths.searchsorted(bases - SNAP) + depths.searchsorted(bases + SNAP, side="right")

@@ -12,7 +12,7 @@ from ..data.boreholes import Coded, Log
 from ..data.column import Unit
 from ..data.evidence import Evidence
 from ..sampler.contacts.makeup import UNLISTED, Makeup
-from ..sampler.contacts.rows import UNCODED, UNDESCRIBED, Rows
+from ..sampler.contacts.rows import UNCODED, UNDESCRIBED, RowLog
 from ..sampler.paths import GAP, TOUCHING
 from ..sampler.state import ABSENT, EXACT, UNSEEN
 from ..sequence.alignment import Outline, mean_thickness
@@ -29,7 +29,7 @@ _LOOSE = 1.0  # the least spread of a unit's anchors
 class Framing(NamedTuple):
     """The problem of the contacts, site by site in the order of the evidence."""
 
-    rows: tuple[Rows, ...]
+    rows: tuple[RowLog, ...]
     facies: tuple[str, ...]  # what the rows' facies codes stand for
     makeup: Makeup
     outline: Outline
@@ -49,7 +49,7 @@ def frame_units(
     places = {code: place for place, unit in enumerate(column) for code in unit.codes}
     sites = zip_longest(evidence.logs, evidence.codes, evidence.breaks, fillvalue=())
     rows = [
-        Rows(
+        RowLog(
             *_segments(log, codes, breaks, end, numbers, places), end is None, bottomless, only_tops
         )
         for (log, codes, breaks), end in zip(sites, evidence.ends)
@@ -72,7 +72,7 @@ def _segments(
     numbers: Mapping[str, int],
     places: Mapping[str, int],
 ) -> tuple[tuple[int, ...], tuple[int, ...], tuple[float, ...]]:
-    """The facies, codes and depths of ``Rows``."""
+    """The facies, codes and depths of ``RowLog``."""
     bounds = [0.0, end or 0.0, *(depth for row in (*log, *codes) for depth in row[:2])]
     if not max(bounds):  # an outcrop
         return (numbers[log[0].facies],), (UNCODED,), (0.0, 0.0)
@@ -111,7 +111,7 @@ def _concentration(column: Sequence[Unit], facies: Sequence[str]) -> np.ndarray:
     return weights
 
 
-def _coded_shares(rows: Sequence[Rows], makeup: Makeup) -> np.ndarray:
+def _coded_shares(rows: Sequence[RowLog], makeup: Makeup) -> np.ndarray:
     """log theta (unit, facies) as the coded rows alone have it."""
     counts = makeup.concentration.copy()
     pairs = [pair for log in rows for pair in zip(log.codes, log.facies) if min(pair) >= 0]
@@ -120,7 +120,7 @@ def _coded_shares(rows: Sequence[Rows], makeup: Makeup) -> np.ndarray:
 
 
 def _guess(
-    log: Rows, log_share: np.ndarray, scale: float
+    log: RowLog, log_share: np.ndarray, scale: float
 ) -> tuple[tuple[float, ...], tuple[int, ...]]:
     """The depths and kinds of the reading that best suits the rows' facies."""
     units, facies = len(log_share), np.array(log.facies)

@@ -18,7 +18,7 @@ from scipy.special import logsumexp
 from ..graph import Graph
 from ..paths import GAP
 from ..state import UNFINISHED, State
-from .rows import Rows
+from .rows import RowLog
 
 #: A row of a facies that its unit may not hold weighs exp(-(first + second * length / scale)).
 #: If that did not grow with the length, a thick rock could go to the sand above it for one fine.
@@ -35,7 +35,7 @@ class Makeup(NamedTuple):
 class RowWeights:
     """The segments of all logs, end to end. Each log is closed by one more, of no length."""
 
-    def __init__(self, logs: Sequence[Rows], makeup: Makeup) -> None:
+    def __init__(self, logs: Sequence[RowLog], makeup: Makeup) -> None:
         self.makeup, counts = makeup, [len(log.depths) for log in logs]
         self.first = np.cumsum([0, *counts])  # (site + 1,) each log's first segment
         self._site = np.repeat(np.arange(len(logs)), counts)

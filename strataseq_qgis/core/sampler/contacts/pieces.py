@@ -14,7 +14,7 @@ import numpy as np
 
 from ..paths import GAP, Paths, Segments, paths_through
 from ..state import UNSEEN
-from .rows import Rows
+from .rows import RowLog
 
 SNAP = 1e-7  # metres by which summed thicknesses may miss the bound of a row
 
@@ -48,7 +48,7 @@ class Pieces(NamedTuple):
         return depth, kind
 
 
-def pieces_of(rows: Rows, bases: Sequence[float], closing: tuple[int, ...]) -> Pieces:
+def pieces_of(rows: RowLog, bases: Sequence[float], closing: tuple[int, ...]) -> Pieces:
     """Cut a log at the depths of the units' ``bases``, which may lie below its end."""
     if not rows.depths[-1]:  # an outcrop
         met = next(unit for unit, base in enumerate(bases) if base > 0)

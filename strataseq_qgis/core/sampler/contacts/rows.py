@@ -20,7 +20,7 @@ UNDESCRIBED = -2  # the facies of a row that has only a code
 UNCODED = -1
 
 
-class Rows(NamedTuple):
+class RowLog(NamedTuple):
     """A log as logged: *segments* that touch, from the ground down, each a row or a gap."""
 
     facies: tuple[int, ...]  # (segment,) a facies' code, GAP or UNDESCRIBED
