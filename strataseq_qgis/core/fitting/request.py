@@ -42,7 +42,7 @@ class Request:
 
 
 def wanted_units(units: Any, request: Request) -> Any:
-        """Checked settings. Priors that were not given take their scales from the site."""
+    """The keyword ``units``, with None made False where other choices ask for plain layers."""
     chosen = request.chosen
     rivals = {
         "a typed parent sequence": request.parent is not None,
