@@ -161,7 +161,7 @@ def write_excel(path, **sheets):
     space = "http://schemas.openxmlformats.org"
     main, link = f"{space}/spreadsheetml/2006/main", f"{space}/officeDocument/2006/relationships"
     listed = links = ""
-    with zipfile.ZipFile(path, "w") as book:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as book:
         for at, (name, rows) in enumerate(sheets.items(), start=1):
             numbered = rows.items() if isinstance(rows, dict) else enumerate(rows, start=1)
             body = "".join(_excel_row(*row) for row in numbered)
