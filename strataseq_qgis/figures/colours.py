@@ -1,18 +1,20 @@
-"""The colours of facies and layers, the same on maps, in sections and in the report."""
+"""The colours of units, facies and layers, the same on maps, in sections and in the report."""
 
 from __future__ import annotations
 
 import colorsys
 import json
+import math
 import re
 import unicodedata
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
+from ..core.data.column import Unit
 from ..core.errors import InputError
 from ..paths import resource
 
@@ -21,6 +23,8 @@ BELOW_MODEL = "#d4d4d4"
 
 _APART = 32.0  # the least distance in RGB between the colours of two facies
 _SHADE = 0.22  # how far the layers of one facies go towards white and towards black
+_UNITS_APART = 26.0  # the least difference in CIELAB between the colours of two units
+_NEIGHBOURS_APART = 34.0  # and between those of a unit and the next
 
 
 def facies_colours(
@@ -57,6 +61,64 @@ def layer_colours(parent: Sequence[str], overrides: Mapping[str, str] | None = N
         amount = np.linspace(-reach, reach, count)[list(parent[:layer]).count(name)]
         shades.append(_hex(_shade(_rgb(colours[name]), amount)))
     return shades
+
+
+def unit_colours(
+    column: Sequence[Unit], overrides: Mapping[str, str] | None = None
+) -> dict[str, str]:
+    """``#rrggbb`` by unit, from the top down: the column's, else the user's, else a customary one.
+
+    Units fill whole maps and sections, so a second clay gets another hue, not another shade.
+    Changing one unit through ``overrides`` leaves the others as they were.
+    """
+    taken = {place: _rgb(unit.colour) for place, unit in enumerate(column) if unit.colour}
+    palette = [_rgb(colour) for colour in _table()["units"]]
+    customary = [_customary_of_unit(unit.name) for unit in column]
+    for place, colour in enumerate(customary):
+        if place not in taken and colour is not None and _clearance(colour, place, taken) >= 0.6:
+            taken[place] = colour
+    for place, colour in enumerate(customary):
+        if place not in taken:
+            liked = palette if colour is None else sorted(palette, key=partial(_gap, colour))
+            liked = [_shade(other, amount) for amount in (0, -0.4, 0.2) for other in liked]
+            taken[place] = max(liked, key=partial(_clearance, place=place, taken=taken))
+    chosen = {name: _rgb(colour) for name, colour in (overrides or {}).items()}
+    return {
+        unit.name: _hex(taken[place] if unit.colour else chosen.get(unit.name, taken[place]))
+        for place, unit in enumerate(column)
+    }
+
+
+def _customary_of_unit(name: str) -> np.ndarray | None:
+    """Light enough for lines and names to show on it: Coal Measures are not all coal."""
+    colour = _customary(name)
+    if colour is None:
+        return None
+    return _towards(colour, np.full(3, 255.0), max(0.0, 1 - 45 / (100 - _lab(*colour)[0])))
+
+
+def _clearance(colour: np.ndarray, place: int, taken: Mapping[int, np.ndarray]) -> float:
+    """1 if a unit's colour is as far from those of the other units as it should be, else less."""
+    shares = [
+        _gap(colour, other) / (_NEIGHBOURS_APART if abs(its - place) == 1 else _UNITS_APART)
+        for its, other in taken.items()
+    ]
+    return min(1.0, 2 * _gap(colour, _rgb(BELOW_MODEL)) / _UNITS_APART, *shares)
+
+
+def _gap(one: np.ndarray, other: np.ndarray) -> float:
+    return math.dist(_lab(*one), _lab(*other))
+
+
+@lru_cache(maxsize=256)
+def _lab(*channels: float) -> tuple[float, ...]:
+    """CIELAB, in which distances are as the eye sees them, from sRGB."""
+    share = np.array(channels) / 255
+    linear = np.where(share > 0.04045, ((share + 0.055) / 1.055) ** 2.4, share / 12.92)
+    to_white = [[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]]
+    xyz = linear @ np.transpose(to_white)
+    roots = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116)
+    return tuple([[0, 116, 0], [500, -500, 0], [0, 200, -200]] @ roots - [16, 0, 0])
 
 
 def ornament(facies: str) -> str:

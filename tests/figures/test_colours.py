@@ -3,8 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
+from strataseq_qgis.core.data.column import Unit
+from strataseq_qgis.core.data.names import as_written
 from strataseq_qgis.core.errors import InputError
-from strataseq_qgis.figures.colours import facies_colours, layer_colours, ornament
+from strataseq_qgis.figures.colours import facies_colours, layer_colours, ornament, unit_colours
 
 
 def rgb(colour):
@@ -97,3 +99,29 @@ def test_an_override_changes_only_its_facies():
     }
     with pytest.raises(InputError, match="#rrggbb"):
         facies_colours(["clay"], {"clay": '"><script>'})
+
+
+def test_three_clays_on_top_of_each_other_differ_in_hue():
+    colours = unit_colours([Unit(name) for name in ("Pelaw Clay", "Laminated Clay", "Gault Clay")])
+    assert colours["Pelaw Clay"] == alone("clay")
+    tints = [rgb(colour) - rgb(colour).mean() for colour in colours.values()]
+    assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(tints, 2)) > 35
+
+
+def test_a_long_column_of_codes_has_no_colour_twice():
+    assert len(set(unit_colours([Unit(f"U{number}") for number in range(30)]).values())) == 30
+
+
+def test_the_column_s_colour_comes_first_then_the_user_s_then_the_custom():
+    column = [Unit("Fill", colour="#112233"), Unit("Peat"), Unit("Chalk")]
+    assert unit_colours(column, {"Fill": "#ff0000", "Peat": "#00FF00"}) == {
+        "Fill": "#112233",
+        "Peat": "#00ff00",
+        "Chalk": alone("chalk"),
+    }
+
+
+def test_names_are_shown_as_people_write_them():
+    logged = ["made_ground", "clay", "AA", "qh", "ku_1", "Tyne and Wear", "London_Clay", "粘土层"]
+    shown = ["Made ground", "Clay", "AA", "qh", "ku_1", "Tyne and Wear", "London Clay", "粘土层"]
+    assert [as_written(name) for name in logged] == shown
