@@ -1,7 +1,7 @@
 """Make resources/demo_site.gpkg: boreholes drilled in one unconditional simulation, and a line.
 
 Run it with the venv's Python. The boreholes are those of the algorithm ``syntheticsite`` with its
-default layers and SEED=6.
+default layers and SEED=6. Some of them also name the unit of each interval.
 """
 
 import sys
@@ -24,7 +24,11 @@ FIELDS = {
     "top": ogr.OFTReal,
     "bottom": ogr.OFTReal,
     "facies": ogr.OFTString,
+    "unit": ogr.OFTString,
 }
+#: The unit of each layer of the flood plain. Two of them hold clay, so facies alone is not enough.
+UNITS = ("Made Ground", *["Alluvium"] * 2, *["Terrace Deposits"] * 2, "Till", "Bedrock")
+CODED = (2, 3, 6, 9, 11, 14, 17, 19, 22, 24, 27, 30)  # the numbers of the boreholes with units
 LINE_THROUGH = ("BH03", "BH11", "BH15", "BH17", "BH20")
 
 
@@ -42,13 +46,24 @@ def add_layer(package, name, kind, fields, rows):
         layer.CreateFeature(feature)
 
 
+def units_of(log, thickness):
+    """The true unit of each interval."""
+    middles = [(top + bottom) / 2 for top, bottom, _ in log]
+    return [UNITS[layer] for layer in thickness.cumsum().searchsorted(middles)]
+
+
 def write(path):
-    site = drill(SyntheticSite(FLOOD_PLAIN, FLOOD_PLAIN_EXTENT, SEED), DRILLING)
+    truth = SyntheticSite(FLOOD_PLAIN, FLOOD_PLAIN_EXTENT, SEED)
+    site = drill(truth, DRILLING)
+    units = [
+        units_of(log, thickness) if number in CODED else [None] * len(log)
+        for number, (log, thickness) in enumerate(zip(site.logs, truth.thickness(site.xy)), start=1)
+    ]
     places = {name: f"{x} {y}" for name, (x, y) in zip(site.ids, site.xy)}
     intervals = [
-        (f"POINT ({places[name]})", (name, float(ground), *interval))
-        for name, ground, log in zip(site.ids, site.ground, site.logs)
-        for interval in log
+        (f"POINT ({places[name]})", (name, float(ground), *interval, unit))
+        for name, ground, log, own in zip(site.ids, site.ground, site.logs, units)
+        for interval, unit in zip(log, own)
     ]
     line = f"LINESTRING ({', '.join(places[name] for name in LINE_THROUGH)})"
     package = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))

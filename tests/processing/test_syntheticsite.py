@@ -3,6 +3,8 @@ from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
 from main_job import refusal, run
+from strataseq_qgis import read_boreholes
+from strataseq_qgis.core.fitting.survey import survey_site
 from strataseq_qgis.paths import resource
 
 pytestmark = pytest.mark.usefixtures("provider")
@@ -22,6 +24,13 @@ def test_seed_6_gives_the_demo_site():
     assert len(made) == len(demo) > 100
     for ours, stored in zip(made, demo):
         assert ours == pytest.approx(stored, abs=0.011)
+
+
+def test_the_demo_site_has_a_column_from_some_of_its_logs():
+    boreholes = read_boreholes(resource("demo_site.gpkg"))
+    assert (sum(map(bool, boreholes.units)), len(boreholes)) == (12, 30)
+    names = [unit.name for unit in survey_site(boreholes, None, None, "open", None).column]
+    assert names == ["Made Ground", "Alluvium", "Terrace Deposits", "Till", "Bedrock"]
 
 
 def test_the_logs_agree_with_the_true_thickness(tmp_path, project):
