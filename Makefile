@@ -90,7 +90,7 @@ test-install: setup ## Run the Python example from a wheel and from a git instal
 test-qgis-3.40: ## Run all tests on QGIS 3.40, in a Debian 13 chroot (needs root and 2.5 GB)
 	bash scripts/debian13.sh $(CHROOT) test ARGS='$(ARGS)'
 
-test-qgis-3.44: ## Run all tests on QGIS 3.44 from conda-forge (needs micromamba and 5 GB)
+test-qgis-3.44: ## Run all tests on QGIS 3.44 from conda-forge (needs micromamba and 4 GB)
 	@$(APT) xvfb xauth $(FOR_FIGURES)
 	$(IN_QGIS_344) python $(PYTEST) $(ARGS)
 

@@ -45,7 +45,8 @@ def test_the_logs_agree_with_the_true_thickness(tmp_path, project):
         OUTPUT=str(tmp_path / "holes.gpkg"),
         TRUTH=str(tmp_path / "truth.tif"),
     )
-    (holes,) = project.mapLayersByName("Synthetic boreholes")
+    # Not by name: outside the temporary folder, Processing names a map layer after its file.
+    (holes,) = (one for one in project.mapLayers().values() if "holes.gpkg" in one.source())
     assert (holes.crs().authid(), holes.labelsEnabled()) == ("EPSG:27700", True)
     assert project.mapLayersByName("02 peat: true thickness")[0].renderer().usesBands()[0] == 2
     truth = gdal.Open(outputs["TRUTH"]).ReadAsArray()
