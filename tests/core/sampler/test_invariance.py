@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from geweke import LIMIT, true_readings, worst_change
 from strataseq_qgis.core.data.boreholes import Interval
 from strataseq_qgis.core.data.evidence import Evidence
 from strataseq_qgis.core.model.equation import stack
@@ -22,11 +23,9 @@ from strataseq_qgis.core.sampler.posing import pose
 from strataseq_qgis.core.sampler.problem import Workspace
 from strataseq_qgis.core.sampler.redraw import Surroundings, redraw_readings
 from strataseq_qgis.core.sampler.start import SPREAD, start
-from strataseq_qgis.core.sampler.state import ABSENT, EXACT, UNFINISHED, UNSEEN
+from strataseq_qgis.core.sampler.state import EXACT
 from strataseq_qgis.core.sequence.alignment import Outline
 
-#: Standard errors. With some 2,000 statistics in all, a right sampler passes 99 seeds in 100.
-LIMIT = 4.6
 PARENT = ("clay", "sand", "clay", "peat", "clay", "sand")
 LEVEL = np.array([0.0, -0.5, -1.0, -1.5, -2.0, -2.5])
 PLAIN = {"per_layer": False, "micro_scale": False, "levelling": False}
@@ -36,14 +35,6 @@ ANCHORS = {
     "thickness": [1.0, 0.3, 2.0, 0.5, 1.0, 4.0],
     "thickness_spread": [0.3, 0.8, 0.4, 0.6, 0.3, 1.0],
 }
-
-
-def worst_change(before, after):
-    """The largest mean change of statistics (statistic, replicate), in standard errors."""
-    change = after - before
-    change = change[change.std(axis=1) > 1e-9]
-    assert len(change), "nothing moved"
-    return np.abs(change.mean(axis=1) / change.std(axis=1)).max() * np.sqrt(change.shape[1])
 
 
 def posed(xy, ground, logs, ends, settings, neighbours=None):
@@ -56,15 +47,6 @@ def distances(xy, settings):
     along = np.array([np.sin(np.radians(settings.azimuth)), np.cos(np.radians(settings.azimuth))])
     apart = xy[:, None] - xy
     return np.hypot(apart @ along, settings.anisotropy * (apart @ [along[1], -along[0]]))
-
-
-def true_readings(thickness, drilled):
-    """Depths and kinds for thickness (site, layer, chain) drilled to (site, 1, chain)."""
-    depth = np.pad(thickness.cumsum(axis=1), ((0, 0), (1, 0), (0, 0)))
-    kind = np.where(thickness > 0, EXACT, ABSENT)
-    kind[depth[:, 1:] > drilled] = UNFINISHED
-    kind[depth[:, :-1] > drilled] = UNSEEN
-    return np.minimum(depth, drilled), kind.astype(np.int8)
 
 
 def layer_replicates(settings, neighbours, rng, count=3000):
