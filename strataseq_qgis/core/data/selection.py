@@ -6,16 +6,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import TypeVar
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..errors import InputError
-from .boreholes import Boreholes, Coded, Interval, Log, Outcrops
+from .boreholes import Boreholes, Coded, Log, Outcrops
+from .splicing import Row, splice
 
 SAME_SPOT = 1.0  # metres
-_Row = TypeVar("_Row", Interval, Coded)
 _NAMED = 8  # a note names this many places, and counts the rest
 
 
@@ -35,54 +34,68 @@ def prepare(
 ) -> Selection:
     """Choose the model depth unless it is given, cut the logs, and keep one borehole per spot.
 
-    With ``coded``, a stretch that has a unit but no facies counts as logged.
+    With ``coded``, for units, a stretch that has a code but no facies counts as logged, and the
+    other holes at a spot fill the gaps of the one that is kept.
     """
     if not len(boreholes):
         raise InputError("There are no boreholes to model. Check the input and any selection.")
-    notes = []
-    codes = boreholes.units if coded else ((),) * len(boreholes)
-    reach = np.array([reach_of(log, own) for log, own in zip(boreholes.logs, codes)])
-    if not reach.any():
+    own = [(*log, *codes) if coded else log for log, codes in zip(boreholes.logs, boreholes.units)]
+    if not any(own):
         raise InputError("No log has a described interval. Check the facies, or use the units.")
-    if max_depth is None and base == "closed":
-        max_depth = math.inf
-    elif max_depth is None:
-        depth = reach[reach > 0]
-        max_depth = default_depth(depth[_one_per_spot(boreholes.xy[reach > 0], depth)[0]])
-        notes.append(
-            f"The model depth is {max_depth:g} m; {(depth > max_depth).sum()} of {len(depth)} "
-            f"boreholes go deeper, the deepest to {depth.max():g} m. "
-            "Set the model depth to change it."
-        )
-    if not isinstance(max_depth, Real) or not float(max_depth) > 0:
-        raise InputError(f"The model depth must be above 0 m, not {max_depth}.")
+    start = np.array([min((row[0] for row in rows), default=math.inf) for rows in own])
+    reach = np.array([max((row[1] for row in rows), default=0.0) for rows in own])
+    max_depth, notes = _model_depth(boreholes.xy[reach > 0], reach[reach > 0], max_depth, base)
 
-    logs = [cut(log, max_depth) for log in boreholes.logs]
-    codes = tuple(cut(own, max_depth) for own in codes)
-    rows = np.flatnonzero([len(log) + len(own) for log, own in zip(logs, codes)])
+    rows = np.flatnonzero(start < max_depth)
     if not len(rows):
         raise InputError(
             f"No log describes any ground above the model depth of {max_depth:g} m. "
             "Set a greater one."
         )
-    if len(rows) < len(logs):
-        names = [name for name, log, own in zip(boreholes.ids, logs, codes) if not (log or own)]
+    if len(rows) < len(boreholes):
+        names = [name for name, top in zip(boreholes.ids, start) if not top < max_depth]
         notes.append(f"Left out, with nothing logged above the model depth: {listed(names)}.")
     kept, twins = _one_per_spot(boreholes.xy[rows], reach[rows])
-    if twins:
-        pairs = [f"{boreholes.ids[rows[a]]} (beside {boreholes.ids[rows[b]]})" for a, b in twins]
+    boreholes = boreholes.take(rows)
+    boreholes, spliced = splice(boreholes, twins) if coded else (boreholes, [])
+    notes += _twin_notes(boreholes.ids, twins, spliced)
+    boreholes = boreholes.take(kept)
+    logs = tuple(cut(log, max_depth) for log in boreholes.logs)
+    codes = tuple(cut(codes, max_depth) if coded else () for codes in boreholes.units)
+    return Selection(boreholes, logs, max_depth, tuple(notes), codes)
+
+
+def _model_depth(
+    xy: np.ndarray, depth: np.ndarray, given: float | None, base: str
+) -> tuple[float, list[str]]:
+    if given is not None:
+        if not isinstance(given, Real) or not float(given) > 0:
+            raise InputError(f"The model depth must be above 0 m, not {given}.")
+        return given, []
+    if base == "closed":
+        return math.inf, []
+    chosen = default_depth(depth[_one_per_spot(xy, depth)[0]])
+    note = (
+        f"The model depth is {chosen:g} m; {(depth > chosen).sum()} of {len(depth)} "
+        f"boreholes go deeper, the deepest to {depth.max():g} m. "
+        "Set the model depth to change it."
+    )
+    return chosen, [note]
+
+
+def _twin_notes(ids: Sequence[str], twins: list[tuple[int, int]], spliced: list[int]) -> list[str]:
+    notes = []
+    if pairs := [f"{ids[a]} (beside {ids[b]})" for a, b in twins if a not in spliced]:
         notes.append(
             f"Of boreholes within {SAME_SPOT:g} m of each other only the deepest conditions the "
             f"model. Left out: {listed(pairs, most=50)}."
         )
-    rows = rows[kept]
-    return Selection(
-        boreholes.take(rows),
-        tuple(logs[row] for row in rows),
-        max_depth,
-        tuple(notes),
-        tuple(codes[row] for row in rows),
-    )
+    if pairs := [f"{ids[b]} (from {ids[a]})" for a, b in twins if a in spliced]:
+        notes.append(
+            f"The gaps in these logs were filled from a shallower hole within {SAME_SPOT:g} m, "
+            f"and each pair counts as one borehole: {listed(pairs, most=50)}."
+        )
+    return notes
 
 
 def default_depth(depths: np.ndarray) -> float:
@@ -101,7 +114,7 @@ def reach_of(log: Log, codes: Sequence[Coded]) -> float:
     return max((rows[-1].bottom for rows in (log, codes) if rows), default=0.0)
 
 
-def cut(log: Sequence[_Row], depth: float) -> tuple[_Row, ...]:
+def cut(log: Sequence[Row], depth: float) -> tuple[Row, ...]:
     """The part of a log above a depth."""
     return tuple(row._replace(bottom=min(row.bottom, depth)) for row in log if row.top < depth)
 

@@ -27,9 +27,9 @@ def conflict_notes(
             if code >= 0 and share[code] < 1:
                 other = column[int(np.argmax(share - (np.arange(len(column)) == code)))]
                 how_often = (
-                    f" in {1 - share[code]:.0%} of the draws"
-                    if 0.01 < share[code] < 0.99
-                    else " now and then" * (share[code] >= 0.99)
+                    f" in {max(1 - share[code], 0.01):.0%} of the draws"
+                    if share[code] > 0.01
+                    else ""
                 )
                 gave_way.append(f"{place} ({column[code].name}, taken as {other.name}{how_often})")
             elif (

@@ -27,8 +27,8 @@ def misread(model, rows, names):
     base = model.simulate(model.boreholes.xy, 20).cumsum(axis=2)
     top, found = np.pad(base, ((0, 0), (0, 0), (1, 0)))[..., :-1], []
     for hole, log in enumerate(rows):
-        for upper, lower, name in log:
-            upper, lower = np.minimum([upper, lower], model.max_depth)
+        for *depths, name in log:
+            upper, lower = np.minimum(depths, model.max_depth)
             inside = np.clip(base[:, hole], upper, lower) - np.clip(top[:, hole], upper, lower)
             if (
                 np.abs(inside[:, np.array(names) == name].sum(axis=1) - (lower - upper)).max()
@@ -116,6 +116,26 @@ def test_the_fewest_codes_give_way_and_are_named():
     assert f"gave way: BH02 at 0 to {made.bottom:g} m (Bedrock, taken as Made ground)." in " ".join(
         model.notes
     )
+
+
+def test_a_follow_on_hole_and_the_one_above_it_make_one_log():
+    whole = unit_boreholes(coded=1)
+    both = whole.take([0, *range(16)])
+    log, codes = whole.logs[0], whole.units[0]
+    upper = (*log[:-1], log[-1]._replace(bottom=log[-1].top + 1))
+    follow_on = (log[-1]._replace(top=log[-1].top + 0.5),)
+    both = replace(
+        both,
+        ids=("CP", *whole.ids),
+        logs=(upper, follow_on, *whole.logs[1:]),
+        units=(codes[:-1], (), *whole.units[1:]),
+    )
+    model = fit(both, **QUICK)
+    assert model.boreholes.ids == whole.ids
+    assert (model.boreholes.logs[0][:-2], model.boreholes.units[0]) == (log[:-1], codes[:-1])
+    assert "one borehole: BH01 (from CP)." in " ".join(model.notes)
+    check_honoured(model)
+    assert fit(both, units=False, **QUICK).boreholes.logs[0] == follow_on
 
 
 def test_a_typed_column_needs_no_codes():
