@@ -18,6 +18,7 @@ from ..core.errors import InputError
 from ..project import compat
 from .base import Algorithm, Parameters, log_notes
 from .borehole_input import read_borehole_parameters, read_outcrops
+from .column_input import add_column_parameter, read_column_parameter
 from .parameters import is_given, number, read_dem, read_number
 
 #: What a DEM is for in an algorithm that makes no maps.
@@ -151,12 +152,15 @@ _NUMBERS = (
 )
 
 
-def add_parent_parameters(algorithm: Algorithm) -> None:
-    """Declare PARENT and MAX_DEPTH."""
+def add_order_parameters(algorithm: Algorithm) -> None:
+    """Declare COLUMN, PARENT and MAX_DEPTH."""
+    add_column_parameter(algorithm)
     algorithm.add(
         QgsProcessingParameterString("PARENT", "Order of the layers, top down", optional=True),
         "The parent sequence: facies parted by commas, like 'fill, clay, peat, clay, gravel'. A "
-        "facies may come more than once. Left empty, it is derived from the logs.",
+        "facies may come more than once. Left empty, it is derived from the logs. If it is given, "
+        "the model has no units.",
+        advanced=True,
     )
     algorithm.add(
         number("MAX_DEPTH", "Model depth in metres"),
@@ -166,8 +170,8 @@ def add_parent_parameters(algorithm: Algorithm) -> None:
 
 
 def add_fit_parameters(algorithm: Algorithm) -> None:
-    """Declare PARENT, MAX_DEPTH and the outcrops and, under Advanced, the statistical settings."""
-    add_parent_parameters(algorithm)
+    """Declare the order, the depth and the outcrops and, under Advanced, the statistics."""
+    add_order_parameters(algorithm)
     algorithm.add(
         QgsProcessingParameterFeatureSource("OUTCROPS", "Outcrops", [compat.POINTS], optional=True),
         "Points where the facies at the surface is known, from the field or a geological map.",
@@ -201,10 +205,12 @@ def read_fit_input(
     from ..formats.dem import fill_collars, fill_outcrops
 
     dem = read_dem(algorithm, parameters, context)
+    column = read_column_parameter(algorithm, parameters, context)
     boreholes = read_borehole_parameters(algorithm, parameters, context, feedback)
     outcrops = _outcrops(algorithm, parameters, context, boreholes)
     typed = algorithm.parameterAsString(parameters, "PARENT", context)
     keywords: dict[str, Any] = {
+        "units": column,
         "parent": parse_parent(typed, boreholes.facies) or None,
         "outcrops": fill_outcrops(outcrops, boreholes, dem) if outcrops else None,
     }

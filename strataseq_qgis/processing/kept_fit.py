@@ -100,7 +100,7 @@ def _fit(
     feedback: QgsProcessingFeedback,
     progress: Progress,
 ) -> Model:
-    from ..core.fitting.fit import fit
+    from ..api import fit
 
     checkpoint = model_file.with_name(f"{model_file.name}.checkpoint")
     try:

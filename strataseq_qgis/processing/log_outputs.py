@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +17,7 @@ from ..project import compat
 from ..project.geometry import crs_of
 from ..project.open_files import file_of
 from .base import Algorithm, Parameters, log_notes
+from .column_input import is_file
 from .outputs import staged_outputs
 from .parameters import is_given
 
@@ -58,7 +58,7 @@ def write_outputs(
     context: QgsProcessingContext,
     assembly: Assembly,
     points: Listing,
-    more_notes: Sequence[str] = (),
+    findings: Listing | None = None,
 ) -> dict[str, Any]:
     """Write ``points`` to OUTPUT and the tables that were asked for, and return the outputs."""
     from ..formats.logs.accounts import list_draft, list_findings
@@ -66,7 +66,7 @@ def write_outputs(
     _protect_inputs(algorithm, parameters, context)
     listings = {
         "OUTPUT": points,
-        "FINDINGS": list_findings(assembly, more_notes),
+        "FINDINGS": findings or list_findings(assembly),
         "DRAFT": list_draft(assembly),
     }
     outputs: dict[str, Any] = {}
@@ -84,11 +84,12 @@ def _protect_inputs(
 ) -> None:
     """An output replaces the file of that name, be it the logs or an edited mapping."""
     inputs: set[Path | None] = set()
-    for name in ("INPUT", "INTERVALS", "MAPPING"):
+    for name in ("INPUT", "INTERVALS", "MAPPING", "COLUMN"):
         if not is_given(parameters, name):
             continue
-        if algorithm.parameterDefinition(name).type() == "file":
-            inputs.add(Path(algorithm.parameterAsFile(parameters, name, context)).resolve())
+        takes_file = algorithm.parameterDefinition(name).type() == "file"
+        if takes_file and is_file(file := algorithm.parameterAsFile(parameters, name, context)):
+            inputs.add(Path(file).resolve())
         elif map_layer := algorithm.parameterAsVectorLayer(parameters, name, context):
             inputs.add(file_of(map_layer))
     for name in ("OUTPUT", "FINDINGS", "DRAFT"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -17,21 +18,23 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.data.limits import check_boreholes
-from ...core.errors import InputError
-from ...core.progress import Progress, part
+from ...core.progress import part
 from ...project import compat
 from ...project.loading import after_loading
 from ...project.styles import label_points
 from ..base import Algorithm, Parameters, log_notes, progress_of
 from ..borehole_input import add_borehole_parameters, read_logs
-from ..fit_options import add_parent_parameters
+from ..column_input import read_column_parameter
+from ..fit_options import add_order_parameters
 from ..log_outputs import add_account_outputs, log_assembly, write_outputs
 from ..parameters import read_number
 
 if TYPE_CHECKING:
-    from ...core.data.selection import Selection
+    from ...core.checking.units.codes import Contradiction
+    from ...core.data.boreholes import Coded
+    from ...formats.logs.accounts import Listing
 
+_OUT_OF_ORDER = "Where codes contradict the order of the column, the fewest will give way"
 # Shapes differ too, for those who cannot tell the colours apart.
 _LOOKS = {
     "as logged": ("circle", "#009e73"),
@@ -43,13 +46,16 @@ _LOOKS = {
 
 class CheckLogs(Algorithm):
     title = "Check borehole logs"
-    summary = "Shows what a model would use, change or leave out, and the layers it would have."
+    summary = "Shows what a model would use, change or leave out, and its units or layers."
     group_id = "logs"
-    keywords = ("validate", "mapping", "overlap", "gap", "parent sequence", "quality")
+    keywords = ("validate", "mapping", "overlap", "gap", "parent sequence", "quality", "units")
     help_text = """
     Reads boreholes just as <i>Model boreholes</i> does, and says what became of every row: rows
-    read = used + merged + left out. It also gives the model depth and the order of layers that
-    a model would have. Your data is not changed.
+    read = used + merged + left out. It also gives the model depth, and the column of units or the
+    order of layers that a model would have. Your data is not changed.
+
+    <b>If the logs name units</b>, the log gives the metres and facies of each code, and names
+    every place where the codes contradict the order of the column.
 
     <b>Checked boreholes</b> has a point for each borehole, with its status and its counts. A high
     number of <i>beds</i> shows the logs that lengthen the order of layers.
@@ -67,7 +73,7 @@ class CheckLogs(Algorithm):
 
     def declare(self) -> None:
         add_borehole_parameters(self)
-        add_parent_parameters(self)
+        add_order_parameters(self)
         self.add(
             QgsProcessingParameterFeatureSink("OUTPUT", "Checked boreholes", compat.POINTS),
             "A point for each borehole, with what became of its rows.",
@@ -75,46 +81,60 @@ class CheckLogs(Algorithm):
         add_account_outputs(self, by_default=True)
         self.addOutput(QgsProcessingOutputNumber("MODEL_DEPTH", "Model depth"))
         self.addOutput(QgsProcessingOutputString("PARENT_SEQUENCE", "Order of the layers"))
+        self.addOutput(QgsProcessingOutputString("UNITS", "Units from the top down"))
 
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...core.data.selection import prepare
-        from ...formats.logs.accounts import list_boreholes
+        from ...core.checking.preview import preview
+        from ...formats.logs.accounts import list_boreholes, list_findings
+        from ...formats.logs.findings import some
 
+        options = {
+            "units": read_column_parameter(self, parameters, context),
+            "parent": self.parameterAsString(parameters, "PARENT", context).strip() or None,
+            "max_depth": read_number(self, parameters, "MAX_DEPTH", context),
+        }
         assembly = read_logs(self, parameters, context, feedback)
         log_assembly(feedback, assembly)
-        site = prepare(assembly.boreholes, read_number(self, parameters, "MAX_DEPTH", context))
-        log_notes(feedback, site.notes)
-        typed = self.parameterAsString(parameters, "PARENT", context).strip()
         progress = progress_of(feedback)
-        try:
-            parent, notes = _layers(site, typed, part(progress, 0.1, 0.9))
-        except InputError as error:  # the tables are what will help to mend it
-            parent, notes = (), ()
-            verdict = f"These logs cannot be modelled as they are. {error}"
-            feedback.pushWarning(verdict)
-        else:
-            verdict = f"The model would have {len(parent)} layers, top down: {', '.join(parent)}."
-            log_notes(feedback, (*notes, verdict))
+        found = preview(assembly.boreholes, options, part(progress, 0.1, 0.9))
+        log_notes(feedback, found.notes)
+        if found.fault:  # the tables are what will help to mend it
+            feedback.pushWarning(found.fault)
+        if places := [f"{name} ({_over(*pair)})" for name, *pair in found.contradictions]:
+            feedback.pushWarning(f"{_OUT_OF_ORDER}: {some(places, 20)}.")
         progress(0.9, "Writing the tables")
-        points = list_boreholes(assembly, set(assembly.boreholes.ids) - set(site.boreholes.ids))
-        said = (*site.notes, *notes, verdict)
-        outputs = write_outputs(self, parameters, context, assembly, points, said)
+        points, findings = _flag(
+            found.contradictions,
+            list_boreholes(assembly, set(assembly.boreholes.ids) - set(found.used)),
+            list_findings(assembly, [*found.notes, *filter(None, [found.fault])]),
+        )
+        outputs = write_outputs(self, parameters, context, assembly, points, findings)
         after_loading(context, outputs["OUTPUT"], lambda _, map_layer: _style(map_layer))
-        return outputs | {"MODEL_DEPTH": site.max_depth, "PARENT_SEQUENCE": ", ".join(parent)}
+        return outputs | {
+            "MODEL_DEPTH": found.max_depth,
+            "PARENT_SEQUENCE": ", ".join(found.parent),
+            "UNITS": ("; " if "," in "".join(found.units) else ", ").join(found.units),
+        }
 
 
-def _layers(
-    site: Selection, typed: str, progress: Progress
-) -> tuple[tuple[str, ...], Sequence[str]]:
-    """The parent sequence that a fit would have, and the notes on it."""
-    from ...core.data.evidence import gather
-    from ...core.sequence.layering import choose_layers
+def _flag(found: Sequence[Contradiction], points: Listing, findings: Listing) -> list[Listing]:
+    """Both tables, with the contradictions in them."""
+    counts, rows = Counter(one.borehole for one in found), []
+    for row in points.rows:
+        name, _, *figures, notes = row
+        notes = f"{notes or ''} {_OUT_OF_ORDER} ({counts[name]}).".strip()
+        rows.append((name, "see notes", *figures, notes) if name in counts else row)
+    more = [
+        ("changed", name, None, upper.top, lower.bottom, _OUT_OF_ORDER, _over(upper, lower))
+        for name, upper, lower in found
+    ]
+    return [points._replace(rows=rows), findings._replace(rows=[*findings.rows, *more])]
 
-    check_boreholes(site.boreholes)
-    outline, notes = choose_layers(gather(site, None, "open"), typed or None, True, progress)
-    return outline.parent, notes
+
+def _over(upper: Coded, lower: Coded) -> str:
+    return f"{upper.unit} over {lower.unit} at {lower.top:g} m"
 
 
 def _style(map_layer: QgsVectorLayer) -> None:

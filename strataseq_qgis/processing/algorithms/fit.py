@@ -34,14 +34,15 @@ class Fit(runs.Job):
     group_id = "model"
     keywords = ("correlate", "mcmc", "report")
     help_text = """
-    The first half of <i>Model boreholes</i>, and the slow one. It finds an order of layers that
-    fits all the logs, weighs the ways of correlating them, and saves the result as a model file.
+    The first half of <i>Model boreholes</i>, and the slow one. It finds the units, or an order of
+    layers, in all the logs, weighs the ways of correlating them, and saves the result as a model
+    file.
 
     Fit once, then make maps of any area and cell size with <i>Make maps from a model</i>, or draw
     sections and virtual boreholes straight from the file.
 
     A report is written beside the model file. <b>Read it first:</b> it says whether the run can be
-    trusted. A table of readings says which layer each logged bed is likely to be.
+    trusted. A table of readings says which unit and layer each logged bed is likely to be.
 
     A DEM serves here only to give a ground level to collars and outcrops that have none.
 

@@ -24,28 +24,34 @@ _FIT_SHARE = 0.7  # of the progress bar
 
 class ModelBoreholes(runs.Job):
     title = "Model boreholes"
-    summary = "Maps the thickness, depth, elevation and presence of every layer from borehole logs."
-    keywords = ("isopach", "thickness", "surface", "pinch-out", "ground model", "interpolate")
+    summary = "Maps the units or layers of the ground from borehole logs, with their uncertainty."
+    keywords = (
+        *("isopach", "thickness", "surface", "pinch-out", "ground model", "interpolate"),
+        *("units", "formation", "rockhead"),
+    )
     help_text = """
-    Turns borehole logs into maps of every layer: how thick it is, how deep its base lies, and how
-    likely it is to be there at all. Layers keep their order, may pinch out, and pass through
+    Turns borehole logs into maps of every unit: how thick it is, how deep its base lies, and how
+    likely it is to be there at all. Units keep their order, may pinch out, and pass through
     every log.
 
     <b>Pick the boreholes and press Run.</b> All else may be left as it is. Give either one point
     per logged interval, or collars and a table of intervals. Fields are guessed, and the log says
     how. For an AGS file or a spreadsheet, run <i>Import borehole logs</i> first.
 
-    <b>What happens.</b> StrataSeq finds an order of layers that fits all the logs, weighs the ways
-    of correlating them, and draws many possible grounds (realisations). The maps sum these up. A
-    few dozen boreholes take a minute or two.
+    <b>Units.</b> If some of the logs name units or formations, the model takes those, and finds
+    them in the other logs. If none do, type the units from the top down, or give a table that
+    says which facies each may hold. With neither, you get numbered layers of one facies each.
 
-    <b>What you get.</b> A group in the Layers panel: tick a layer to see it. Its thickness map is
-    blank where it has probably pinched out. The folder also holds percentiles, volumes and the
-    model file, from which sections are drawn. <b>Name a results folder</b> if you mean to keep
+    <b>What happens.</b> StrataSeq weighs the ways of correlating the logs, and draws many possible
+    grounds. The maps sum these up. A few dozen boreholes take a minute or two.
+
+    <b>What you get.</b> A group in the Layers panel: tick a map to see it. A thickness map is
+    blank where the unit has probably pinched out. The folder also holds percentiles, volumes and
+    the model file, from which sections are drawn. <b>Name a results folder</b> if you mean to keep
     them: a cancelled fit then also goes on from where it stopped.
 
     <b>Read the report</b> before you use the maps. It says whether the run can be trusted, which
-    layers are doubtful and what was left out.
+    stretches of log are in doubt and what was left out.
 
     <b>It suits</b> layered ground with a handful of facies. It does not model faults, folds that
     repeat the sequence, or intrusions.
