@@ -14,6 +14,7 @@ import worker_jobs
 from dask_cluster import Cluster
 from helpers import PARENT, ROOT, folder_contents, synthetic_boreholes, synthetic_model, wait_until
 from strataseq_qgis.core.parallel import WorkerError, connect, run_tasks, workers
+from unit_site import unit_model
 
 
 def fitted(folder, executor):
@@ -30,6 +31,8 @@ def mapped(folder, executor):
     extent = (500_000, 5_000_000, 500_016, 5_000_640)  # five tiles
     options = {"cell_size": 1, "extent": extent, "realisations": 6, "keep": 1, "seed": 3}
     strataseq.write_surfaces(synthetic_model(), folder, executor=executor, **options)
+    options |= {"cell_size": 10, "extent": None}
+    strataseq.write_surfaces(unit_model(), folder / "with units", executor=executor, **options)
     return folder_contents(folder)
 
 

@@ -1,4 +1,4 @@
-"""Maps of the probability of each facies, the likeliest and the entropy, at chosen levels."""
+"""Maps of the probability of each facies and unit, the likeliest and the entropy, at levels."""
 
 from __future__ import annotations
 
@@ -33,17 +33,44 @@ MOST_LEVELS = 200
 _SAMPLES = 512  # the standard error of a probability is 0.022 at most, and varies smoothly
 _DEFAULT_CELLS = 40_000
 _TILE = (32, 64)
+_EARLIER = (
+    "facies_probability_*.tif",
+    *(f"unit_{n}" for n in ("probability_*.tif", "most_likely.tif", "entropy.tif", "codes.csv")),
+)
+
+
+@dataclass(frozen=True)
+class ClassMaps:
+    """The maps of the facies, or of the units. Every raster has a band for each level."""
+
+    probability: dict[str, Path]  # by name, in the order of their codes from 1
+    most_likely: Path
+    entropy: Path
+    codes: Path
+
+    @classmethod
+    def named(cls, folder: Path, kind: str, names: Sequence[str]) -> ClassMaps:
+        files = [folder / f"{kind}_probability_{stem}.tif" for stem in distinct_stems(names)]
+        others = ("most_likely.tif", "entropy.tif", "codes.csv")
+        return cls(dict(zip(names, files)), *(folder / f"{kind}_{name}" for name in others))
+
+    def moved_to(self, folder: Path) -> ClassMaps:
+        probability = {name: folder / path.name for name, path in self.probability.items()}
+        others = self.most_likely, self.entropy, self.codes
+        return ClassMaps(probability, *(folder / path.name for path in others))
+
+    @property
+    def rasters(self) -> list[Path]:
+        return [*self.probability.values(), self.most_likely, self.entropy]
 
 
 @dataclass(frozen=True)
 class FaciesMaps:
-    """What ``write_facies_maps`` wrote. Every raster has a band for each level."""
+    """What ``write_facies_maps`` wrote."""
 
     levels: tuple[str, ...]  # like "depth 5 m"
-    probability: dict[str, Path]  # by facies, in the order of their codes from 1
-    most_likely: Path
-    entropy: Path
-    codes: Path
+    facies: ClassMaps
+    units: ClassMaps | None
     notes: tuple[str, ...]
 
 
@@ -60,7 +87,7 @@ def write_facies_maps(
     seed: int | None = None,
     progress: Progress | None = None,
 ) -> FaciesMaps:
-    """Map the facies at ``levels``: depths, or ``elevations``. Without any, round ones are chosen.
+    """Map the facies and units at ``levels``, which are depths or ``elevations``, or at round ones.
 
     The ground is the ``dem`` made to pass through the collars, or else the function ``ground``, or
     else the collars interpolated. Cells above it or below the model's depth have no data.
@@ -77,10 +104,11 @@ def write_facies_maps(
         _checked(model, levels, elevations) if len(levels) else _round_levels(model, elevations)
     )
     names = tuple(f"{'elevation' if elevations else 'depth'} {level:g} m" for level in chosen)
-    stems = [f"facies_probability_{stem}" for stem in distinct_stems(model.facies)]
-    files = [f"{stem}.tif" for stem in (*stems, "facies_most_likely", "facies_entropy")]
+    classes = {"facies": model.facies, **({"unit": model.units} if model.units else {})}
+    maps = {kind: ClassMaps.named(Path(folder), kind, each) for kind, each in classes.items()}
+    files = {p.name: "bit" * (p == m.entropy) for m in maps.values() for p in m.rasters}
     seed = checked_seed(model, seed)
-    with staged_folder(folder, ["facies_probability_*.tif"]) as scratch, ExitStack() as stack:
+    with staged_folder(folder, _EARLIER) as scratch, ExitStack() as stack:
         check_room(scratch, grid, len(files) * len(chosen))
         if terrain is None and ground is not None:
             surface = GridGround(
@@ -95,20 +123,14 @@ def write_facies_maps(
             stack.enter_context(
                 GeoTiff(scratch / file, grid, model.boreholes.crs, names, unit, metadata, _TILE)
             )
-            for file, unit in zip(files, [""] * (len(files) - 1) + ["bit"])
+            for file, unit in files.items()
         ]
         slices.write(rasters, part(progress, 0.03, 1))
-        codes = enumerate((BELOW_MODEL, *model.facies))
-        write_csv(scratch / "facies_codes.csv", ("code", "facies"), codes)
-    *probability, most_likely, entropy = (Path(folder, file) for file in files)
-    return FaciesMaps(
-        levels=names,
-        probability=dict(zip(model.facies, probability)),
-        most_likely=most_likely,
-        entropy=entropy,
-        codes=Path(folder, "facies_codes.csv"),
-        notes=(*grid_notes(grid, model), *surface.notes, *empty),
-    )
+        for kind, each in classes.items():
+            codes = enumerate((BELOW_MODEL, *each))
+            write_csv(scratch / maps[kind].codes.name, ("code", kind), codes)
+    notes = (*grid_notes(grid, model), *surface.notes, *empty)
+    return FaciesMaps(names, maps["facies"], maps.get("unit"), notes)
 
 
 class _Slices:
@@ -124,6 +146,7 @@ class _Slices:
         elevations: bool,
     ) -> None:
         self._probabilities = Profiles(model, seed, _SAMPLES, ground.at_sites)
+        self._classes = [model.facies_of, *([model.unit_of] if model.units else [])]
         self._max_depth, self._grid, self._ground = model.max_depth, grid, ground.cells
         self._levels, self._elevations = levels, elevations
 
@@ -151,17 +174,24 @@ class _Slices:
         run_tiles(self._maps, windows, receive, None, waiting)
 
     def _maps(self, window: Window, tick: Callable[[], None]) -> np.ndarray:
-        """(raster, level, row, column): each facies' probability, the likeliest and the entropy."""
+        """(raster, level, row, column): the rasters of the facies, and then those of the units."""
         ground = self._ground[window].ravel().astype(float)
         depths = np.tile(self._levels, (len(ground), 1))
         if self._elevations:
             depths = ground[:, None] - depths
         xy = self._grid.centres(window)
-        facies = self._probabilities.at(xy, ground, depths, lambda *_: tick()).T
-        shares = np.concatenate([np.maximum(1 - facies.sum(axis=0, keepdims=True), 0), facies])
-        maps = np.stack([*facies, shares.argmax(axis=0), entr(shares).sum(axis=0) / np.log(2)])
+        each = np.arange(len(self._classes[0]))
+        layers = self._probabilities.at(xy, ground, depths, lambda *_: tick(), each).T
+        maps = np.concatenate([_class_maps(layers, classes) for classes in self._classes])
         maps[:, ((depths < 0) | (depths > self._max_depth)).T] = np.nan
         return maps.reshape(len(maps), -1, *window.shape)
+
+
+def _class_maps(layers: np.ndarray, classes: np.ndarray) -> np.ndarray:
+    """From each layer's probability, that of each class, the likeliest and the entropy."""
+    found = np.array([layers[classes == k].sum(axis=0) for k in range(classes.max() + 1)])
+    shares = np.concatenate([np.maximum(1 - found.sum(axis=0, keepdims=True), 0), found])
+    return np.stack([*found, shares.argmax(axis=0), entr(shares).sum(axis=0) / np.log(2)])
 
 
 def _checked(model: Model, levels: Sequence[float], elevations: bool) -> np.ndarray:

@@ -18,7 +18,7 @@ from ..core.errors import InputError
 from ..core.fitting.model import Model
 from ..core.numerics.patches import spacing
 from ..core.simulation.grid import Grid
-from ..core.simulation.tiles import STATISTICS
+from ..core.simulation.summaries import STATISTICS
 from .gdal_calls import gdal_errors
 from .model_file import load
 
@@ -31,9 +31,13 @@ REALISATIONS = 100
 VERSION = "1"
 
 _KEPT = [f"realisations/{'[0-9]' * 4}_{quantity}" for quantity in QUANTITIES]
+_OF_UNITS = [f"units/{name}" for name in (*SUMMARIES, *_KEPT)]
+_OF_FACIES = [f"facies/{name}" for name in SUMMARIES if name.startswith(("thickness", "presence"))]
 #: The rasters that an earlier run may have left, whatever its options.
 EARLIER_RASTERS = tuple(
-    name + ending for name in (*SUMMARIES, *_KEPT) for ending in (".tif", "/[0-9][0-9]*.tif")
+    name + ending
+    for name in (*SUMMARIES, *_KEPT, *_OF_UNITS, *_OF_FACIES)
+    for ending in (".tif", "/[0-9][0-9]*.tif")
 )
 
 

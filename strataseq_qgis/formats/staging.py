@@ -176,7 +176,8 @@ def _swap(stage: Path, folder: Path, names: list[Path], old: list[Path]) -> None
             error.filename = str(target if scratch in source.parents else source)
         raise
     shutil.rmtree(aside, ignore_errors=True)
-    _remove_if_empty(sorted({path.parent for path in old} - {folder}, reverse=True))
+    emptied = {parent for path in old for parent in path.parents if folder in parent.parents}
+    _remove_if_empty(sorted(emptied, reverse=True))
 
 
 def _outdated(folder: Path, names: list[Path], patterns: list[str]) -> list[Path]:

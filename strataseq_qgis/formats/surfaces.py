@@ -1,12 +1,12 @@
-"""Writing the results folder: rasters of every layer, volumes and the model."""
+"""Writing the results folder: rasters of the layers, units and facies, volumes and the model."""
 
 from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 
@@ -18,30 +18,24 @@ from ..core.errors import InputError
 from ..core.fitting.model import Model
 from ..core.parallel import one_blas_thread
 from ..core.progress import Progress, part
-from ..core.simulation.grid import DEFAULT_CELLS, Grid, check_near, grid_for
+from ..core.simulation.grid import DEFAULT_CELLS, Grid, Window, check_near, grid_for
 from ..core.simulation.points import checked_count
 from ..core.simulation.realisations import Realisations, checked_seed
-from ..core.simulation.tiles import STATISTICS, TileSummary, summarise_grid, tile_shape
+from ..core.simulation.summaries import Everything, at_floor, total_of, without_floor
+from ..core.simulation.tiles import Tick, TileBatch, run_batches, tile_shape
+from ..core.simulation.volumes import area_volumes
+from ..core.simulation.whole import Measure, as_they_are, whole_tiles
 from . import results
 from .dem import Dem, GridGround, check_covers, ground_on
-from .geotiff import GeoTiff, copy_band
 from .model_file import save
-from .results import QUANTITIES, RasterRun, Results
+from .raster_set import RasterPart, RasterSet, depth_parts, separate, thickness_parts
+from .results import RasterRun, Results
 from .safe_csv import write_csv
 from .staging import destination_of, staged_folder
-from .text import file_stem
 
 KEEP = 3
 _MOST_KEPT = 1000
 _MOST_FIELDS = 200_000  # layers x realisations, all of which even the smallest tile holds
-_MOST_OPEN = 100  # files; macOS allows a process 256
-_MEANING = {
-    "thickness": "Thickness of each layer",
-    "depth": "Depth below ground of the base of each layer",
-    "elevation": "Elevation of the base of each layer",
-    "presence": "Probability that each layer is present",
-    "ground": "Elevation of the ground",
-}
 
 
 def write_surfaces(
@@ -77,19 +71,20 @@ def write_surfaces(
     run = RasterRun(checked_seed(model, seed), int(realisations), bool(most_likely))
     keep = min(keep, run.realisations)
     with staged_folder(folder, results.EARLIER_RASTERS) as scratch, one_blas_thread():
-        check_room(scratch, grid, (len(results.SUMMARIES) + 3 * keep) * len(model.parent))
+        stacked = len(model.parent) + len(model.units)
+        check_room(scratch, grid, (len(results.SUMMARIES) + 3 * keep) * stacked)
         ground = ground_on(grid, model, terrain, part(progress, 0, 0.03))
-        chosen = Realisations(
-            model, range(run.realisations), run.seed, most_likely, ground.at_sites
-        )
+        about = results.run_metadata(model, run, terrain.name if terrain else None)
         end = 0.85 if separate_layers else 0.99
-        with _Rasters(scratch, model, grid, ground, run, terrain, keep) as rasters:
-            simulating = part(progress, 0.03, end)
-            summarise_grid(chosen, grid, ground.cells, keep, rasters.write, executor, simulating)
-        files = {name: [Path(f"{name}.tif")] for name in rasters.names}
+        with RasterSet(scratch, grid, model.boreholes.crs, about) as rasters:
+            maps = _Maps(model, run, grid, ground, rasters, from_dem=terrain is not None)
+            summing, volume = area_volumes(maps.realisations(run.realisations), grid, ground.cells)
+            batches = [summing, maps.summaries(), *([maps.kept(keep)] if keep else [])]
+            run_batches(batches, executor, part(progress, 0.03, end))
+        files = {name: [Path(f"{name}.tif")] for name in rasters.bands}
         if separate_layers:
-            files.update(_separate(scratch, rasters.names[1:], model, part(progress, end, 0.99)))
-        _write_volumes(scratch / results.VOLUMES_FILE, model, rasters.volume)
+            files.update(separate(scratch, _stems(rasters), part(progress, end, 0.99)))
+        _write_volumes(scratch / results.VOLUMES_FILE, model, volume)
         save(model, scratch / results.MODEL_FILE)
         part(progress, 0, 1)(1, "Rasters written")
     root = Path(folder)
@@ -150,96 +145,102 @@ def grid_notes(grid: Grid, model: Model) -> Iterator[str]:
         yield "No borehole lies inside the area mapped, so all of it is extrapolated."
 
 
-class _Rasters(ExitStack):
-    """The GeoTIFFs of a run while they are written, and the volumes so far."""
+class _Maps:
+    """The tiles of a run's rasters."""
 
     def __init__(
         self,
-        folder: Path,
         model: Model,
+        run: RasterRun,
         grid: Grid,
         ground: GridGround,
-        run: RasterRun,
-        dem: Dem | None,
-        keep: int,
+        rasters: RasterSet,
+        from_dem: bool,
     ) -> None:
-        super().__init__()
-        self._folder, self._model, self._grid, self._ground = folder, model, grid, ground
-        self._settings = results.run_metadata(model, run, dem.name if dem else None)
-        self._of_ground = results.site_metadata(ground.at_sites) if dem else {}
-        self._block = tile_shape(grid, run.realisations * len(model.parent))
-        self._kept = [f"realisations/{number:04d}" for number in range(1, keep + 1)]
-        self._files: dict[str, GeoTiff] = {}
-        self.volume = np.zeros((run.realisations, len(model.parent)))
+        self._model, self._run, self._grid, self._ground = model, run, grid, ground
+        self._rasters = rasters
+        self._of_ground = results.site_metadata(ground.at_sites) if from_dem else {}
 
-    @property
-    def names(self) -> list[str]:
-        """The ground's comes first."""
-        return list(self._files)
+    def realisations(self, count: int) -> Realisations:
+        seed, most_likely = self._run.seed, self._run.most_likely
+        return Realisations(self._model, range(count), seed, most_likely, self._ground.at_sites)
 
-    def write(self, summary: TileSummary, tick: Callable[[], None]) -> None:
-        self.volume += summary.volume
-        for name, quantity, values in self._bands(summary):
-            tick()
-            if name not in self._files:
-                self._files[name] = self.enter_context(self._create(name, quantity))
-            self._files[name].write(summary.window, values)
+    def summaries(self) -> TileBatch:
+        def receive(window: Window, summary: np.ndarray, tick: Tick) -> None:
+            summary = summary.reshape(*summary.shape[:2], *window.shape)
+            self._rasters.write(window, self._summary_parts(window, summary), tick)
 
-    def _bands(self, summary: TileSummary) -> Iterator[tuple[str, str, np.ndarray]]:
-        """The name, quantity and values (band, row, column) of each raster on a tile."""
-        ground = self._ground.cells[summary.window]
-        yield "ground", "ground", ground[None]
-        depth = dict(zip(STATISTICS, summary.depth))
-        for row, statistic in enumerate(STATISTICS):
-            yield f"thickness_{statistic}", "thickness", summary.thickness[row]
-            yield f"depth_{statistic}", "depth", depth[statistic]
-            # The deepest tenth of the bases is the lowest tenth.
-            mirrored = depth[{"p10": "p90", "p90": "p10"}.get(statistic, statistic)]
-            elevation = mirrored if statistic == "sd" else ground - mirrored
-            yield f"elevation_{statistic}", "elevation", elevation
-        yield "presence", "presence", summary.presence
-        for row, kept in enumerate(self._kept, start=len(STATISTICS)):
-            values = summary.thickness[row], summary.depth[row], ground - summary.depth[row]
-            for quantity, bands in zip(QUANTITIES, values):
-                yield f"{kept}_{quantity}", quantity, bands
+        count, everything = self._run.realisations, Everything.of(self._model)
+        windows = self._windows(count * len(self._model.parent) + 6 * everything.series)
+        return TileBatch("Mapping", windows, self._whole(count, windows, everything), receive)
 
-    def _create(self, name: str, quantity: str) -> GeoTiff:
-        is_ground = quantity == "ground"
-        return GeoTiff(
-            self._folder / f"{name}.tif",
-            self._grid,
-            self._model.boreholes.crs,
-            bands=["ground"] if is_ground else self._model.layer_names,
-            unit="" if quantity == "presence" else "m",
-            metadata={
-                **self._settings,
-                "TIFFTAG_IMAGEDESCRIPTION": _MEANING[quantity],
-                **(self._of_ground if is_ground else {}),
-            },
-            block=self._block,
-            stay_open=len(self._files) < _MOST_OPEN,
-        )
+    def kept(self, count: int) -> TileBatch:
+        def receive(window: Window, kept: np.ndarray, tick: Tick) -> None:
+            for number, both in enumerate(kept.swapaxes(0, 1), start=1):
+                thickness, depth = both.reshape(2, -1, *window.shape)
+                self._rasters.write(
+                    window, self._kept_parts(window, number, thickness, depth), tick
+                )
+
+        windows = self._windows(5 * count * len(self._model.parent))
+        tasks = self._whole(count, windows, as_they_are)
+        return TileBatch("Drawing realisations", windows, tasks, receive)
+
+    def _windows(self, values: int) -> list[Window]:
+        return list(self._grid.tiles(*tile_shape(self._grid, values)))
+
+    def _whole(self, count: int, windows: list[Window], measure: Measure) -> partial:
+        chosen, ground_on = self.realisations(count), self._ground.cells.__getitem__
+        return partial(whole_tiles, chosen, self._grid, windows, ground_on, lambda _: measure)
+
+    def _summary_parts(self, window: Window, summary: np.ndarray) -> Iterator[RasterPart]:
+        model, ground = self._model, self._ground.cells[window]
+        ends = np.cumsum([len(model.parent), len(model.units), len(model.facies)])
+        layers, units, facies, depth = np.split(summary, ends, axis=1)
+        meaning = "Elevation of the ground"
+        yield RasterPart("ground", meaning, ["ground"], ground[None], metadata=self._of_ground)
+        yield from thickness_parts("", "each layer", model.layer_names, layers)
+        yield from depth_parts("", "the base of each layer", model.layer_names, depth, ground)
+        yield from thickness_parts("facies/", "each facies", model.facies, facies)
+        if model.units:
+            base = without_floor(depth[:, list(model.frame.closing)], model.max_depth)
+            yield from thickness_parts("units/", "each unit", model.units, units)
+            yield from depth_parts("units/", "the base of each unit", model.units, base, ground)
+
+    def _kept_parts(
+        self, window: Window, number: int, thickness: np.ndarray, depth: np.ndarray
+    ) -> Iterator[RasterPart]:
+        model, ground = self._model, self._ground.cells[window]
+        kinds = [("", "each layer", model.layer_names, thickness, depth)]
+        if model.units:
+            base = depth[list(model.frame.closing)]
+            base[at_floor(base, model.max_depth)] = np.nan
+            whole = np.array([total_of(thickness, span) for span in model.frame.spans])
+            kinds.append(("units/", "each unit", model.units, whole, base))
+        for folder, what, bands, thick, base in kinds:
+            stem, its_base = f"{folder}realisations/{number:04d}", f"the base of {what}"
+            yield RasterPart(f"{stem}_thickness", f"Thickness of {what}", bands, thick)
+            yield RasterPart(f"{stem}_depth", f"Depth below ground of {its_base}", bands, base)
+            yield RasterPart(f"{stem}_elevation", f"Elevation of {its_base}", bands, ground - base)
 
 
-def _separate(
-    folder: Path, names: list[str], model: Model, progress: Progress
-) -> dict[str, list[Path]]:
-    """Replace each of these rasters with a folder of that name, holding a file for each layer."""
-    files = {}
-    for done, name in enumerate(names):
-        files[name] = [Path(name, f"{file_stem(layer)}.tif") for layer in model.layer_names]
-        for band, path in enumerate(files[name], start=1):
-            progress(done / len(names), "Writing a file for each layer")
-            copy_band(folder / f"{name}.tif", band, folder / path)
-        (folder / f"{name}.tif").unlink()
-    return files
+def _stems(rasters: RasterSet) -> dict[str, Sequence[str]]:
+    """What to call the file of each band. Units and facies are numbered, as layers are already."""
+    return {
+        name: [f"{number:02d} {band}" for number, band in enumerate(bands, start=1)]
+        if name.startswith(("units/", "facies/"))
+        else bands
+        for name, bands in rasters.bands.items()
+        if name != "ground"
+    }
 
 
 def _write_volumes(path: Path, model: Model, volume: np.ndarray) -> None:
-    """From ``volume`` (realisation, layer). Facies are summed within each realisation."""
+    """From ``volume`` (layer, realisation). Facies and units are summed within each realisation."""
     parent = np.array(model.parent)
-    parts = [("layer", *row) for row in zip(model.layer_names, model.parent, volume.T)]
-    parts += [("facies", f, f, volume[:, parent == f].sum(axis=1)) for f in model.facies]
+    parts = [("layer", *row) for row in zip(model.layer_names, model.parent, volume)]
+    parts += [("facies", f, f, volume[parent == f].sum(axis=0)) for f in model.facies]
+    parts += [("unit", u, "", total_of(volume, s)) for u, s in zip(model.units, model.frame.spans)]
     rows = [
         (*names, *(round(float(v), 1) for v in (each.mean(), *np.percentile(each, (10, 50, 90)))))
         for *names, each in parts

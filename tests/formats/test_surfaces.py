@@ -11,9 +11,10 @@ from osgeo import gdal, osr
 import strataseq_qgis as strataseq
 from handmade import ORIGIN, handmade_model, varied_model
 from helpers import folder_contents
+from rasters import bands
 from strataseq_qgis.core.simulation.grid import Grid
 from strataseq_qgis.core.simulation.points import simulate
-from strataseq_qgis.formats import surfaces
+from strataseq_qgis.formats import raster_set
 from strataseq_qgis.formats.dem import Dem, fill_collars, fill_outcrops
 from strataseq_qgis.formats.facies_maps import write_facies_maps
 from strataseq_qgis.formats.gdal_calls import spatial_reference
@@ -24,13 +25,6 @@ GRID = Grid(ORIGIN[0], ORIGIN[1] + 1000, 25.0, 40, 36)
 CENTRES = GRID.points(np.arange(40), np.arange(36))
 SMALL = {"cell_size": 25, "extent": GRID.extent, "realisations": 12}
 MODEL = varied_model(14, 5, max_depth=9, shape=(2, 6))
-
-
-def bands(path):
-    """(band, cell), with NaN for no data."""
-    dataset = gdal.Open(str(path))
-    values = np.frombuffer(dataset.ReadRaster(), np.float32).reshape(dataset.RasterCount, -1)
-    return np.where(values == dataset.GetRasterBand(1).GetNoDataValue(), np.nan, values)
 
 
 def slope(xy):
@@ -135,7 +129,7 @@ def test_files_that_are_closed_between_tiles_hold_the_same(tmp_path, monkeypatch
         "realisations": 2,
     }
     kept_open = strataseq.write_surfaces(MODEL, tmp_path / "a", **options)
-    monkeypatch.setattr(surfaces, "_MOST_OPEN", 2)
+    monkeypatch.setattr(raster_set, "_MOST_OPEN", 2)
     for name, (path,) in strataseq.write_surfaces(MODEL, tmp_path / "b", **options).rasters.items():
         assert np.array_equal(bands(path), bands(kept_open.rasters[name][0]))
     assert not list(tmp_path.rglob("*.xml"))
@@ -304,18 +298,18 @@ def test_facies_maps_at_elevations(tmp_path):
     )
     depths = slope(CENTRES)[:, None] - (50, 44, 90)
     expected = MODEL.facies_probability(CENTRES, depths, ground=slope).T
-    found = np.array([bands(path) for path in maps.probability.values()])
+    found = np.array([bands(path) for path in maps.facies.probability.values()])
     inside = ((depths >= 0) & (depths <= 9)).T
     clear = np.abs(depths.T[..., None] - (0, 9)).min(axis=2) > 1e-4
     assert np.array_equal(np.isfinite(found[0])[clear], inside[clear])
     inside &= clear
     assert np.abs(found - expected)[:, inside].mean() < 0.015
     shares = np.vstack([1 - found[:, inside].sum(axis=0), found[:, inside]])
-    likeliest = bands(maps.most_likely)[inside].astype(int)
+    likeliest = bands(maps.facies.most_likely)[inside].astype(int)
     assert np.choose(likeliest, shares) == pytest.approx(shares.max(axis=0), abs=1e-6)
     entropy = -(shares * np.log2(np.maximum(shares, 1e-12))).sum(axis=0)
-    assert bands(maps.entropy)[inside] == pytest.approx(entropy, abs=1e-4)
-    assert maps.codes.read_text().split()[-1] == "4,gravel"
+    assert bands(maps.facies.entropy)[inside] == pytest.approx(entropy, abs=1e-4)
+    assert maps.facies.codes.read_text().split()[-1] == "4,gravel"
     assert "elevation 90 m is empty" in maps.notes[-1]
 
 

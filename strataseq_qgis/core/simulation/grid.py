@@ -50,6 +50,17 @@ class Grid:
         south = self.north - self.rows * self.cell_size
         return self.west, south, self.west + self.columns * self.cell_size, self.north
 
+    @property
+    def window(self) -> Window:
+        """All of it."""
+        return Window(slice(0, self.rows), slice(0, self.columns))
+
+    def coarser(self, stride: int) -> Grid:
+        """A grid of the middle cell of every ``stride`` by ``stride`` cells of this one."""
+        shift = (stride // 2 - (stride - 1) / 2) * self.cell_size
+        rows, columns = -(-self.rows // stride), -(-self.columns // stride)
+        return Grid(self.west + shift, self.north - shift, stride * self.cell_size, rows, columns)
+
     def x(self, columns: np.ndarray) -> np.ndarray:
         return self.west + (columns + 0.5) * self.cell_size
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -39,7 +38,7 @@ _AXES = ("Depths below ground", "Elevations")
 
 class FaciesProbability(Algorithm):
     title = "Facies probability maps"
-    summary = "Maps the chance of each facies, and the likeliest, at chosen depths or elevations."
+    summary = "Maps the chance of each facies and unit, and the likeliest, at depths or elevations."
     group_id = "predict"
     keywords = ("probability", "slice", "entropy", "lithology", "foundation", "formation level")
     help_text = """
@@ -49,7 +48,8 @@ class FaciesProbability(Algorithm):
     You get the <b>most likely facies</b>, the <b>probability</b> of each facies, and the
     <b>uncertainty</b> as entropy in bits: 0 is certain, and 1 is an even chance between two facies.
     Each raster has one band for each level. Always read the most likely facies with its
-    uncertainty: far from boreholes it is only the commonest one.
+    uncertainty: far from boreholes it is only the commonest one. A model with units gets the same
+    maps of its units.
 
     Cells above the ground or below the model depth are empty. Without a DEM, the ground is that of
     the rasters beside the model file, or else the collars interpolated.
@@ -79,12 +79,14 @@ class FaciesProbability(Algorithm):
             QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the maps"),
             "It may be the model's results folder. Earlier facies maps in it are replaced.",
         )
-        self.addOutput(QgsProcessingOutputRasterLayer("MOST_LIKELY", "Most likely facies"))
-        self.addOutput(QgsProcessingOutputRasterLayer("ENTROPY", "Entropy"))
-        self.addOutput(
-            QgsProcessingOutputMultipleLayers("PROBABILITY", "Probability of each facies")
-        )
-        self.addOutput(QgsProcessingOutputFile("CODES", "Codes of the most likely facies"))
+        for prefix, kind in (("", "facies"), ("UNIT_", "unit")):
+            for output, name, label in (
+                (QgsProcessingOutputRasterLayer, "MOST_LIKELY", f"Most likely {kind}"),
+                (QgsProcessingOutputRasterLayer, "ENTROPY", f"Entropy of the {kind}"),
+                (QgsProcessingOutputMultipleLayers, "PROBABILITY", f"Probability of each {kind}"),
+                (QgsProcessingOutputFile, "CODES", f"Codes of the most likely {kind}"),
+            ):
+                self.addOutput(output(prefix + name, label))
 
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -109,21 +111,17 @@ class FaciesProbability(Algorithm):
                 **read_grid(self, parameters, context, model.boreholes.crs),
             )
         log_notes(feedback, (*maps.notes, f"The bands are: {', '.join(maps.levels)}."))
-
-        def placed(file: Path) -> str:
-            return str(folder / file.name)
-
-        probability = {facies: placed(file) for facies, file in maps.probability.items()}
-        files = map(placed, (maps.most_likely, maps.entropy, maps.codes))
-        slices = facies_group.Slices(maps.levels, probability, *files)
+        facies, units = maps.facies.moved_to(folder), maps.units and maps.units.moved_to(folder)
+        slices = facies_group.Slices(maps.levels, facies, units, model.column)
         self._slices = slices if self.parameterAsBoolean(parameters, "LOAD", context) else None
-        return {
-            "OUTPUT": str(folder),
-            "MOST_LIKELY": slices.most_likely,
-            "ENTROPY": slices.entropy,
-            "PROBABILITY": list(probability.values()),
-            "CODES": slices.codes,
-        }
+        outputs: dict[str, Any] = {"OUTPUT": str(folder)}
+        for prefix, files in (("", facies), ("UNIT_", units)):
+            if files is not None:
+                outputs[f"{prefix}MOST_LIKELY"] = str(files.most_likely)
+                outputs[f"{prefix}ENTROPY"] = str(files.entropy)
+                outputs[f"{prefix}PROBABILITY"] = list(map(str, files.probability.values()))
+                outputs[f"{prefix}CODES"] = str(files.codes)
+        return outputs
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback

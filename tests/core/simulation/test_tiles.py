@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from handmade import ORIGIN, handmade_model, varied_model
 from strataseq_qgis.core.errors import InputError
 from strataseq_qgis.core.parallel import workers
 from strataseq_qgis.core.progress import silent
-from strataseq_qgis.core.simulation import tiles
+from strataseq_qgis.core.simulation import summaries, tiles, whole
 from strataseq_qgis.core.simulation.grid import DEFAULT_CELLS, Grid, Window, grid_for
 from strataseq_qgis.core.simulation.realisations import Realisations
 
@@ -18,16 +19,22 @@ GRID = Grid(ORIGIN[0], ORIGIN[1] + 1000, 4.0, 250, 250)
 
 
 def simulated(model, grid, count, executor=None, progress=silent):
-    """Thickness (statistic + realisation, layer, row, column), under a ground at 50 m."""
-    thickness = np.full((5 + count, len(model.parent), grid.rows, grid.columns), np.nan, np.float32)
+    """Thickness (realisation, layer, row, column), under a ground at 50 m."""
+    thickness = np.full((count, len(model.parent), grid.rows, grid.columns), np.nan, np.float32)
 
-    def receive(summary, tick):
-        thickness[(..., *summary.window)] = summary.thickness
+    def receive(window, kept, tick):
+        thickness[(..., *window)] = kept[0].reshape(count, -1, *window.shape)
 
-    ground = np.full((grid.rows, grid.columns), 50, np.float32)
-    tiles.summarise_grid(
-        Realisations(model, range(count)), grid, ground, count, receive, executor, progress
+    windows = list(grid.tiles(*tiles.tile_shape(grid, count * len(model.parent))))
+    tasks = partial(
+        whole.whole_tiles,
+        Realisations(model, range(count)),
+        grid,
+        windows,
+        lambda window: np.full(window.shape, 50.0),
+        lambda _: whole.as_they_are,
     )
+    tiles.run_batches([tiles.TileBatch("", windows, tasks, receive)], executor, progress)
     return thickness
 
 
@@ -44,7 +51,7 @@ def simulated(model, grid, count, executor=None, progress=silent):
 )
 def test_cells_hold_the_realisations_of_their_centres(model, monkeypatch):
     monkeypatch.setattr(tiles, "_TILE_VALUES", 96 * 96 * 2 * len(model.parent))
-    cells = simulated(model, GRID, 2)[5:, :, :, ::5]
+    cells = simulated(model, GRID, 2)[..., ::5]
     points = model.simulate(GRID.points(np.arange(250), np.arange(0, 250, 5)), 2, ground=50)
     assert np.abs(cells.reshape(2, len(model.parent), -1) - points.transpose(0, 2, 1)).max() < 0.003
 
@@ -61,16 +68,18 @@ def test_a_cell_on_a_borehole_holds_its_log():
     xy = np.column_stack([GRID.x(columns), GRID.y(rows)]) - ORIGIN
     model = handmade_model(layers=3, xy=xy, beta=0.25, nu=2.5, alpha=2000, tau=0)
     cells = simulated(model, GRID, 3)[:, :, rows, columns]
-    assert np.abs(np.delete(cells, 1, axis=0) - model.thickness[0, 0].T).max() < 1e-6
-    assert not cells[1].any()
+    assert np.abs(cells - model.thickness[0, 0].T).max() < 1e-6
 
 
-@pytest.mark.parametrize("count", [1, 2, 25])
-def test_summaries_are_numpys(count):
-    thickness = simulated(varied_model(10, 3), Grid(GRID.west, GRID.north, 25, 33, 17), count)
-    every = thickness[5:].astype(float)
+@pytest.mark.parametrize(("count", "error"), [(1, 2e-5), (2, 2e-5), (25, 2e-5), (512, 1e-4)])
+def test_summaries_are_numpys(count, error):
+    every = (2 * np.random.default_rng(0).normal(size=(count, 40))).clip(0).astype(np.float32)
+    every[:, 0] = 7.3
+    summary = summaries.of_thickness(every.T)
+    every = every.astype(float)
     expected = [every.mean(axis=0), every.std(axis=0), *np.percentile(every, (10, 50, 90), axis=0)]
-    assert np.abs(thickness[:5] - expected).max() < 2e-5
+    assert np.abs(summary - [*expected, (every > 0).mean(axis=0)]).max() < error
+    assert summary[:, 0].tolist() == np.float32([7.3, 0, 7.3, 7.3, 7.3, 1]).tolist()
 
 
 def test_every_executor_gives_the_same_bits():
@@ -83,7 +92,7 @@ def test_every_executor_gives_the_same_bits():
 
 
 def test_cancelling_stops_the_tiles_at_work(monkeypatch):
-    begun, finished, work = threading.Event(), [], tiles.summarise
+    begun, finished, work = threading.Event(), [], whole.WholeTile.__call__
 
     def watched(tile, tick):
         begun.set()
@@ -93,17 +102,9 @@ def test_cancelling_stops_the_tiles_at_work(monkeypatch):
         if begun.is_set():
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(tiles, "summarise", watched)
+    monkeypatch.setattr(whole.WholeTile, "__call__", watched)
     with pytest.raises(KeyboardInterrupt):
-        tiles.summarise_grid(
-            Realisations(varied_model(5, 12), range(100)),
-            GRID,
-            np.zeros((250, 250)),
-            0,
-            lambda *_: None,
-            None,
-            cancel,
-        )
+        simulated(varied_model(5, 12), Grid(GRID.west, GRID.north, 4, 128, 250), 100, None, cancel)
     assert not finished
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("strataseq_")]
 
