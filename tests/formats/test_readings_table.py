@@ -7,6 +7,7 @@ from osgeo import ogr
 
 from helpers import log_of, synthetic_model
 from strataseq_qgis.formats.readings_table import write_readings
+from unit_readings import LAMBETH, LOG, draws, model_of
 
 
 @pytest.fixture
@@ -34,3 +35,22 @@ def test_no_name_becomes_a_formula(table):
     cells = {cell for row in csv.reader(table.read_text().splitlines()) for cell in row}
     assert {"'@SUM(A1)", "'=clay"} <= cells
     assert not any(cell.startswith(("=", "@")) for cell in cells)
+
+
+def test_each_row_has_its_unit_and_the_loggers_code(table, tmp_path):
+    thickness = draws(3)
+    thickness[:, :15, 0] = LAMBETH
+    merged = (LOG[0], LOG[1]._replace(bottom=6))
+    codes = [(), [(1, 4, "London Clay")], [(7, 30, "Chalk")]]
+    write_readings(model_of(thickness, [LOG, merged, ()], codes), tmp_path / "units.csv")
+    released = table.read_text().splitlines()[0]
+    assert released == "borehole,x,y,top,bottom,facies,rank,layers,probability"
+    header, *lines = (tmp_path / "units.csv").read_text().splitlines()
+    assert header == f"{released},unit,unit_probability,next_unit,next_probability,code"
+    rows = [(cells[0], *cells[3:]) for cells in csv.reader(lines)]
+    assert [",".join(row) for row in rows if row[1] == "1.0" or row[0] == "BH03"] == [
+        "BH01,1.0,4.0,clay,1,02 clay,0.75,London Clay,0.75,Lambeth Group,0.25,",
+        "BH01,1.0,4.0,clay,2,03 clay,0.25,London Clay,0.75,Lambeth Group,0.25,",
+        "BH02,1.0,4.0,clay,1,02 clay,1.0,London Clay,1.0,,,London Clay",
+        "BH03,7.0,10.0,,1,,1.0,Chalk,1.0,,,Chalk",
+    ]

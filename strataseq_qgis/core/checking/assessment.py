@@ -36,6 +36,11 @@ class Assessment:
     waiting: Callable[[], None] = lambda: None  # called often, so that it can cancel by raising
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Of the layers, for the eye."""
+        return tuple(name.replace("_", " ") for name in self.model.layer_names)
+
+    @cached_property
     def thickness(self) -> np.ndarray:
         """The draws (chain, draw, borehole, layer) that are looked at."""
         return thinned(self.model.thickness, _MOST_VALUES, fewest=50).astype(np.float32)
@@ -59,7 +64,7 @@ class Assessment:
     @cached_property
     def disagreement(self) -> np.ndarray:
         """Logged metres (borehole, layer) between the extreme chains' means, if they disagree."""
-        layers = self._patiently(np.moveaxis(self.drilled, 3, 0))
+        layers = patiently(np.moveaxis(self.drilled, 3, 0), self.waiting)
         unmixed = np.stack([rhat(z.round(_DECIMALS)) for z in layers], axis=1) > THICKNESS_RHAT
         # A single chain can only be compared with itself, half against half.
         halves = np.array_split(self.drilled, min(2, self.drilled.shape[1]), axis=1)
@@ -107,7 +112,7 @@ class Assessment:
     @cached_property
     def readings(self) -> tuple[IntervalReadings, ...]:
         """The readings of all logged intervals."""
-        return tuple(self._patiently(interval_readings(self.model), every=500))
+        return tuple(patiently(interval_readings(self.model), self.waiting, every=500))
 
     @cached_property
     def doubtful(self) -> tuple[IntervalReadings, ...]:
@@ -124,10 +129,13 @@ class Assessment:
 
     @cached_property
     def holders(self) -> dict[str, int]:
-        """The name of each set of parameters, and a layer that has them."""
+        """The name of each set of parameters, and a layer that has them.
+
+        The last layer of a unit has none of its own.
+        """
         model = self.model
         if model.settings.per_layer:
-            return {name: layer for layer, name in enumerate(model.layer_names)}
+            return {name: k for k, name in enumerate(self.names) if k not in model.frame.closing}
         return {name: model.parent.index(name) for name in model.facies}
 
     @cached_property
@@ -145,11 +153,15 @@ class Assessment:
         """The effective sample size (holder, parameter), for ``JUDGED_PARAMETERS``."""
         return ess(self._parameters)
 
-    def _patiently(self, items: Iterable[_Item], every: int = 1) -> Iterator[_Item]:
-        for index, item in enumerate(items):
-            if index % every == 0:
-                self.waiting()
-            yield item
+
+def patiently(
+    items: Iterable[_Item], waiting: Callable[[], None], every: int = 1
+) -> Iterator[_Item]:
+    """The items, with a call of ``waiting`` now and then."""
+    for index, item in enumerate(items):
+        if index % every == 0:
+            waiting()
+        yield item
 
 
 def _stake(reading: IntervalReadings) -> float:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..data.boreholes import Interval
+from ..data.boreholes import Interval, Log
 from ..fitting.model import Model
 
 _CONTACT = 1e-6  # metres by which summed thicknesses may miss a logged contact
@@ -32,6 +32,10 @@ class IntervalReadings:
     main: np.ndarray  # (layer,) the probability that each layer has the largest part of it
 
     @property
+    def top(self) -> float:
+        return self.interval.top
+
+    @property
     def certainty(self) -> float:
         """The probability of the likeliest reading, or of the likeliest main layer if higher."""
         return max(self.readings[0].probability, float(self.main.max()))
@@ -43,11 +47,16 @@ def thinned(draws: np.ndarray, most_values: int, fewest: int = 1) -> np.ndarray:
     return draws[:, :: max(step, 1)]
 
 
-def interval_readings(model: Model) -> Iterator[IntervalReadings]:
-    """The readings of each interval above the model's depth, borehole by borehole."""
+def interval_readings(
+    model: Model, logs: Sequence[Log] | None = None
+) -> Iterator[IntervalReadings]:
+    """The readings of each interval above the model's depth, borehole by borehole.
+
+    ``logs`` may give parts of the model's intervals in their place.
+    """
     draws = thinned(model.thickness, _MOST_VALUES, fewest=25)
     of_facies = {name: np.flatnonzero(np.array(model.parent) == name) for name in model.facies}
-    for borehole, log in enumerate(model.boreholes.logs):
+    for borehole, log in enumerate(model.boreholes.logs if logs is None else logs):
         thickness = draws[:, :, borehole].reshape(-1, len(model.parent))
         base = np.cumsum(thickness, axis=1, dtype=float)
         for top, bottom, facies in log:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ..data.boreholes import Interval, Log
 from ..fitting.model import Model
 from ..model.equation import excess_of, threshold_of
 from ..model.stored import log_ends
@@ -31,7 +32,10 @@ class ThicknessDistribution:
 
 
 def thickness_distribution(model: Model, facies: str) -> ThicknessDistribution:
-    """The distributions of ``facies``. Its layers are pooled, each as often as it is present."""
+    """The distributions of ``facies``. Its layers are pooled, each as often as it is present.
+
+    A layer that its unit's base may cut has no such law, so of units give ``whole_units``.
+    """
     layers = np.flatnonzero(np.array(model.parent) == facies)
     step = -(-model.thickness.shape[0] * model.thickness.shape[1] // _MOST_DRAWS)
     size = model.thickness.size // _MOST_VALUES + 1
@@ -75,14 +79,22 @@ def _theoretical(
 
 
 def _logged_beds(model: Model, facies: str) -> tuple[np.ndarray, np.ndarray]:
-    """The thickness of each bed of ``facies``, and whether its log ends in it."""
+    """The thickness of each bed of ``facies``, and whether that is only a lower bound."""
     found = [
-        (min(bed.bottom, end) - bed.top, bed.bottom >= end)
+        (min(bed.bottom, end) - bed.top, bed.bottom >= end or (model.units and _at_gap(bed, log)))
         for log, end in zip(model.boreholes.logs, log_ends(model))
         for bed in beds_of(log)
         if bed.facies == facies and bed.top < end
     ]
-    return np.array([bed[0] for bed in found]), np.array([bed[1] for bed in found], dtype=bool)
+    return np.array([bed[0] for bed in found]), np.array(
+        [bool(bed[1]) for bed in found], dtype=bool
+    )
+
+
+def _at_gap(bed: Interval, log: Log) -> bool:
+    """Whether a gap hides the top or the base."""
+    tops, bottoms = ([row[side] for row in log] for side in (0, 1))
+    return bed.top not in (0, *bottoms) or bed.bottom not in (*tops, bottoms[-1])
 
 
 def _kaplan_meier(beds: np.ndarray, unfinished: np.ndarray, grid: np.ndarray) -> np.ndarray:

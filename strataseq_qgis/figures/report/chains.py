@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...core.checking.assessment import JUDGED_PARAMETERS, Assessment
 from ...core.checking.thickness_distribution import thickness_distribution
-from ...core.checking.verdict import counted
+from ...core.checking.wording import counted
+from ...core.data.names import as_written
 from ...core.fitting.model import Model
 from ...core.model.likelihood import affordable_draws, log_likelihood
 from ...core.model.priors import prior_draws
@@ -18,8 +19,9 @@ from ...core.model.stored import log_ends
 from ...core.progress import Progress
 from ..canvas import Figure
 from .markup import Html, join, table, tag
-from .plans import WIDTH, fitted, tidy
 from .sparks import CHAIN_COLOURS, Scale, histogram, scatter, trace
+from .style import WIDTH, fitted, tidy
+from .subject import Subject
 from .tables import MEANINGS, holder_swatches
 
 _LIKELIHOOD_WORK = 30_000_000
@@ -118,12 +120,13 @@ def chain_key(model: Model) -> Html:
     return join("Chains " if len(shown) == len(model.thickness) else "The first chains: ", keys)
 
 
-def readings_along_chains(facts: Assessment) -> Figure:
-    """The layers of the most doubtful boreholes in one draw after another, chain after chain."""
+def readings_along_chains(subject: Subject) -> Figure:
+    """The layers or units of the most doubtful boreholes, draw after draw and chain after chain."""
+    facts = subject.main
     model, chains = facts.model, len(facts.thickness)
     disputed = facts.disputed_metres
     first = np.argsort(-disputed, kind="stable")[: min(3, np.count_nonzero(disputed))]
-    rows = list(dict.fromkeys([*first, *np.argsort(-facts.doubtful_metres, kind="stable")]))[:6]
+    rows = list(dict.fromkeys([*first, *np.argsort(-subject.doubtful_metres, kind="stable")]))[:6]
     figure, panels = _grid(len(rows), 2, 1.9, aside=1.15)
     draws = facts.thickness[:, :: -(-chains * facts.thickness.shape[1] // _COLUMN_DRAWS)]
     for axes, row in zip(panels, rows):
@@ -131,48 +134,52 @@ def readings_along_chains(facts: Assessment) -> Figure:
         base = np.cumsum(draws[:, :, row], axis=2).reshape(-1, len(model.parent))
         depths = (np.arange(240) + 0.5) / 240 * end
         layer = np.array([np.searchsorted(column[:-1], depths) for column in base]).T
-        _draw_column(axes, model, layer, end)
+        _draw_column(axes, subject, layer, end)
         axes.vlines(np.arange(1, chains) + 0.5, 0, end, "white", lw=1.5)
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
         _name(axes, fitted(model.boreholes.ids[row], 30), "Chain", "Depth (m)")
     return figure
 
 
-def _draw_column(axes: Axes, model: Model, layer: np.ndarray, end: float) -> None:
+def _draw_column(axes: Axes, subject: Subject, layer: np.ndarray, end: float) -> None:
     """``layer`` (depth, draw) in greys, but for the layers that change most from draw to draw."""
-    count = len(model.parent)
+    model, count = subject.model, len(subject.main.names)
     share = np.array([np.bincount(row, minlength=count) for row in layer]) / layer.shape[1]
     change = (share * (1 - share)).mean(axis=0)
     moving = np.sort(np.argsort(-change)[: min(_MOST_VIVID, np.count_nonzero(change > 0.002))])
     palette = np.repeat(0.92 - 0.08 * (np.cumsum(share.max(axis=0) > 0.5) % 2)[:, None], 3, axis=1)
     free = dict(enumerate(_VIVID))
     for k in moving:  # a layer keeps its colour from panel to panel, unless that one is taken
-        palette[k] = to_rgb(free.pop(k % len(_VIVID), None) or free.popitem()[1])
+        vivid = free.pop(k % len(_VIVID), None) or free.popitem()[1]
+        palette[k] = to_rgb(subject.colours[k] if subject.units else vivid)
     extent = (0.5, len(model.thickness) + 0.5, end, 0)
     axes.imshow(palette[layer], extent=extent, aspect="auto", interpolation="nearest")
-    keys = [Patch(color=palette[k], label=fitted(model.layer_names[k], 16)) for k in moving]
+    keys = [Patch(color=palette[k], label=fitted(subject.main.names[k], 16)) for k in moving]
     if keys:
         style = {"frameon": False, "fontsize": 7.5, "handlelength": 1, "borderaxespad": 0.1}
         axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), **style)
 
 
-def thickness_distributions(model: Model, progress: Progress) -> Figure:
-    """For each facies, the distribution of thickness in theory, as logged and as sampled."""
-    figure, panels = _grid(len(model.facies), 3, 2.1, head=0.3)
-    for index, (axes, facies) in enumerate(zip(panels, model.facies)):
+def thickness_distributions(subject: Subject, progress: Progress) -> Figure:
+    """For each facies, or each unit that has a base: in theory, as logged and as sampled."""
+    model = subject.main.model
+    names = model.units[: len(subject.main.holders)] if subject.units else model.facies
+    figure, panels = _grid(len(names), 3, 2.1, head=0.3)
+    for index, (axes, facies) in enumerate(zip(panels, names)):
         progress(index / len(panels), "Writing the report")
         found = thickness_distribution(model, facies)
         z, (low, middle, high) = found.thickness, found.theoretical
         axes.fill_between(z, low, high, color="#dddddd", lw=0, label="theoretical, 90% band")
         axes.plot(z, middle, color="#444444", lw=1, label="theoretical, median")
-        axes.plot(z, found.sampled, color="#0072b2", lw=1.3, label="layers as sampled")
-        axes.plot(z, found.logged, color="#d55e00", lw=1.3, dashes=(3, 1.5), label="beds as logged")
+        axes.plot(z, found.sampled, color="#0072b2", lw=1.3, label=f"{subject.kind}s as sampled")
+        logged = "as logged" if subject.units else "beds as logged"
+        axes.plot(z, found.logged, color="#d55e00", lw=1.3, dashes=(3, 1.5), label=logged)
         axes.set(xlim=(0, z[-1]), ylim=(0, 1.02), yticks=[0, 0.5, 1])
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         unfinished = f", {found.unfinished:,} not bottomed" if found.unfinished else ""
-        beds = f"{counted(found.beds, 'bed')}{unfinished}"
-        _name(axes, fitted(facies, 32), f"Thickness (m); {beds}", "Share no thicker")
+        beds = f"{counted(found.beds, 'log' if subject.units else 'bed')}{unfinished}"
+        _name(axes, fitted(as_written(facies), 32), f"Thickness (m); {beds}", "Share no thicker")
     handles, labels = panels[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="upper center", ncol=4, frameon=False, fontsize=8)
     return figure

@@ -8,23 +8,29 @@ import numpy as np
 
 from ...core.checking.assessment import RHAT_LIMIT, Assessment
 from ...core.checking.readings import IntervalReadings
-from ...core.checking.verdict import FEW_BOREHOLES, counted, dispute
+from ...core.checking.remarks import FEW_BOREHOLES
+from ...core.checking.units.assessment import SPLIT
+from ...core.checking.units.rows import LogStretch
+from ...core.checking.verdict import dispute
+from ...core.checking.wording import counted
+from ...core.data.column import Unit
+from ...core.data.names import as_written
 from ...core.fitting.model import Model
 from ...core.model.kernels import SMOOTHNESS
 from ...core.model.settings import Settings
 from ..colours import facies_colours, layer_colours
 from .markup import Html, join, number, percent, swatch, table, tag
-from .plans import has_levels
+from .subject import Subject, has_levels, part_colours
 
 #: For each parameter that may be shown: its heading, and what it means.
 MEANINGS = {
-    "p": ("Presence p", "the chance that the layer is there at any one place"),
+    "p": ("Presence p", "the chance that it is there at any one place"),
     "mu": ("Thickness scale μ (m)", "all thicknesses are in proportion to it"),
     "beta": ("Shape β", "below 1 lenses end bluntly, above 1 they taper to long thin edges"),
     "alpha": ("Range α (m)", "thicknesses are alike over a few times this distance"),
     "nu": ("Smoothness ν", "1/2 gives rough surfaces and 5/2 very smooth ones"),
     "micro": ("Micro-scale g", "the share of variation over less than the borehole spacing"),
-    "gamma": ("Levelling γ (1/m)", "how strongly the layer thickens where its top is high"),
+    "gamma": ("Levelling γ (1/m)", "how strongly it thickens where its top is high"),
 }
 _SHOWN_READINGS = 3
 
@@ -36,15 +42,16 @@ def shown_parameters(model: Model) -> list[str]:
 
 
 def holder_swatches(facts: Assessment) -> list[Html]:
-    """The name of each layer or facies that has parameters of its own."""
-    parent = facts.model.parent
-    per_layer = facts.model.settings.per_layer
-    colours = layer_colours(parent) if per_layer else list(facies_colours(parent).values())
-    return [swatch(name, colour) for name, colour in zip(facts.holders, colours)]
+    """The name of each unit, layer or facies that has parameters of its own."""
+    colours = part_colours(facts)
+    if not facts.model.settings.per_layer:
+        of_facies = facies_colours(facts.model.parent)
+        return [swatch(as_written(name), of_facies[name]) for name in facts.holders]
+    return [swatch(name, colours[layer]) for name, layer in facts.holders.items()]
 
 
 def layer_table(facts: Assessment) -> Html:
-    """Each layer as the boreholes show it, and whether the chains agree on it."""
+    """Each layer as the boreholes show it, with its unit or else whether the chains agree on it."""
     model, rows = facts.model, []
     levelled = has_levels(model)
     for layer, colour in enumerate(layer_colours(model.parent)):
@@ -52,18 +59,19 @@ def layer_table(facts: Assessment) -> Html:
         met = facts.logged[..., layer] & (count > 0)  # a few stray draws would describe nothing
         top, bottomed = facts.top[..., layer], round(facts.bottomed[:, layer].sum())
         elevation = model.ground[: len(model.boreholes)] - top
-        where = dispute(facts, layer) if facts.disagreement[:, layer].any() else "–"
         rows.append(
             [
-                swatch(model.layer_names[layer], colour),
-                _flagged(f"{count:,}" if count else "<1", count < FEW_BOREHOLES),
+                swatch(facts.names[layer], colour),
+                _flagged(
+                    f"{count:,}" if count else "<1", count < FEW_BOREHOLES and not model.units
+                ),
                 f"{bottomed:,}",
                 _metres(top[met]),
                 *([_metres(elevation[met])] if levelled else []),
                 "not proved"
                 if count and not bottomed
                 else _metres(facts.modelled[..., layer][met]),
-                _flagged(where, facts.disputed[layer]),
+                as_written(model.layer_units[layer]) if model.units else _dispute(facts, layer),
             ]
         )
     spread = tag("small", "median (p10–p90)")
@@ -74,9 +82,40 @@ def layer_table(facts: Assessment) -> Html:
         join("Top, depth (m)", spread),
         *([join("Top, level (m)", spread)] if levelled else []),
         join("Thickness (m)", spread),
-        "Chains disagree at",
+        "Unit" if model.units else "Chains disagree at",
     ]
     return table(header, rows, "figures")
+
+
+def _dispute(facts: Assessment, layer: int) -> Html:
+    where = dispute(facts, layer) if facts.disagreement[:, layer].any() else "–"
+    return _flagged(where, facts.disputed[layer])
+
+
+def stretches_table(subject: Subject, stretches: Sequence[LogStretch]) -> Html:
+    """The likeliest units of these stretches, and between what bounds the chains put the first."""
+    names, rows = subject.main.names, []
+    for one in stretches:
+        units = [
+            swatch(f"{names[unit]} {percent(one.probability[unit])}", subject.colours[unit])
+            if one.probability[unit]
+            else ""
+            for unit in one.ranked[:2]
+        ]
+        own = one.by_chain[:, one.ranked[0]]
+        rows.append(
+            [
+                subject.model.boreholes.ids[one.borehole],
+                f"{one.top:.2f} to {one.bottom:.2f}",
+                ", ".join(name.replace("_", " ") for name in one.facies) or "–",
+                as_written(one.code) or "–",
+                *units,
+                _flagged(f"{percent(own.min())} to {percent(own.max())}", np.ptp(own) > SPLIT),
+            ]
+        )
+    by_chain = join("Likeliest", tag("small", "chain by chain"))
+    header = ["Borehole", "Depth (m)", "Facies", "Logged as", "Likeliest", "Next", by_chain]
+    return table(header, rows, "stretches")
 
 
 def readings_table(model: Model, intervals: Sequence[IntervalReadings]) -> Html:
@@ -94,12 +133,12 @@ def readings_table(model: Model, intervals: Sequence[IntervalReadings]) -> Html:
         cells = [join(tag("b", layers), f" {percent(chance)}") for layers, chance in readings]
         where = model.boreholes.ids[found.borehole], f"{top:.2f} to {bottom:.2f}"
         blanks = [""] * (_SHOWN_READINGS + 1 - len(cells))
-        rows.append([*where, swatch(facies, colours[facies]), *cells, *blanks])
+        rows.append([*where, swatch(as_written(facies), colours[facies]), *cells, *blanks])
     ranks = ["Likeliest", "Next", *[""] * (_SHOWN_READINGS - 1)]
     return table(["Borehole", "Depth (m)", "Facies", *ranks], rows, "readings")
 
 
-def parameter_table(facts: Assessment) -> Html:
+def parameter_table(facts: Assessment, kind: str) -> Html:
     """Medians and 90% intervals, with the worst R-hat and effective sample size."""
     model, names, rows = facts.model, shown_parameters(facts.model), []
     for holder, (name, layer) in enumerate(zip(holder_swatches(facts), facts.holders.values())):
@@ -108,11 +147,13 @@ def parameter_table(facts: Assessment) -> Html:
             [
                 name,
                 *(_estimate(key, model.parameters[key][..., layer]) for key in names),
-                _flagged(f"{worst:.2f}" if worst < 10 else ">10", worst > RHAT_LIMIT),
+                _flagged(
+                    f"{worst:.2f}" if worst < 10 else ">10", worst > RHAT_LIMIT and not model.units
+                ),
                 f"{facts.parameter_ess[holder].min():,.0f}",
             ]
         )
-    first = "Layer" if model.settings.per_layer else "Facies"
+    first = kind.capitalize() if model.settings.per_layer else "Facies"
     return table(
         [first, *(MEANINGS[key][0] for key in names), "R\u2011hat", "ESS"], rows, "figures stacked"
     )
@@ -124,13 +165,18 @@ def settings_table(model: Model) -> Html:
     chains, draws = model.thickness.shape[:2]
     fixed = (f"{k} of {name} = {v:g}" for name, of in settings.fixed.items() for k, v in of.items())
     stretch = f"{settings.anisotropy:g} times further along {settings.azimuth:g}°"
+    origin = "derived from the logs" if settings.parent_derived else "as given"
+    order = {"Parent sequence": f"{', '.join(model.parent)} ({origin})"}
+    if model.units:
+        order = {f"Unit {k}": _unit_setting(unit) for k, unit in enumerate(model.column, start=1)}
     rows = {
         "Preset": settings.preset,
-        "Parent sequence": f"{', '.join(model.parent)} "
-        f"({'derived from the logs' if settings.parent_derived else 'as given'})",
+        **order,
         "Base of the logs": settings.base,
         "Model depth": f"{model.max_depth:g} m" if np.isfinite(model.max_depth) else "no limit",
-        "Parameters": "per layer" if settings.per_layer else "per facies",
+        "Parameters": ("per unit and layer" if model.units else "per layer")
+        if settings.per_layer
+        else "per facies",
         "Smoothness": "chosen from the data" if settings.nu is None else f"{settings.nu * 2:g}/2",
         "Micro-scale": f"over {number(model.micro_range)} m" if settings.micro_scale else "off",
         "Levelling": "on" if settings.levelling else "off",
@@ -144,6 +190,14 @@ def settings_table(model: Model) -> Html:
         "Seed": str(run.seed),
     }
     return table(["Setting", "Value"], rows.items())
+
+
+def _unit_setting(unit: Unit) -> str:
+    codes = [code for code in unit.codes if code != unit.name]
+    lists = (
+        f"{k}: {', '.join(own)}" for k, own in (("codes", codes), ("facies", unit.facies)) if own
+    )
+    return "; ".join([unit.name, *lists])
 
 
 def _priors(settings: Settings) -> str:

@@ -17,7 +17,7 @@ from ...core.checking.cross_validation import (
 from ..canvas import Figure
 from ..colours import facies_colours
 from .markup import Html, page, percent, picture, swatch, table, tag
-from .plans import tidy
+from .style import tidy
 
 _COLOURS = {MODEL: "#0b5cad", KRIGING: "#c98200"}
 _WORST = 10

@@ -1,0 +1,92 @@
+"""Where the boreholes meet each unit or facies: the figures of a ground report's first table."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data.selection import cut
+from ..fitting.model import Model
+from ..model.stored import log_ends
+from .units.assessment import UnitAssessment
+from .units.rows import LogStretch
+
+
+class Meeting(NamedTuple):
+    """One unit or facies in one borehole."""
+
+    borehole: int
+    top: float
+    bottom: float  # its base, or where the log or the model ends in it
+    thickness: float
+    proved: bool  # whether ``bottom`` is its base
+
+
+def unit_meetings(facts: UnitAssessment) -> list[list[Meeting]]:
+    """For each unit, under the likeliest reading. A contact in a gap is the model's median."""
+    logs: dict[int, list[LogStretch]] = defaultdict(list)
+    for run in facts.likeliest:
+        logs[run.borehole].append(run)
+    ends, contacts = log_ends(facts.model), facts.contacts
+    meetings: list[list[Meeting]] = [[] for _ in facts.model.units]
+    for borehole, runs in logs.items():
+        units = [run.ranked[0] for run in runs]
+        bounds = Counter([0.0, *(depth for run in runs for depth in (run.top, run.bottom))])
+        for unit in set(units):
+            own = [run for run, other in zip(runs, units) if other == unit]
+            top, bottom, last = own[0].top, own[-1].bottom, own[-1] is runs[-1]
+            if bounds[top] < 2:
+                top = min(top, _median_contacts(facts, borehole, unit)[0])
+            if bounds[bottom] < 2 and not last:
+                bottom = max(bottom, _median_contacts(facts, borehole, unit)[1])
+            proved = not last or bool(np.isinf(ends[borehole]))
+            meetings[unit].append(Meeting(borehole, top, bottom, bottom - top, proved))
+    for unit in [unit for unit, own in enumerate(meetings) if not own]:  # as above the first tops
+        for borehole in np.flatnonzero(contacts.met[:, unit] >= 0.5).tolist():
+            top, bottom = _median_contacts(facts, borehole, unit)
+            proved = bool(contacts.bottomed[borehole, unit] >= 0.5)
+            meetings[unit].append(Meeting(borehole, top, bottom, bottom - top, proved))
+    return meetings
+
+
+def _median_contacts(facts: UnitAssessment, borehole: int, unit: int) -> tuple[float, float]:
+    """The unit's top and bottom in a borehole, over the draws in which it is met."""
+    contacts = facts.contacts
+    top, drilled = (values[:, :, borehole, unit] for values in (contacts.top, contacts.drilled))
+    met = (drilled > 0) | ~drilled.any()
+    return float(np.median(top[met])), float(np.median((top + drilled)[met]))
+
+
+def unit_makeup(facts: UnitAssessment) -> list[list[tuple[str, float]]]:
+    """For each unit, the share of each facies in its logged metres, the largest first."""
+    lengths: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(facts.model.units)))
+    for row in facts.described:
+        lengths[row.facies[0]] += row.length * row.probability
+    return [
+        sorted(
+            ((name, float(length / own.sum())) for name, length in zip(lengths, own) if length),
+            key=lambda pair: -pair[1],
+        )
+        for own in np.reshape(list(lengths.values()), (-1, len(facts.model.units))).T
+    ]
+
+
+def facies_meetings(model: Model) -> list[list[Meeting]]:
+    """For each facies, from the top of its first bed to the bottom of its last, as logged."""
+    meetings: dict[str, list[Meeting]] = {name: [] for name in model.facies}
+    for borehole, (whole, end) in enumerate(zip(model.boreholes.logs, log_ends(model))):
+        log = cut(whole, model.max_depth)
+        for name in {row.facies for row in log}:
+            own = [row for row in log if row.facies == name]
+            total, proved = sum(row.bottom - row.top for row in own), own[-1].bottom < end
+            meetings[name].append(Meeting(borehole, own[0].top, own[-1].bottom, total, proved))
+    return list(meetings.values())
+
+
+def typical_thickness(meetings: Sequence[Meeting]) -> float | None:
+    """The median where the base was proved, if it was anywhere."""
+    proved = [one.thickness for one in meetings if one.proved]
+    return float(np.median(proved)) if proved else None
