@@ -75,8 +75,11 @@ def unit_colours(
     palette = [_rgb(colour) for colour in _table()["units"]]
     customary = [_customary_of_unit(unit.name) for unit in column]
     for place, colour in enumerate(customary):
-        if place not in taken and colour is not None and _clearance(colour, place, taken) >= 0.6:
-            taken[place] = colour
+        if place not in taken and colour is not None:
+            first = all(_gap(colour, other) > 5 for other in taken.values())
+            own = [colour, _shade(colour, 0.2)] if first else []
+            if clear := [one for one in own if _clearance(one, place, taken) >= 0.5]:
+                taken[place] = clear[0]
     for place, colour in enumerate(customary):
         if place not in taken:
             liked = palette if colour is None else sorted(palette, key=partial(_gap, colour))
@@ -90,11 +93,11 @@ def unit_colours(
 
 
 def _customary_of_unit(name: str) -> np.ndarray | None:
-    """Light enough for lines and names to show on it: Coal Measures are not all coal."""
+    """Paler than its facies, so that logs, lines and names show on it, even on Coal Measures."""
     colour = _customary(name)
     if colour is None:
         return None
-    return _towards(colour, np.full(3, 255.0), max(0.0, 1 - 45 / (100 - _lab(*colour)[0])))
+    return _towards(colour, np.full(3, 255.0), max(0.28, 1 - 32 / (100 - _lab(*colour)[0])))
 
 
 def _clearance(colour: np.ndarray, place: int, taken: Mapping[int, np.ndarray]) -> float:

@@ -49,7 +49,7 @@ def stretches(text: str, style: FontProperties) -> list[Stretch]:
 def font_notes(model: Model, more_names: Iterable[str] = ()) -> list[str]:
     """What to tell the user if figures cannot show all of a model's names, or of some more."""
     logged = {interval.facies for log in model.boreholes.logs for interval in log}
-    names = "".join([*model.boreholes.ids, *model.facies, *logged, *more_names])
+    names = "".join([*model.boreholes.ids, *model.units, *model.facies, *logged, *more_names])
     characters = "".join(filter(str.isprintable, set(names)))
     drawn = "".join(stretch.text for stretch in stretches(characters, FontProperties()))
     return [] if drawn == characters else [NO_FONT]

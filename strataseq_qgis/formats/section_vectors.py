@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,12 +12,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from osgeo import gdal, ogr, osr
 
+from ..core.data.names import as_written
 from .gdal_calls import close, gdal_writing_in_memory
 
 #: Of the GeoPackage's tables. A later version may add some, and changes this if it changes one.
 VERSION = "1"
 
 _SECTION_CRS = 'LOCAL_CS["Section: distance and elevation",UNIT["metre",1]]'
+#: For each anchor, a label's style in a DXF and its placement in QGIS.
+_ANCHORS = {
+    "foot": ("a:90,p:4", 'quadOffset="1" yOffset="-1"'),
+    "centre": ("p:5", 'quadOffset="4"'),
+    "left": ("p:4", 'quadOffset="5"'),
+}
 _FIELD_TYPES = {str: ogr.OFTString, int: ogr.OFTInteger, float: ogr.OFTReal}
 
 
@@ -29,6 +36,7 @@ class Shape(NamedTuple):
     rings: Sequence[np.ndarray]  # each (vertex, 2); only a polygon has more than one
     values: tuple[Any, ...] = ()
     cad_layer: str = ""  # empty: the table's name
+    dash: float = 0.0  # the length of a line's dashes, in metres; 0 is solid
 
 
 class ShapeTable(NamedTuple):
@@ -39,6 +47,7 @@ class ShapeTable(NamedTuple):
     fields: Mapping[str, type]  # of ``Shape.values``
     shapes: Sequence[Shape]
     style: Mapping[str, str] = {}  # options of the QGIS symbol
+    anchor: str = "foot"  # where its point is on a label: also ``centre`` or ``left``
 
 
 def write_geopackage(path: Path, tables: Sequence[ShapeTable], about: Mapping[str, str]) -> None:
@@ -64,7 +73,7 @@ def write_geopackage(path: Path, tables: Sequence[ShapeTable], about: Mapping[st
 
 
 def write_dxf(path: Path, tables: Sequence[ShapeTable], text_height: float) -> None:
-    """Polygons are written twice: as solid hatches, and as closed polylines to snap to."""
+    """Polygons are solid hatches and, if they have an outline, closed polylines to snap to."""
     with gdal_writing_in_memory(path) as name:
         dataset = gdal.GetDriverByName("DXF").Create(name, 0, 0, 0, gdal.GDT_Unknown)
         try:
@@ -85,17 +94,43 @@ def cad_name(name: str) -> str:
     return re.sub(r"[^A-Z0-9]+", "_", plain.upper())[:31].strip("_")
 
 
+def clipped(
+    polygons: Sequence[Sequence[np.ndarray]], within: Sequence[Sequence[np.ndarray]]
+) -> list[list[np.ndarray]]:
+    """The parts of some polygons that lie within others. Each is an outline, then its holes."""
+    # A contour may touch itself, which a buffer of nothing mends.
+    bounds = [_geometry("polygon", rings).Buffer(0) for rings in within]
+    shapes = (_geometry("polygon", rings).Buffer(0) for rings in polygons)
+    shared = [
+        one.Intersection(bound) for one in shapes for bound in bounds if one.Intersects(bound)
+    ]
+    return [rings for geometry in shared for rings in _rings_of(geometry)]
+
+
+def _rings_of(geometry: ogr.Geometry) -> Iterator[list[np.ndarray]]:
+    parts = [geometry.GetGeometryRef(index) for index in range(geometry.GetGeometryCount())]
+    if geometry.GetGeometryName() != "POLYGON":
+        for part in parts:
+            yield from _rings_of(part)
+    elif parts:
+        yield [np.array(ring.GetPoints())[:, :2] for ring in parts]
+
+
 def _entities(table: ShapeTable, shape: Shape, height: float) -> list[tuple[str, Any, str]]:
     if table.kind == "point":
         # Braces, backslashes and %% are formatting to CAD, and a quote would end the style's text.
         text = shape.name.translate(str.maketrans('{}\\"', "()/'")).replace("%%", "% %")
         text = "".join(filter(str.isprintable, text))
-        return [("point", shape.rings, f'LABEL(t:"{text}",s:{height:.3f}g,a:90,p:4)')]
-    outlines = [("line", [ring], f"PEN(c:{shape.colour})") for ring in shape.rings]
+        return [
+            ("point", shape.rings, f'LABEL(t:"{text}",s:{height:.3f}g,{_ANCHORS[table.anchor][0]})')
+        ]
+    dashes = f',p:"{shape.dash:.3f}g {0.6 * shape.dash:.3f}g"' if shape.dash else ""
+    outlines = [("line", [ring], f"PEN(c:{shape.colour}{dashes})") for ring in shape.rings]
     if table.kind == "line" or table.style.get("style") == "no":
         return outlines
     fill = f"PEN(c:{shape.colour});BRUSH(fc:{shape.colour})"
-    return [("polygon", shape.rings, fill), *outlines]
+    lined = table.style.get("outline_style") != "no"
+    return [("polygon", shape.rings, fill), *(outlines if lined else [])]
 
 
 def _geometry(kind: str, rings: Sequence[np.ndarray]) -> ogr.Geometry:
@@ -137,7 +172,7 @@ def _qml(table: ShapeTable) -> str:
         return (
             '<qgis labelsEnabled="1"><renderer-v2 type="nullSymbol"/><labeling type="simple">'
             '<settings><text-style fieldName="name" fontSize="7" textColor="34,34,34,255"/>'
-            '<placement placement="1" quadOffset="1" yOffset="-1" offsetUnits="MM"/>'
+            f'<placement placement="1" {_ANCHORS[table.anchor][1]} offsetUnits="MM"/>'
             "</settings></labeling></qgis>"
         )
     kind, symbol, key = {
@@ -145,14 +180,14 @@ def _qml(table: ShapeTable) -> str:
         "line": ("line", "SimpleLine", "line_color"),
     }[table.kind]
     categories, symbols = [], []
-    for index, (name, colour) in enumerate(
-        sorted({s.name: s.colour for s in table.shapes}.items())
-    ):
-        text = escape(name)
-        categories.append(f'<category symbol="{index}" value="{text}" label="{text}"/>')
+    for index, shape in enumerate({shape.name: shape for shape in table.shapes}.values()):
+        value, label = escape(shape.name), escape(as_written(shape.name))
+        categories.append(f'<category symbol="{index}" value="{value}" label="{label}"/>')
+        style = {key: shape.colour, "outline_width": "0.1", **table.style}
+        style.update({"line_style": "dash"} if shape.dash else {})
         options = "".join(
             f'<Option type="QString" name="{option}" value="{value}"/>'
-            for option, value in {key: colour, "outline_width": "0.1", **table.style}.items()
+            for option, value in style.items()
         )
         symbols.append(
             f'<symbol type="{kind}" name="{index}"><layer class="{symbol}">'

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+import zlib
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
@@ -33,9 +34,13 @@ def load_demo_site(project: QgsProject, canvas: QgsMapCanvas) -> QgsVectorLayer:
 
 
 def _own_copy() -> Path:
-    """A copy in the user's profile: a file open in the plugin's folder would block an upgrade."""
+    """A copy in the user's profile: a file open in the plugin's folder would block an upgrade.
+
+    Its name follows its contents, so a release with another demo site does not find the old one.
+    """
     original = resource("demo_site.gpkg")
-    path = Path(QgsApplication.qgisSettingsDirPath()).resolve() / "strataseq" / original.name
+    name = f"demo_site_{zlib.crc32(original.read_bytes()):08x}.gpkg"
+    path = Path(QgsApplication.qgisSettingsDirPath()).resolve() / "strataseq" / name
     if not path.exists():
         with staged_file(path) as scratch:
             shutil.copyfile(original, scratch)

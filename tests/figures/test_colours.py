@@ -103,7 +103,7 @@ def test_an_override_changes_only_its_facies():
 
 def test_three_clays_on_top_of_each_other_differ_in_hue():
     colours = unit_colours([Unit(name) for name in ("Pelaw Clay", "Laminated Clay", "Gault Clay")])
-    assert colours["Pelaw Clay"] == alone("clay")
+    assert colours["Pelaw Clay"] == unit_colours([Unit("clay")])["clay"]
     tints = [rgb(colour) - rgb(colour).mean() for colour in colours.values()]
     assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(tints, 2)) > 35
 
@@ -117,7 +117,7 @@ def test_the_column_s_colour_comes_first_then_the_user_s_then_the_custom():
     assert unit_colours(column, {"Fill": "#ff0000", "Peat": "#00FF00"}) == {
         "Fill": "#112233",
         "Peat": "#00ff00",
-        "Chalk": alone("chalk"),
+        "Chalk": unit_colours([Unit("Kreide")])["Kreide"],
     }
 
 

@@ -15,6 +15,7 @@ from strataseq_qgis.core.checking import cross_validation
 from strataseq_qgis.core.sections.options import FORMATS
 from strataseq_qgis.figures.report import page
 from strataseq_qgis.processing import kept_fit
+from unit_site import unit_model
 
 pytestmark = pytest.mark.usefixtures("provider", "project")
 
@@ -32,7 +33,7 @@ DESTINATIONS = {
     "modelboreholes": {"OUTPUT": ""},
     "simulate": {"OUTPUT": ""},
     "syntheticsite": {"OUTPUT": SINK, "TRUTH": "truth.tif"},
-    "virtualboreholes": {"OUTPUT": SINK, "LAYERS": SINK, "DRAWING": "logs.pdf"},
+    "virtualboreholes": {"OUTPUT": SINK, "LAYERS": SINK, "UNITS": SINK, "DRAWING": "logs.pdf"},
 }
 CASES = [
     (algorithm, form)
@@ -43,7 +44,8 @@ CASES = [
 
 def inputs(algorithm, folder):
     boreholes, model = synthetic_boreholes(6), folder / "site.strataseq"
-    strataseq.save(site_model(("fill", "clay")), model)
+    needs_units = algorithm == "virtualboreholes"
+    strataseq.save(unit_model() if needs_units else site_model(("fill", "clay")), model)
     site, fitted = {"INPUT": point_layer(boreholes, folder)}, {"MODEL": str(model)}
     line = line_layer([("A", "LINESTRING (10 20, 60 60)")])
     point = line_layer([("P", "POINT (50 50)")], kind="MultiPoint")

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .observations import Observations
+
 
 class Interval(NamedTuple):
     """One facies between two depths, in metres below ground."""
@@ -46,6 +48,8 @@ class Boreholes:
     breaks: tuple[tuple[float, ...], ...] = ()
     #: The unit that each short code stands for, where the file gives both.
     abbreviations: Mapping[str, str] = field(default_factory=dict)
+    #: SPT values and water strikes, for sections. Each names its borehole, so ``take`` keeps all.
+    observations: tuple[Observations, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("units", "breaks"):

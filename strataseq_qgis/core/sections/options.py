@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..data.observations import Observations
 
 #: The views by key, with their names. Projects store the keys and Processing the positions.
 VIEWS = {
@@ -12,14 +16,24 @@ VIEWS = {
     "realisation": "One realisation",
     "probability": "Probability of a facies",
     "entropy": "Uncertainty (entropy)",
+    "units": "Units",
+    "within": "Facies within units",
+    "unit_probability": "Probability of a unit",
 }
+#: Those that only a model with units has.
+UNIT_VIEWS = ("units", "within", "unit_probability")
+
+
+def usual_view(units: tuple[str, ...]) -> str:
+    """The view of a model with these units, unless another is asked for."""
+    return "units" if units else "likely"
 
 
 @dataclass(frozen=True)
 class SectionOptions:
     """Lengths are in metres."""
 
-    view: str = "likely"
+    view: str | None = None  # None is the ``usual_view``
     realisation: int = 1
     facies: str | None = None  # of the probability view; None is the model's first
     contact: int | None = None  # the layer, from 1, whose base has a band; None: the main ones
@@ -27,7 +41,14 @@ class SectionOptions:
     by_depth: bool = False  # the vertical axis is depth below ground, not elevation
     exaggeration: float | None = None  # None fills the room that there is
     patterns: bool = True
-    colours: Mapping[str, str] = field(default_factory=dict)  # the user's own, by facies
+    colours: Mapping[str, str] = field(default_factory=dict)  # the user's own, by facies or unit
+    unit: str | None = None  # of the view of a unit's probability; None is the model's first
+    bands: tuple[str, ...] = ()  # the units whose bases have a band
+    chainage: float | None = None  # at the line's start; None gives plain distances
+    levels: bool = False  # a table of them goes beneath
+    spt: bool = True
+    water: bool = True
+    observations: tuple[Observations, ...] = ()  # from a file, in place of the model's own
 
 
 #: Width and height in millimetres. Processing stores the positions.
@@ -53,3 +74,4 @@ class Page:
     vertical: float | None = None
     title: str = ""  # empty: that of the line
     stretch: float = 1.0  # multiplies the elevations of a GeoPackage or DXF
+    split: bool = False  # a line that is too long goes on further sheets, not on a wider one

@@ -4,48 +4,24 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import entr
 
-from ..data.boreholes import Log
 from ..fitting.model import Model
 from ..progress import Progress, silent
-from .line import SAME_PLACE, SectionLine, compass_point
+from .counting import cell_shares, order_statistics, presence_of, shown_depth, without_unlikely
+from .line import SAME_PLACE, SectionLine
 from .reach import nearby_distance, reach_within
-from .shapes import Band, contact_bands, without_unlikely
+from .shapes import Band, contact_bands
 from .source import GroundSource
-from .virtual_borehole import (
-    THINNEST,
-    VirtualBorehole,
-    facies_shares,
-    knows_levels,
-    order_statistics,
-    shown_depth,
-)
+from .units import UnitStack
+from .virtual_borehole import VirtualBorehole, knows_levels
 
 SAMPLES = 500  # evenly spaced along the line; vertices and boreholes add their own
 _CELLS = 360  # from the ground to the foot of the section
 _MOST_VERTICES = 200  # a line with more is a curve, which the even samples follow well enough
-
-
-class ProjectedLog(NamedTuple):
-    """A borehole, moved to the nearest place on the line."""
-
-    name: str
-    distance: float
-    offset: float
-    side: str  # the point of the compass at which it lies from the line
-    ground: float
-    log: Log
-    drilled: float
-
-    @property
-    def whereabouts(self) -> str:
-        """Like ``12 m NE``."""
-        return "0 m" if self.offset <= 0.5 else f"{self.offset:.0f} m {self.side}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +40,16 @@ class Section:
     def model(self) -> Model:
         return self.source.model
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The distances between which it was cut: the whole line's, but for a sheet of it."""
+        return float(self.distance[0]), float(self.distance[-1])
+
+    @cached_property
+    def units(self) -> UnitStack:
+        """Only for a model that has some."""
+        return UnitStack(self.model, self.profiles)
+
     def simulate(self, numbers: range, progress: Progress = silent) -> None:
         """Add the bases (sample, layer) of these realisations, which are numbered from 1."""
         bases = self.source.realisations(self.xy, numbers, progress)
@@ -77,7 +63,7 @@ class Section:
     @cached_property
     def presence(self) -> np.ndarray:
         """The probability (sample, layer) that each layer is there."""
-        return (np.diff(self.profiles, axis=-1, prepend=np.float32(0)) > THINNEST).mean(axis=0)
+        return presence_of(self.profiles)
 
     @cached_property
     def median_stack(self) -> np.ndarray:
@@ -86,11 +72,10 @@ class Section:
         The medians of two bases can lie apart although the layer between them is seldom present.
         Drawn as they are, they would carry a bed that one borehole met across the whole site.
         """
-        medians, facies = self.quantiles[1], self.model.facies
+        medians = self.quantiles[1]
         middles = medians - np.diff(medians, axis=1, prepend=0) / 2
         cells = np.minimum(middles / self.depth * _CELLS, _CELLS - 1).astype(int)
-        own = [facies.index(name) for name in self.model.parent]
-        of_facies = self.probability[np.arange(len(medians))[:, None], cells, own]
+        of_facies = self.probability[np.arange(len(medians))[:, None], cells, self.model.facies_of]
         return without_unlikely(medians, np.maximum(self.presence, of_facies))
 
     @cached_property
@@ -111,7 +96,18 @@ class Section:
     @cached_property
     def probability(self) -> np.ndarray:
         """(sample, cell, facies), with one more facies at the end: below the model."""
-        return facies_shares(self.model, self.profiles, self.depth, _CELLS)
+        return self.shares(self.model.facies_of)
+
+    @cached_property
+    def unit_probability(self) -> np.ndarray:
+        """(sample, cell, unit), with one more unit at the end: below the model."""
+        return cell_shares(
+            np.arange(len(self.model.units)), self.units.profiles, self.depth, _CELLS
+        )
+
+    def shares(self, classes: np.ndarray) -> np.ndarray:
+        """The probability (sample, cell, class) of what ``classes`` (layer,) count layers as."""
+        return cell_shares(classes, self.profiles, self.depth, _CELLS)
 
     @cached_property
     def likeliest(self) -> np.ndarray:
@@ -168,50 +164,31 @@ class Section:
         profiles = self.profiles[:, sample]
         return VirtualBorehole(self.model, x, y, ground, self.reach[sample], profiles)
 
-    def logs_within(self, corridor: float) -> list[ProjectedLog]:
-        """The boreholes within ``corridor`` metres of either side of the line, in their order."""
-        boreholes = self.model.boreholes
-        distance, offset = self.line.locate(boreholes.xy)
-        away = boreholes.xy - self.line.at(distance)
-        # Those well past an end would all be drawn at that end, one over another.
-        beside = self.line.overshoot(distance, away) <= self.line.length / 100
-        ground = self.model.ground[: len(boreholes)].copy()
-        # A collar without a level stands on the ground that is drawn.
-        unknown = ~np.isfinite(boreholes.ground)
-        ground[unknown] = self.ground_at(distance[unknown])
-        drilled = boreholes.depth if boreholes.drilled is None else boreholes.drilled
-        logs = [
-            ProjectedLog(
-                boreholes.ids[row],
-                distance[row],
-                offset[row],
-                compass_point(*away[row]),
-                ground[row],
-                boreholes.logs[row],
-                drilled[row],
-            )
-            for row in np.flatnonzero(beside & (offset <= corridor + SAME_PLACE))
-        ]
-        return sorted(logs, key=lambda log: log.distance)
 
-
-def cut_section(source: GroundSource, line: SectionLine, progress: Progress = silent) -> Section:
-    """The section along a line, as yet without realisations."""
-    distance, xy = _samples(line, source.model.boreholes.xy)
+def cut_section(
+    source: GroundSource,
+    line: SectionLine,
+    progress: Progress = silent,
+    span: tuple[float, float] | None = None,
+) -> Section:
+    """The section along a line, or between two distances on it, as yet without realisations."""
+    distance, xy = _samples(line, source.model.boreholes.xy, *(span or (0.0, line.length)))
     ground = source.ground_at(xy)
     return Section(source, line, distance, xy, ground, source.profiles(xy, ground, progress))
 
 
-def _samples(line: SectionLine, boreholes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _samples(
+    line: SectionLine, boreholes: np.ndarray, start: float, stop: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Distances and places: evenly spaced, at the vertices, and at boreholes on or by the line."""
-    spacing = line.length / (SAMPLES - 1)
+    spacing = (stop - start) / (SAMPLES - 1)
     along, offset = line.locate(boreholes)
     vertices = line.chainage if len(line.chainage) <= _MOST_VERTICES else line.chainage[[0, -1]]
     nearest = np.argsort(offset, kind="stable")[:SAMPLES]
     nearest = nearest[offset[nearest] <= max(2 * spacing, SAME_PLACE)]
-    fixed = np.unique(np.r_[vertices, along[nearest]])
+    fixed = np.unique(np.r_[vertices, along[nearest]].clip(start, stop))
     fixed = fixed[np.r_[True, np.diff(fixed) > 1e-6]]
-    even = np.linspace(0, line.length, SAMPLES)
+    even = np.linspace(start, stop, SAMPLES)
     clear = cKDTree(fixed[:, None]).query(even[:, None])[0] > spacing / 4
     distance = np.sort(np.r_[fixed, even[clear]])
     xy = line.at(distance)

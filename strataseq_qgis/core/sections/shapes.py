@@ -7,27 +7,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .virtual_borehole import THINNEST
+from .counting import THINNEST
 
 _MAIN_CONTACTS = 4
-_NO_SUPPORT = 0.35  # the probability at which a layer of the median stack has pinched out
 
 #: Closed rings (vertex, 2) of distance and depth: the outline, then any holes.
 Polygon = list[np.ndarray]
 
 
 class Body(NamedTuple):
-    """All of one layer on a section or, where ``layer`` is None, all of one facies."""
+    """All of one layer on a section; without a ``layer`` all of a facies, a unit, or both."""
 
-    facies: str
+    facies: str  # empty for a whole unit
     layer: int | None
     polygons: list[Polygon]
+    unit: int | None = None
+
+
+class Contact(NamedTuple):
+    """One stretch of a unit's base."""
+
+    unit: int
+    outline: np.ndarray  # (vertex, 2)
+    well_known: bool
 
 
 class Band(NamedTuple):
-    """One stretch of a layer's base, with the depths between which it lies eight times in ten."""
+    """One stretch of a base, with the depths between which it lies eight times in ten."""
 
-    layer: int
+    layer: int  # or the unit, in a stack of units
     distance: np.ndarray
     p10: np.ndarray
     p50: np.ndarray
@@ -49,18 +57,36 @@ def layer_bodies(parent: Sequence[str], distance: np.ndarray, bases: np.ndarray)
     return bodies
 
 
-def without_unlikely(medians: np.ndarray, support: np.ndarray) -> np.ndarray:
-    """Bases (sample, layer) in which a layer pinches out as its ``support`` falls below a half.
+def unit_bodies(distance: np.ndarray, bases: np.ndarray) -> list[Body]:
+    """The units that are present in ``bases`` (sample, unit)."""
+    whole = layer_bodies([""] * bases.shape[1], distance, bases)
+    return [Body("", None, body.polygons, body.layer) for body in whole]
 
-    Its room goes to the next layer down that has support, so every other base stays where it was.
-    Where there is no such layer, it keeps its room.
+
+def contact_lines(
+    distance: np.ndarray, bases: np.ndarray, reached: np.ndarray, well_known: np.ndarray
+) -> list[Contact]:
+    """Each unit's base, cut where it ceases to be well known. All arrays are (sample, unit).
+
+    A base ends where its unit pinches out, and where it goes below the model.
     """
-    kept = np.clip((support - _NO_SUPPORT) / (0.5 - _NO_SUPPORT), 0, 1)
-    bases, top = np.empty_like(medians), np.zeros_like(medians[:, 0])
-    for layer, median in enumerate(medians.T):
-        lost = np.minimum(1 - kept[:, layer], kept[:, layer + 1 :].max(axis=1, initial=0))
-        top = bases[:, layer] = np.maximum(median - lost * (median - top), top)
-    return bases
+    seen = (np.diff(bases, axis=1, prepend=0) > THINNEST) & reached
+    contacts = []
+    for unit, base in enumerate(bases.T):
+        for rows in stretches(seen[:, unit]):
+            outline, known = np.column_stack([distance, base])[rows], well_known[rows, unit]
+            solid = known[:-1] & known[1:]  # of each step
+            edges = np.r_[0, np.flatnonzero(np.diff(solid)) + 1, len(solid)]
+            contacts += [
+                Contact(unit, outline[start : stop + 1], bool(solid[start]))
+                for start, stop in zip(edges, edges[1:])
+            ]
+    return contacts
+
+
+def above_floor(outline: np.ndarray, floor: float) -> list[np.ndarray]:
+    """The pieces of a line (vertex, 2) that do not run along the floor of the model."""
+    return [outline[rows] for rows in stretches(outline[:, 1] < floor - 10 * THINNEST)]
 
 
 def contact_bands(

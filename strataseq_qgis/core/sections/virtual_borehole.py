@@ -11,11 +11,11 @@ import numpy as np
 
 from ..fitting.model import Model
 from ..progress import Progress, part, silent
+from .counting import THINNEST, order_statistics, shown_depth
 from .reach import nearby_distance, reach_within
 from .source import GroundSource
+from .units import UnitStack, reached, unit_bases
 
-#: Layers thinner than this, in metres, are rounding in a sum of depths.
-THINNEST = 1e-4
 _POINTS_AT_ONCE = 256
 
 #: The names of the nine depths of a LayerForecast, as tables give them.
@@ -23,18 +23,18 @@ SPAN_HEADINGS = tuple(f"{q}_p{p}" for q in ("top", "base", "thickness") for p in
 
 
 class LikelyInterval(NamedTuple):
-    """A stretch of depth over which one facies is the most probable."""
+    """A stretch of depth over which one facies, or one unit, is the most probable."""
 
     top: float
     bottom: float
-    facies: str
+    name: str
     probability: float  # the mean over the stretch
 
 
 class LayerForecast(NamedTuple):
-    """One layer at one place. The triples are p10, p50 and p90 where it is present."""
+    """One layer or unit at one place. The triples are p10, p50 and p90 where it is present."""
 
-    layer: int
+    layer: int  # or the unit
     presence: float
     top: tuple[float, ...]
     base: tuple[float, ...]
@@ -62,12 +62,6 @@ class VirtualBorehole:
         """The distance to the nearest real borehole."""
         return float(np.hypot(*(self.model.boreholes.xy - (self.x, self.y)).T).min())
 
-    @cached_property
-    def _facies_of_layer(self) -> np.ndarray:
-        """(layer, facies): 1 where the layer has the facies."""
-        facies = self.model.facies
-        return np.eye(len(facies))[[facies.index(name) for name in self.model.parent]]
-
     def layer_probability(self, depths: np.ndarray) -> np.ndarray:
         """The probability (depth, layer) of each layer at each depth."""
         passed = [np.searchsorted(base, depths, "right") for base in np.sort(self.bases, axis=0).T]
@@ -75,44 +69,102 @@ class VirtualBorehole:
 
     def facies_probability(self, depths: np.ndarray) -> np.ndarray:
         """(depth, facies), with one more facies at the end: below the model."""
-        known = self.layer_probability(depths) @ self._facies_of_layer
-        return np.column_stack([known, np.maximum(1 - known.sum(axis=1), 0)])
+        return _summed(self.layer_probability(depths), self.model.facies_of)
+
+    def unit_probability(self, depths: np.ndarray) -> np.ndarray:
+        """(depth, unit), with one more unit at the end: below the model."""
+        return _summed(self.layer_probability(depths), self.model.unit_of)
 
     @cached_property
-    def steps(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each centimetre at which a probability changes, and ``facies_probability`` between."""
-        edges = np.unique(np.r_[0, self.bases.ravel().astype(float).round(2)])
-        return edges, self.facies_probability((edges[1:] + edges[:-1]) / 2)
+    def _steps(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each centimetre at which a probability changes, and ``layer_probability`` between."""
+        contacts = self._unit_bases if self.model.units else []
+        edges = np.unique(np.r_[0, self.bases.ravel().astype(float).round(2), contacts])
+        return edges, self.layer_probability((edges[1:] + edges[:-1]) / 2)
+
+    @cached_property
+    def _unit_bases(self) -> np.ndarray:
+        """(unit,) as a section draws them."""
+        return UnitStack(self.model, self.bases[:, None]).bases[0].astype(float).round(2)
+
+    @cached_property
+    def unit_log(self) -> list[LikelyInterval]:
+        """The units between their median contacts. Empty for a model without."""
+        if not self.model.units:
+            return []
+        edges, layers = self._steps
+        units = np.searchsorted(self._unit_bases, edges[1:])
+        return _intervals(edges, units, _summed(layers, self.model.unit_of), self.model.units)
 
     @cached_property
     def log(self) -> list[LikelyInterval]:
-        """The most probable facies at each depth, down to where the model probably ends."""
-        edges, probability = self.steps
-        best = _without_flicker(probability)
-        starts = np.flatnonzero(np.diff(best, prepend=-1))
+        """The most probable facies at each depth, down to where the model probably ends.
+
+        With units, it is the most probable of the unit there, and no interval crosses a contact.
+        """
+        model, (edges, layers) = self.model, self._steps
+        probability = _summed(layers, model.facies_of)
+        if not model.units:
+            return _intervals(edges, _without_flicker(probability), probability, model.facies)
         log = []
-        for start, stop in zip(starts, [*starts[1:], len(best)]):
-            facies, weights = best[start], np.diff(edges[start : stop + 1])
-            if facies < len(self.model.facies):
-                mean = float(np.average(probability[start:stop, facies], weights=weights))
-                log.append(
-                    LikelyInterval(edges[start], edges[stop], self.model.facies[facies], mean)
-                )
+        for top, bottom, name, _ in self.unit_log:
+            start, stop = np.searchsorted(edges, [top, bottom])
+            own = model.unit_of == model.units.index(name)
+            # The trace settles a depth at which no profile has the unit.
+            within = _summed((layers[start:stop] + 1e-9) * own, model.facies_of)[:, :-1]
+            best = _without_flicker(within)
+            log += _intervals(edges[start : stop + 1], best, probability[start:stop], model.facies)
         return log
+
+    def unit_at(self, depth: float) -> LikelyInterval:
+        """The interval of ``unit_log`` that goes on down from a depth."""
+        return next(interval for interval in self.unit_log if interval.bottom > depth)
 
     @cached_property
     def layers(self) -> list[LayerForecast]:
-        """Each layer that may be here, from the top down."""
-        thickness = np.diff(self.bases, axis=1, prepend=0)
+        """Each layer that may be here, from the top down, cut at the model's depth."""
+        return _forecasts(self.bases)
+
+    @cached_property
+    def units(self) -> list[LayerForecast]:
+        """Each unit that may be here. Below the model a base is NaN, and so is the thickness."""
         forecasts = []
-        for layer, present in enumerate(thickness.T > THINNEST):
-            if present.any():
-                base, thick = self.bases[present, layer], thickness[present, layer]
-                spans = (
-                    tuple(map(float, order_statistics(v))) for v in (base - thick, base, thick)
-                )
-                forecasts.append(LayerForecast(layer, float(present.mean()), *spans))
+        for unit in _forecasts(unit_bases(self.model, self.bases)) if self.model.units else ():
+            known = reached(self.model, np.array(unit.base))
+            base, thickness = np.where(known, [unit.base, unit.thickness], np.nan).tolist()
+            forecasts.append(unit._replace(base=tuple(base), thickness=tuple(thickness)))
         return forecasts
+
+
+def _summed(layers: np.ndarray, classes: np.ndarray) -> np.ndarray:
+    """From the probability (depth, layer) to that of each class, and lastly of none."""
+    known = layers @ np.eye(classes.max() + 1)[classes]
+    return np.column_stack([known, np.maximum(1 - known.sum(axis=1), 0)])
+
+
+def _intervals(
+    edges: np.ndarray, best: np.ndarray, probability: np.ndarray, names: tuple[str, ...]
+) -> list[LikelyInterval]:
+    """The runs of ``best`` (step,), which indexes ``names`` and ``probability`` (step, name)."""
+    starts = np.flatnonzero(np.diff(best, prepend=-1))
+    log = []
+    for start, stop in zip(starts, [*starts[1:], len(best)]):
+        index, weights = best[start], np.diff(edges[start : stop + 1])
+        if index < len(names):
+            mean = float(np.average(probability[start:stop, index], weights=weights))
+            log.append(LikelyInterval(edges[start], edges[stop], names[index], mean))
+    return log
+
+
+def _forecasts(bases: np.ndarray) -> list[LayerForecast]:
+    thickness = np.diff(bases, axis=1, prepend=0)
+    forecasts = []
+    for layer, present in enumerate(thickness.T > THINNEST):
+        if present.any():
+            base, thick = bases[present, layer], thickness[present, layer]
+            spans = (tuple(map(float, order_statistics(v))) for v in (base - thick, base, thick))
+            forecasts.append(LayerForecast(layer, float(present.mean()), *spans))
+    return forecasts
 
 
 def virtual_boreholes(
@@ -149,41 +201,3 @@ def _without_flicker(probability: np.ndarray, margin: float = 0.05) -> np.ndarra
         if lead.max() < margin:
             best[start:stop] = best[start - 1]
     return best
-
-
-def shown_depth(model: Model, bases: np.ndarray) -> float:
-    """The depth of the model, or less if the layers ``bases`` (profile, ..., layer) end sooner."""
-    deepest = max(order_statistics(bases[..., -1])[2].max(), model.boreholes.depth.max())
-    return float(min(model.max_depth, deepest))
-
-
-def order_statistics(values: np.ndarray) -> np.ndarray:
-    """p10, p50 and p90 over the first axis, each the value of one profile.
-
-    Interpolating between two profiles that read a log differently would draw a layer there
-    that neither has.
-    """
-    ranks = np.ceil(np.array([0.1, 0.5, 0.9]) * len(values) - 1e-9).astype(int) - 1
-    return np.sort(values, axis=0)[ranks]
-
-
-def facies_shares(model: Model, bases: np.ndarray, depth: float, cells: int) -> np.ndarray:
-    """The mean share (point, cell, facies) of each of ``cells`` equal cells down to ``depth``.
-
-    ``bases`` is (profile, point, layer). One more facies at the end is below the model.
-    """
-    count, points, _ = bases.shape
-    starts = np.zeros((len(model.facies) + 1, points * (cells + 2)))
-    order = [*map(model.facies.index, model.parent), len(model.facies)]
-    starts[order[0], :: cells + 2] = count
-    # Each contact ends one facies and starts the next, partly in its cell and wholly below it.
-    for layer, (above, below) in enumerate(zip(order, order[1:])):
-        place = np.minimum(bases[..., layer].T * np.float32(cells / depth), np.float32(cells))
-        cell = place.astype(np.int32)
-        index = (cell + np.arange(points)[:, None] * (cells + 2)).ravel()
-        spared = np.bincount(index, (place - cell.astype(np.float32)).ravel(), starts.shape[1])
-        change = np.bincount(index, minlength=starts.shape[1]) - np.diff(spared, prepend=0)
-        starts[above] -= change
-        starts[below] += change
-    shares = np.cumsum(starts.reshape(-1, points, cells + 2), axis=-1)[..., :cells] / count
-    return np.clip(shares, 0, 1).transpose(1, 2, 0).astype(np.float32, order="C")

@@ -15,21 +15,23 @@ from matplotlib.path import Path
 from matplotlib.ticker import AutoMinorLocator, MaxNLocator
 from matplotlib.transforms import offset_copy
 
-from ...core.data.boreholes import Interval, Log
-from ...core.sections.shapes import Polygon, strips
+from ...core.sections.line import SAME_PLACE
+from ...core.sections.shapes import Polygon, above_floor, strips
 from ..colours import BELOW_MODEL
+from .chainage import set_up_chainage
+from .labels import Labels
+from .logs import Logs, sticks_in_view
 from .marks import (
     INK,
     BoreholeNames,
     LayerNumber,
     LayerNumbers,
-    Logs,
     Patterns,
     literal,
     pattern_marks,
     question_marks,
 )
-from .scene import Scene
+from .scene import FADE, Scene
 
 TEXT_SIZE = 7.5
 _PALENESS = 0.55  # of ground far below the nearby boreholes
@@ -38,14 +40,18 @@ BAND_EDGE = {"color": INK, "linewidth": 0.35, "linestyle": (0, (5, 3))}
 BEND = {"color": "#555555", "linewidth": 0.5, "linestyle": (0, (9, 3, 1.5, 3))}
 _MOST_BEND_LINES = 15
 _VEILS = 8
-_HALO = "#ffffffa0"  # sets a log off from ground of its own colour
+#: A unit's base, by whether it is well known.
+CONTACT = {
+    True: {"color": INK, "linewidth": 0.9, "linestyle": "solid"},
+    False: {"color": INK, "linewidth": 0.75, "linestyle": (0, (4.5, 3))},
+}
 
 
 def set_up_axes(axes: Axes, scene: Scene) -> None:
     """The frame, scales and end labels, which stay while a user steps through realisations."""
     left, right, bottom, top = scene.limits
     axes.set(xlim=(left, right), ylim=(bottom, top), facecolor="white")
-    axes.set_xlabel("Distance (m)", size=TEXT_SIZE, labelpad=2, color=INK)
+    axes.set_xlabel("", size=TEXT_SIZE, labelpad=2, color=INK)
     vertical = "Depth below ground (m)" if scene.by_depth else "Elevation (m)"
     axes.set_ylabel(vertical, size=TEXT_SIZE, labelpad=2, color=INK)
     for axis in (axes.xaxis, axes.yaxis):
@@ -57,75 +63,106 @@ def set_up_axes(axes: Axes, scene: Scene) -> None:
     axes.tick_params(which="both", right=True)
     for spine in axes.spines.values():
         spine.set(linewidth=0.6, color=INK)
-    line = scene.section.line
+    line, span = scene.section.line, scene.section.span
     for side, (label, compass) in enumerate(zip(line.ends, line.compass)):
         place = {"xy": (side, 1), "xycoords": "axes fraction", "textcoords": "offset points"}
         style = {"ha": ("right", "left")[side], "color": INK, **place}
         aside = 6 * side - 3
-        axes.annotate(literal(label), xytext=(aside, 15), size=11, weight="bold", **style)
+        if abs(span[side] - side * line.length) < SAME_PLACE:  # else it goes on another sheet
+            axes.annotate(literal(label), xytext=(aside, 15), size=11, weight="bold", **style)
         axes.annotate(compass, xytext=(aside, 6), size=TEXT_SIZE, **style)
+    set_up_chainage(axes, scene)
 
 
 def draw_boreholes(axes: Axes, scene: Scene, room: float) -> BoreholeNames:
     """The logs, and their names in the ``room`` (points) above the axes."""
-    down = 1 if scene.by_depth else -1
-    segments, colours, rims = [], [], []
-    # Where logs overlap the nearest to the line comes out on top, and of those the deepest.
-    for log in sorted(scene.logs, key=lambda log: (-round(log.offset), log.drilled)):
-        end = 0.003 * scene.section.depth
-        whole = [(0, log.drilled + 2 * end, _HALO, 2.8), (-end, log.drilled + end, INK, 1.2)]
-        whole.append((0, log.drilled, "white", 0))
-        logged = [(top, bottom, scene.colours[facies], 0) for top, bottom, facies in _beds(log.log)]
-        for top, bottom, colour, rim in whole + logged:
-            segments.append([(log.distance, scene.collar(log) + down * z) for z in (top, bottom)])
-            colours.append(colour)
-            rims.append(rim)
-    axes.add_artist(Logs(scene.logs, rims, segments=segments, colors=colours, gid="logs"))
-    names = BoreholeNames(scene.logs, [scene.collar(log) for log in scene.logs], room)
+    axes.add_artist(Logs(scene))
+    names = BoreholeNames(
+        scene.logs,
+        [scene.in_log(log) for log in scene.logs],
+        room,
+        lambda: {stick.log.name for stick in sticks_in_view(axes, scene)},
+    )
     axes.add_artist(names).set_gid("names")
     return names
 
 
-def _beds(log: Log) -> list[Interval]:
-    """Touching intervals of one facies as one: the seam between them would look like a parting."""
-    beds: list[Interval] = []
-    for interval in log:
-        joins = beds and beds[-1][1:] == (interval.top, interval.facies)
-        beds.append(interval._replace(top=beds.pop().top) if joins else interval)
-    return beds
-
-
 def draw_ground(axes: Axes, scene: Scene) -> list[Artist]:
     """All that lies within the frame but for the logs; returned so that it can be replaced."""
-    section = scene.section
+    section, labels = scene.section, Labels(scene)
     distance, surface = section.distance, np.zeros(len(section.distance))
-    deep = surface + 1e3 * section.depth
-    artists = [_patch(scene, strips(distance, surface, deep), fc=BELOW_MODEL, zorder=1)]
+    artists = [labels, *_floor(scene)]
     for zone in scene.zones:
         artists.append(_patch(scene, zone.polygons, fc=zone.colour, ec=zone.colour, lw=0.2))
-    artists += _bodies(scene) + _bands(scene) + _beyond_reach(scene) + _bends(axes, scene)
+    artists += _bodies(scene) + _lettering(scene, labels) + _contacts(scene) + _bands(scene)
+    artists += _beyond_reach(scene, labels) + _bends(axes, scene)
     artists.append(_lines(scene, [np.column_stack([distance, surface])], color=INK, linewidth=1.2))
     return [axes.add_artist(artist) for artist in artists]
 
 
+def _floor(scene: Scene) -> list[Artist]:
+    """The model ends here, but the ground does not: no line is drawn."""
+    section = scene.section
+    surface = np.zeros(len(section.distance))
+    deep = surface + 1e3 * section.depth
+    if not scene.fades_out:
+        return [_patch(scene, strips(section.distance, surface, deep), fc=BELOW_MODEL, zorder=1)]
+    steps = 2 * _VEILS
+    tops = section.depth * np.linspace(1 - FADE, 1, steps + 1)[:-1]
+    # Each veil takes the same part of the first colour, and the last takes all that is left.
+    return [
+        _patch(scene, strips(section.distance, surface + top, deep), fc=(1, 1, 1, alpha), zorder=3)
+        for top, alpha in zip(tops, 1 / np.arange(steps, 0, -1))
+    ]
+
+
+def _contacts(scene: Scene) -> list[Artist]:
+    return [
+        _lines(
+            scene,
+            [contact.outline for contact in scene.contacts if contact.well_known == known],
+            gid="contacts-known" if known else "contacts-inferred",
+            **style,
+        )
+        for known, style in CONTACT.items()
+        if scene.contacts
+    ]
+
+
 def _bodies(scene: Scene) -> list[Artist]:
     artists: list[Artist] = []
-    for body in scene.bodies:
-        name = f"facies-{len(artists) + 1}" if body.layer is None else f"layer-{body.layer + 1}"
-        edge = {"ec": (0.1, 0.1, 0.1, 0.7 if body.layer is None else 0.35), "joinstyle": "round"}
+    for number, body in enumerate(scene.bodies, start=1):
+        kind = "unit" if not body.facies else "facies"
+        name = f"{kind}-{number}" if body.layer is None else f"layer-{body.layer + 1}"
         fill = scene.colour_of(body)
-        artists.append(_patch(scene, body.polygons, fc=fill, lw=0.35, gid=name, **edge))
-    if scene.bodies and scene.options.patterns:
-        marks = [pattern_marks(name, scene.colours[name]) for name in scene.section.model.facies]
+        artists.append(_patch(scene, body.polygons, fc=fill, ec=fill, lw=0.1, gid=name))
+    rings = [ring for body in scene.bodies for polygon in body.polygons for ring in polygon]
+    if scene.view in ("units", "within"):  # a thin line would fill the gaps of a dashed contact
+        return artists
+    outlines = [part for ring in rings for part in above_floor(ring, scene.section.model.max_depth)]
+    ink = 0.1, 0.1, 0.1, 0.7 if scene.bases is None else 0.35
+    return [*artists, _lines(scene, outlines, color=ink, linewidth=0.35, zorder=2.2)]
+
+
+def _lettering(scene: Scene, labels: Labels) -> list[Artist]:
+    """The patterns of the facies, and the numbers of the layers."""
+    artists: list[Artist] = []
+    if scene.bodies and scene.options.patterns and scene.view != "units":
+        colours = scene.palette.facies
+        marks = [pattern_marks(name, colours[name]) for name in scene.section.model.facies]
         artists.append(
-            Patterns(marks, lambda at: np.where(scene.unreached(at), -1, scene.facies_at(at)))
+            Patterns(
+                marks,
+                lambda at: np.where(scene.unreached(at), -1, scene.facies_at(at)),
+                labels.covers,
+            )
         )
-    if scene.bases is not None:
+    if scene.bases is not None and scene.numbers_layers:
         distance = scene.section.distance
         contacts = [scene.level(distance, depth) for depth in (0.0, *scene.bases.T)]
         layers = [body.layer for body in scene.bodies if body.layer is not None]
         numbers = [LayerNumber(scene.number(k), contacts[k], contacts[k + 1]) for k in layers]
-        artists.append(LayerNumbers(distance, numbers, scene.logs))
+        artists.append(LayerNumbers(distance, numbers, scene.logs, labels.covers))
     return artists
 
 
@@ -136,7 +173,8 @@ def _bands(scene: Scene) -> list[Artist]:
         return []
     polygons = [polygon for band in bands for polygon in band.polygons]
     edges = [np.column_stack([b.distance, depth]) for b in bands for depth in (b.p10, b.p90)]
-    medians = [np.column_stack([band.distance, band.p50]) for band in bands]
+    edges = [part for edge in edges for part in above_floor(edge, scene.section.model.max_depth)]
+    medians = [np.column_stack([b.distance, b.p50]) for b in bands if not scene.contacts]
     whiskers = [scene.placed(whisker) for whisker in _whiskers(scene)]
     ends = np.reshape([[*whisker, [np.nan] * 2] for whisker in whiskers], (-1, 2))
     dots = np.reshape([whisker[1] for whisker in whiskers], (-1, 2))
@@ -152,10 +190,10 @@ def _bands(scene: Scene) -> list[Artist]:
 
 def _whiskers(scene: Scene) -> Iterator[np.ndarray]:
     """p10, p50 and p90 (3, 2) at a few places on each band, side by side in the widest gaps."""
-    length = scene.section.line.length
-    posts = np.unique([0, length, *(log.distance for log in scene.logs)])
+    first, last = scene.section.span
+    length, posts = last - first, np.unique([first, last, *(log.distance for log in scene.logs)])
     layers = sorted({band.layer for band in scene.bands})
-    for start in np.linspace(0, length, 3, endpoint=False):
+    for start in np.linspace(first, last, 3, endpoint=False):
         edges = np.unique(posts.clip(start, start + length / 3))
         gap = np.diff(edges).argmax()
         spacing = min(0.012 * length, (edges[gap + 1] - edges[gap]) / (len(layers) + 1))
@@ -167,10 +205,16 @@ def _whiskers(scene: Scene) -> Iterator[np.ndarray]:
                 yield np.array([(x, np.interp(x, band.distance, depth)) for depth in band[2:]])
 
 
-def _beyond_reach(scene: Scene) -> list[Artist]:
+def _beyond_reach(scene: Scene, labels: Labels) -> list[Artist]:
     """Question marks on ground that fades by steps: a sharp edge would be read as a contact."""
     section = scene.section
-    marks = Patterns([question_marks()], lambda at: scene.unreached(at) - 1, step=(44, 17))
+    # One sign for each unit, so that none is put across a contact.
+    marks = Patterns(
+        [question_marks() for _ in range(len(section.model.units) + 1)],
+        lambda at: np.where(scene.unreached(at), scene.unit_at(at), -1),
+        labels.covers,
+        step=(44, 17),
+    )
     marks.set(zorder=3.2)
     if scene.zones:  # a veil would change the colours that the scale is read by
         return [marks]
@@ -186,7 +230,9 @@ def _bends(axes: Axes, scene: Scene) -> list[Artist]:
     bends, upright = scene.section.line.bends, axes.get_xaxis_transform()
     raised = offset_copy(upright, axes.figure, y=2.5, units="points")
     marks = {"marker": "^", "markersize": 4, "linestyle": "none", "color": BEND["color"]}
-    lines = [[(x, 0), (x, 1)] for x in bends] if len(bends) <= _MOST_BEND_LINES else []
+    logs = np.array([log.distance for log in scene.logs])
+    bare = bends[(np.abs(bends[:, None] - logs) > SAME_PLACE).all(axis=1)]  # a log marks the others
+    lines = [[(x, 0), (x, 1)] for x in bare] if len(bends) <= _MOST_BEND_LINES else []
     return [
         Line2D(bends, np.zeros(len(bends)), transform=raised, zorder=4, gid="bends", **marks),
         LineCollection(lines, transform=upright, zorder=4, **BEND),
@@ -204,4 +250,6 @@ def _patch(scene: Scene, polygons: list[Polygon], **style: Any) -> PathPatch:
 
 
 def _lines(scene: Scene, outlines: Iterable[np.ndarray], **style: Any) -> Artist:
-    return LineCollection([scene.placed(outline) for outline in outlines], zorder=3.5, **style)
+    return LineCollection(
+        [scene.placed(outline) for outline in outlines], **{"zorder": 3.5, **style}
+    )

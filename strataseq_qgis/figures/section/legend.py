@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 from matplotlib.legend import Legend
 from matplotlib.legend_handler import HandlerBase
 from matplotlib.lines import Line2D
+from matplotlib.offsetbox import HPacker
 from matplotlib.patches import Rectangle
+from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
+from ...core.data.names import as_written
+from ...core.sections.units import contact_tolerance
 from ..canvas import Figure
 from ..colours import BELOW_MODEL
-from .drawing import BAND_EDGE, BEND, TEXT_SIZE
+from .drawing import BAND_EDGE, BEND, CONTACT, TEXT_SIZE
+from .labels import water_marks
 from .marks import INK, literal, pattern_marks, question_marks, shortened
 from .scene import Scene
 
 _LONGEST_LABEL = 34
+_WHOLE_GROUP = 10  # rows; a group of no more is not split
+_SMALL = 6.5  # points, for the many more entries that units bring
+_ANY_UNIT = "#9a9a9a"
+_BREAK = {"color": "white", "linewidth": 1.8, "solid_capstyle": "butt"}
 
 
 class Entry(NamedTuple):
@@ -27,56 +38,110 @@ class Entry(NamedTuple):
     marks: Line2D | None = None
     line: dict[str, Any] | None = None
     rim: Any = "solid"
+    sign: Line2D | Text | None = None  # one of it, in the middle
+    heading: bool = False
 
 
-def legend_entries(scene: Scene) -> list[Entry]:
-    """The scale of the view if it has one, the facies, and the signs in use."""
-    entries = [Entry(_range(scene, z.low, z.high), (z.colour,)) for z in reversed(scene.zones)]
-    entries += _facies(scene)
-    if any(sum(i.bottom - i.top for i in log.log) < log.drilled - 0.01 for log in scene.logs):
-        entries.append(Entry("Not logged", ("white",)))
-    entries.append(Entry("Below the model", (BELOW_MODEL,)))
-    section = scene.section
-    if scene.bands:
-        numbers = ", ".join(sorted({scene.number(band.layer) for band in scene.bands}))
-        entries.append(
-            Entry(
-                f"p10 to p90, base of\n{numbers}",
-                ("#f2f2f2",),
-                line={"color": INK, "lw": 0.9},
-                rim=BAND_EDGE["linestyle"],
-            )
-        )
-    if (section.reach < 0.98 * section.depth).any():
-        label = f"No borehole within\n{section.nearby:g} m is this deep"
-        entries.append(Entry(label, ("white",), question_marks()))
-    if len(scene.section.line.bends):
-        entries.append(Entry("Bend in the line", line=BEND))
-    return entries
+def legend_groups(scene: Scene) -> list[list[Entry]]:
+    """The scale of the view if it has one, the units, the facies, and the signs in use."""
+    scale = [Entry(_range(scene, z.low, z.high), (z.colour,)) for z in reversed(scene.zones)]
+    if not scene.section.model.units:
+        return [[*scale, *_facies(scene), *_beside_logs(scene), *_signs(scene)]]
+    in_logs = scene.view == "units" or bool(scene.zones)
+    groups = {
+        "Probability" if scene.view.endswith("probability") else "Entropy": scale,
+        "Units" if scene.view == "units" else "Units, beside the logs": _units(scene),
+        "Facies, in the logs" if in_logs else "Facies": _facies(scene),
+        "Beside the logs": _beside_logs(scene),
+        "On the section": _signs(scene),
+    }
+    return [[Entry(name, heading=True), *group] for name, group in groups.items() if group]
 
 
 def _range(scene: Scene, low: float, high: float) -> str:
-    if scene.options.view == "probability":
+    if scene.view.endswith("probability"):
         return f"{100 * low:.0f}–{100 * high:.0f}%"
     return f"{low:g}–{high:g} bits" + (" (sure)" if low == 0 else "")
 
 
+def _label(name: str) -> str:
+    return literal(shortened(as_written(name), _LONGEST_LABEL))
+
+
+def _units(scene: Scene) -> list[Entry]:
+    names = scene.section.model.units
+    shown = {stretch.unit for log in scene.logs for stretch in log.units}
+    shown |= {names[body.unit] for body in scene.bodies if body.unit is not None}
+    if not scene.units_beside_logs:  # the facies are the units
+        shown |= set(names) if scene.view != "units" else set()
+    return [Entry(_label(name), (scene.palette.units[name],)) for name in names if name in shown]
+
+
 def _facies(scene: Scene) -> list[Entry]:
-    model = scene.section.model
+    model, palette = scene.section.model, scene.palette
     logged = {interval.facies for log in scene.logs for interval in log.log}
+    drawn = {body.facies for body in scene.bodies if body.facies}
+    # All of a model's facies stay in the legend while a user steps through realisations.
+    drawn |= set(model.facies) if drawn and scene.view != "within" else set()
+    patterned = scene.options.patterns and bool(drawn or model.units)
     entries = []
-    for name, colour in scene.colours.items():
-        if name in logged or (name in model.facies and not scene.zones):
-            shades = [shade for shade, facies in zip(scene.shades, model.parent) if facies == name]
-            patterned = scene.options.patterns and not scene.zones
+    for name, colour in palette.facies.items():
+        if name in logged | drawn and (scene.units_beside_logs or not model.units):
+            shades = [s for s, facies in zip(palette.layers, model.parent) if facies == name]
             entries.append(
                 Entry(
-                    literal(shortened(name, _LONGEST_LABEL))
-                    + (" (in logs)" if scene.zones else ""),
-                    tuple(shades) if shades and scene.bases is not None else (colour,),
+                    _label(name) + (" (in logs)" if scene.zones and not model.units else ""),
+                    tuple(shades) if shades and scene.numbers_layers else (colour,),
                     pattern_marks(name, colour) if patterned else None,
                 )
             )
+    if any(sum(i.bottom - i.top for i in log.log) < log.drilled - 0.01 for log in scene.logs):
+        entries.append(Entry("Not logged", ("white",)))
+    return entries
+
+
+def _beside_logs(scene: Scene) -> list[Entry]:
+    logs, options = scene.logs, scene.options
+    coded = {stretch.coded for log in logs for stretch in log.units if scene.units_beside_logs}
+    strikes = [strike for log in logs for strike in log.water if options.water]
+    number = Text(text="23", size=6, ha="center", va="center_baseline", color=INK)
+    entries = [
+        (True in coded, Entry("Unit, as logged", (_ANY_UNIT,))),
+        (False in coded, Entry("Unit, as modelled", (_ANY_UNIT,), line=_BREAK)),
+        (options.spt and any(log.spt for log in logs), Entry("SPT N value", sign=number)),
+        (bool(strikes), Entry("Water strike", sign=water_marks(risen=False))),
+        (
+            any(rose_to is not None and rose_to < depth for depth, rose_to in strikes),
+            Entry("Water rose to", sign=water_marks(risen=True)),
+        ),
+    ]
+    return [entry for wanted, entry in entries if wanted]
+
+
+def _signs(scene: Scene) -> list[Entry]:
+    section, entries = scene.section, []
+    if scene.unit_bases is not None and scene.view == "realisation":
+        entries.append(Entry("Base of a unit", line=CONTACT[True]))
+    elif scene.contacts:
+        within = f"Contact, p10 to p90\nwithin {contact_tolerance(section.model):g} m"
+        entries += [
+            Entry(within, line=CONTACT[True]),
+            Entry("Less well known", line=CONTACT[False]),
+        ]
+    if not scene.fades_out:
+        entries.append(Entry("Below the model", (BELOW_MODEL,)))
+    if scene.bands:
+        label = "p10 to p90"
+        if not scene.contacts:
+            numbers = ", ".join(sorted({scene.number(band.layer) for band in scene.bands}))
+            label += f", base of\n{numbers}"
+        entries.append(Entry(label, ("#f2f2f2",), line=CONTACT[True], rim=BAND_EDGE["linestyle"]))
+    if (section.reach < 0.98 * section.depth).any():
+        label = f"No borehole within\n{section.nearby:g} m is this deep"
+        entries.append(Entry(label, ("white",), question_marks()))
+    if len(section.line.bends):
+        triangle = Line2D([], [], marker="^", markersize=4, color=BEND["color"])
+        entries.append(Entry("Bend in the line", sign=triangle))
     return entries
 
 
@@ -97,29 +162,71 @@ class _Swatch(HandlerBase):
             artists.append(entry.marks)
         if entry.line is not None:
             artists.append(Line2D([0, width], [height / 2] * 2, **entry.line))
+        if isinstance(entry.sign, Text):
+            entry.sign.set_position((width / 2, height / 2))
+        elif entry.sign is not None:
+            entry.sign.set_data([width / 2], [height / 2])
+        artists += [] if entry.sign is None else [entry.sign]
+        artists = artists or [Rectangle((0, 0), width, height, visible=False)]
         for artist in artists:
             artist.set_transform(Affine2D().translate(0, -descent) + transform)
         return artists
 
 
-def draw_legend(figure: Figure, entries: list[Entry], columns: int) -> Legend:
+def _in_columns(groups: list[list[Entry]], most: int) -> list[list[Entry]]:
+    """The shortest columns that hold the groups. Each starts a column, if there are enough."""
+    least = min(max(map(_lines, groups)), _WHOLE_GROUP) if len(groups) > 1 else 1
+    attempts = (_filled(groups, rows, apart) for rows in count(least) for apart in (True, False))
+    return next(columns for columns in attempts if len(columns) <= most)
+
+
+def _filled(groups: list[list[Entry]], rows: float, apart: bool) -> list[list[Entry]]:
+    columns: list[list[Entry]] = [[]]
+    for group in groups:
+        if columns[-1] and (apart or _lines(columns[-1] + group) > rows >= _lines(group)):
+            columns.append([])
+        for entry in group:
+            # A heading takes the next entry with it.
+            if columns[-1] and _lines([*columns[-1], entry]) + entry.heading > rows:
+                columns.append([])
+            columns[-1].append(entry)
+    return columns
+
+
+def _lines(entries: list[Entry]) -> float:
+    return sum(1 + 0.6 * entry.label.count("\n") for entry in entries)
+
+
+def draw_legend(figure: Figure, scene: Scene, most_columns: int) -> Legend:
     """Add the legend. Its caller measures it, and places its top left corner."""
+    columns = _in_columns(legend_groups(scene), most_columns)
+    rows = max(map(len, columns))
+    entries = [entry for one in columns for entry in one + [Entry("")] * (rows - len(one))]
     legend = figure.legend(
         entries,
         [" "] * len(entries),  # matplotlib would drop a label that starts with an underscore
         handler_map={Entry: _Swatch()},
         loc="upper left",
-        ncol=columns,
-        fontsize=TEXT_SIZE,
+        ncol=len(columns),
+        fontsize=_SMALL if scene.section.model.units else TEXT_SIZE,
         frameon=False,
         borderaxespad=0,
         borderpad=0,
-        handlelength=2.6,
+        handlelength=2.3,
         handleheight=1.2,
         handletextpad=0.6,
         labelspacing=0.35,
         columnspacing=1.4,
     )
     for text, entry in zip(legend.get_texts(), entries):
-        text.set(text=entry.label, color=INK)
+        text.set(text=entry.label, color=INK, weight="bold" if entry.heading else "normal")
+        # A heading starts where the swatches do, and a blank only fills its column up.
+        if entry.heading or not entry.label:
+            [row] = legend.findobj(partial(_is_row_of, text))
+            row.get_children()[0].set_visible(False)
+            row.set_visible(entry.heading)
     return legend
+
+
+def _is_row_of(text: Text, box: Any) -> bool:
+    return isinstance(box, HPacker) and text in box.get_children()[-1].get_children()

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
@@ -16,7 +15,7 @@ from matplotlib.text import Text
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import IdentityTransform
 
-from ...core.sections.section import ProjectedLog
+from ...core.sections.logs import ProjectedLog
 from ..colours import ornament
 from ..fonts import breadth, end_of, start_of
 
@@ -79,11 +78,15 @@ class Patterns(Artist):
         self,
         marks: Sequence[Line2D | None],
         index_at: Callable[[np.ndarray], np.ndarray],
+        covered: Callable[[np.ndarray], np.ndarray],
         step: tuple[float, float] = _PATTERN_STEP,
     ) -> None:
-        """``index_at`` says which of the marks belongs at each of some places on the axes."""
+        """``index_at`` says which of the marks belongs at each of some places on the axes.
+
+        ``covered`` says which of some places in pixels are wanted for something else.
+        """
         super().__init__()
-        self._marks, self._index_at, self._step = marks, index_at, step
+        self._marks, self._index_at, self._covered, self._step = marks, index_at, covered, step
 
     def draw(self, renderer: Any) -> None:
         point = renderer.points_to_pixels(1.0)
@@ -95,6 +98,7 @@ class Patterns(Artist):
         to_data = self.axes.transData.inverted().transform
         found = np.array([self._index_at(to_data(places + corner)) for corner in corners])
         fitting = np.where((found == found[0]).all(axis=0), found[0], -1)
+        fitting[self._covered(places)] = -1
         for index, marks in enumerate(self._marks):
             if marks is not None and (fitting == index).any():
                 marks.set(figure=self.figure, transform=IdentityTransform())
@@ -115,24 +119,6 @@ def question_marks() -> Line2D:
     )
 
 
-class Logs(LineCollection):
-    """Borehole logs as thick lines, which are thinner the more of them there are in view."""
-
-    def __init__(self, logs: Sequence[ProjectedLog], rims: Sequence[float], **lines: Any) -> None:
-        """``rims`` are the points by which each line is wider than a log."""
-        super().__init__(capstyle="butt", zorder=5, **lines)
-        self.set_snap(False)  # a rim and its log would snap to different pixels
-        self._distances, self._rims = np.array([log.distance for log in logs]), np.array(rims)
-
-    def draw(self, renderer: Any) -> None:
-        left, right = self.axes.get_xlim()
-        count = np.count_nonzero((self._distances >= left) & (self._distances <= right))
-        if count:
-            room = self.axes.bbox.width / renderer.points_to_pixels(1.0) / count
-            self.set_linewidth(self._rims + np.clip(0.25 * room, 2, LOG_WIDTH))
-            super().draw(renderer)
-
-
 class LayerNumber(NamedTuple):
     """A layer's number, and the room (sample,) that it has in the axes' own units."""
 
@@ -147,9 +133,14 @@ class LayerNumbers(Artist):
     zorder = 4.5
 
     def __init__(
-        self, distance: np.ndarray, numbers: Sequence[LayerNumber], logs: Sequence[ProjectedLog]
+        self,
+        distance: np.ndarray,
+        numbers: Sequence[LayerNumber],
+        logs: Sequence[ProjectedLog],
+        covered: Callable[[np.ndarray], np.ndarray],
     ) -> None:
         super().__init__()
+        self._covered = covered
         self._distance, self._numbers, self._logs = distance, numbers, logs
 
     def draw(self, renderer: Any) -> None:
@@ -164,13 +155,15 @@ class LayerNumbers(Artist):
             lower, upper = np.sort(np.array(edges) * height + low, axis=0).clip(box.y0, box.y1)
             lower, upper = lower.max(axis=0), upper.min(axis=0)
             room = np.nan_to_num(upper - lower)
+            for aside in (-3 * point, 3 * point):
+                room[self._covered(np.column_stack([x + aside, (lower + upper) / 2]))] = 0
             if room.max() > 8 * point:
                 roomy = np.flatnonzero(room >= max(8 * point, 0.7 * room.max()))
                 best = roomy[len(roomy) // 2]
                 place = x[best], (lower[best] + upper[best]) / 2
                 plate = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
                 style = {"style": "italic", "size": 6, "bbox": plate}
-                _write(self, renderer, place, number.text, va="center_baseline", **style)
+                write(self, renderer, place, number.text, va="center_baseline", **style)
 
 
 class BoreholeNames(Artist):
@@ -182,8 +175,16 @@ class BoreholeNames(Artist):
 
     zorder = 6
 
-    def __init__(self, logs: Sequence[ProjectedLog], collars: Sequence[float], room: float) -> None:
+    def __init__(
+        self,
+        logs: Sequence[ProjectedLog],
+        collars: Sequence[float],
+        room: float,
+        drawn: Callable[[], set[str]],
+    ) -> None:
+        """``drawn`` gives the names of the logs that are in view."""
         super().__init__()
+        self._drawn = drawn
         self._logs, self._collars, self._room = logs, collars, room
         self.leaders = Line2D([], [], color="#777777", linewidth=0.4, zorder=self.zorder)
 
@@ -196,10 +197,10 @@ class BoreholeNames(Artist):
             (name, offset), (collar_x, collar_y) = _label(self._logs[row]), collars[row]
             place = x, box.y1 + (_UPRIGHT_LEADER if upright else 8) * point
             if upright:
-                _write(self, renderer, place, f"{name} ({offset})", rotation=90, va="bottom")
+                write(self, renderer, place, f"{name} ({offset})", rotation=90, va="bottom")
             else:
-                _write(self, renderer, (x, place[1] + 9.5 * point), name)
-                _write(self, renderer, (x, place[1] + 2 * point), offset, color="#666666", size=6)
+                write(self, renderer, (x, place[1] + 9.5 * point), name)
+                write(self, renderer, (x, place[1] + 2 * point), offset, color="#666666", size=6)
             leaders += [(x, place[1] - point), (collar_x, box.y1)]
             leaders += [(collar_x, np.clip(collar_y, box.y0, box.y1)), (np.nan, np.nan)]
         self.leaders.set_data(*np.reshape(leaders, (-1, 2)).T)
@@ -208,9 +209,10 @@ class BoreholeNames(Artist):
 
     def lay_out(self) -> tuple[np.ndarray, np.ndarray, bool]:
         """The logs that are named, the pixels at their names' centres, and if those are upright."""
-        point, box = self.figure.dpi / 72, self.axes.bbox
+        point = self.figure.dpi / 72
         wanted = self._collar_pixels()[:, 0]
-        rows = np.flatnonzero((wanted >= box.x0) & (wanted <= box.x1))
+        drawn = self._drawn()
+        rows = np.flatnonzero([log.name in drawn for log in self._logs])
         widths = np.array([flat_width(log) for log in self._logs]) * point
         named, centres = self._fitted(rows, wanted, widths, 26 * point)
         if len(named) == len(rows) or self._room <= FLAT_ROOM:
@@ -286,9 +288,10 @@ def spread(wanted: np.ndarray, widths: np.ndarray, low: float, high: float) -> n
     return np.clip(shifts, low, high - widths.sum()) + packed
 
 
-def _write(
+def write(
     owner: Artist, renderer: Any, place: tuple[float, float], text: str, **style: Any
 ) -> None:
+    """Draw a text at a place in pixels, from within the ``draw`` of another artist."""
     label = Text(*place, text, **{"size": _NAME_SIZE, "ha": "center", "color": INK, **style})
     label.set(figure=owner.figure, transform=IdentityTransform())
     label.draw(renderer)

@@ -10,15 +10,34 @@ import numpy as np
 from matplotlib import cm
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 
+from ...core.data.names import as_written
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
-from ...core.sections.options import SectionOptions
+from ...core.sections.levels import LevelRow, level_rows
+from ...core.sections.logs import ProjectedLog, logs_within
+from ...core.sections.options import UNIT_VIEWS, VIEWS, SectionOptions, usual_view
 from ...core.sections.reach import default_corridor, reach_within
-from ...core.sections.section import ProjectedLog, Section
-from ...core.sections.shapes import Band, Body, Polygon, layer_bodies, main_contacts
-from ..colours import facies_colours, layer_colours
-from .contours import likely_bodies, zones
+from ...core.sections.section import Section
+from ...core.sections.shapes import (
+    Band,
+    Body,
+    Contact,
+    Polygon,
+    contact_bands,
+    contact_lines,
+    layer_bodies,
+    main_contacts,
+    unit_bodies,
+)
+from ...core.sections.units import reached, unit_bases
+from .contours import bodies_within_units, contains, likely_bodies, zones
+from .palette import Palette, has_lithology, layer_label, palette_of
 
+#: Left, right, bottom and top, on the axes.
+Limits = tuple[float, float, float, float]
+
+#: The share of the depth over which the last unit fades into the paper.
+FADE = 0.07
 _PROBABILITY_LEVELS = (0, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1)
 _DOUBT = ("#fdf6ec", "#f7c08a", "#e2703f", "#a62a4d", "#4e1451")  # as on the maps
 
@@ -38,25 +57,46 @@ class Scene:
 
     section: Section
     options: SectionOptions
+    frame: Limits | None = None  # of one sheet among several; None holds all there is to see
 
     def __post_init__(self) -> None:
-        known = self.section.model.facies
-        if self.options.view == "probability" and self.facies not in known:
-            raise InputError(f"The model has no facies {self.facies!r}. It has {', '.join(known)}.")
+        model = self.section.model
+        if self.view in UNIT_VIEWS and not model.units:
+            raise InputError(
+                f"The model has no units, so it has no view {VIEWS[self.view]!r}. Choose another, "
+                "or fit the model again with unit codes or a column."
+            )
+        asked = {"probability": ("facies", model.facies), "unit_probability": ("unit", model.units)}
+        if self.view in asked and self.subject not in asked[self.view][1]:
+            kind, known = asked[self.view]
+            raise InputError(
+                f"The model has no {kind} {self.subject!r}. It has {', '.join(known)}."
+            )
 
     def prepared(self, progress: Progress = silent) -> Scene:
         """Do all the slow work now, so that a background thread can."""
         number = self.options.realisation
-        if self.options.view == "realisation" and number not in self.section.realisations:
+        if self.view == "realisation" and number not in self.section.realisations:
             self.section.simulate(range(number, number + 1), progress)
-        for name in ("bodies", "zones", "bands", "logs", "limits"):
+        for name in ("bodies", "zones", "bands", "contacts", "logs", "limits"):
             getattr(self, name)
         return self
 
     @property
-    def facies(self) -> str:
-        """That of the probability view."""
+    def view(self) -> str:
+        return self.options.view or usual_view(self.section.model.units)
+
+    @property
+    def subject(self) -> str:
+        """The facies or unit of a view of probability."""
+        if self.view == "unit_probability":
+            return self.options.unit or self.section.model.units[0]
         return self.options.facies or self.section.model.facies[0]
+
+    @property
+    def start(self) -> float:
+        """The chainage at which the line starts."""
+        return self.options.chainage or 0.0
 
     @property
     def by_depth(self) -> bool:
@@ -73,54 +113,115 @@ class Scene:
             "likely": "Most likely facies",
             "contacts": "Median contacts, with their p10 to p90 bands",
             "realisation": f"Realisation {self.options.realisation}: one ground that fits the logs",
-            "probability": f"Probability of {self.facies}",
+            "probability": f"Probability of {as_written(self.subject)}",
             "entropy": "Uncertainty of the facies (entropy)",
-        }[self.options.view]
+            "units": "Geological units, with median contacts",
+            "within": "Most likely facies within each unit",
+            "unit_probability": f"Probability of the unit {as_written(self.subject)}",
+        }[self.view]
 
     @property
     def tag(self) -> str:
         """What tells this view's files from those of another."""
-        view = self.options.view
-        detail = {"realisation": self.options.realisation, "probability": self.facies}.get(view)
-        return view if detail is None else f"{view} {detail}"
+        if self.view == "realisation":
+            return f"realisation {self.options.realisation}"
+        return f"{self.view} {self.subject}" if self.view.endswith("probability") else self.view
 
     @cached_property
-    def colours(self) -> dict[str, str]:
-        """By facies: the model's first, then any that are logged only beneath it."""
-        model, own = self.section.model, self.options.colours
-        logged = facies_colours([*model.facies, *model.boreholes.facies], own)
-        return logged | facies_colours(model.facies, own)
-
-    @cached_property
-    def shades(self) -> list[str]:
-        """By layer."""
-        return layer_colours(self.section.model.parent, self.options.colours)
+    def palette(self) -> Palette:
+        return palette_of(self.section.model, self.options.colours)
 
     def colour_of(self, body: Body) -> str:
-        return self.colours[body.facies] if body.layer is None else self.shades[body.layer]
+        if not body.facies:
+            return self.palette.units[self.section.model.units[body.unit or 0]]
+        if body.layer is None or not self.numbers_layers:
+            return self.palette.facies[body.facies]
+        return self.palette.layers[body.layer]
+
+    def colour_at(self, place: np.ndarray) -> str:
+        """The colour of the ground at a place on the axes, before it fades."""
+        section, places = self.section, place[None]
+        depth, sample = self.depth_at(*places.T)[0], section.nearest(place[0])
+        if not 0 <= depth < section.depth:
+            return "#ffffff"
+        if self.zones:
+            value = self._values[sample, int(depth / section.depth * len(section.depths))]
+            return next((z.colour for z in self.zones if value <= z.high), self.zones[-1].colour)
+        if self.view == "units":
+            return [*self.palette.units.values(), "#ffffff"][self.unit_at(places)[0]]
+        return [*self.palette.facies.values(), "#ffffff"][self.facies_at(places)[0]]
 
     @cached_property
     def logs(self) -> list[ProjectedLog]:
-        return self.section.logs_within(self.corridor)
+        return logs_within(self.section, self.corridor, self.options.observations)
+
+    @cached_property
+    def units_beside_logs(self) -> bool:
+        return bool(self.section.model.units) and has_lithology(self.section.model)
+
+    @property
+    def names_units(self) -> bool:
+        return self.unit_bases is not None and not self.zones
+
+    @property
+    def numbers_layers(self) -> bool:
+        return self.bases is not None and self.unit_bases is None
+
+    @property
+    def fades_out(self) -> bool:
+        """Whether the last unit fades into the paper. Else ground below the model is grey."""
+        return self.section.model.frame.floor is not None and not self.zones
+
+    @property
+    def unit_bases(self) -> np.ndarray | None:
+        """The depth of each unit's base (sample, unit), in the views that show those."""
+        model = self.section.model
+        if self.view == "realisation" and model.units:
+            return unit_bases(model, self.section.realisations[self.options.realisation])
+        return self.section.units.bases if self.view in UNIT_VIEWS else None
+
+    @cached_property
+    def contacts(self) -> list[Contact]:
+        """Of the units. Those of a realisation are just where they are drawn."""
+        section, bases = self.section, self.unit_bases
+        if bases is None:
+            return []
+        known = section.units.well_known | (self.view == "realisation")
+        return contact_lines(section.distance, bases, reached(section.model, bases), known)
+
+    def levels_at(self, distance: np.ndarray) -> list[LevelRow]:
+        """The rows of the table of levels: of the units that are drawn, else of the medians."""
+        section, bases = self.section, self.unit_bases
+        if bases is None and section.model.units:
+            bases = section.units.bases
+        return level_rows(section, distance, bases)[0 if section.has_levels else 1 :]
 
     @property
     def bases(self) -> np.ndarray | None:
         """The depth of each base (sample, layer), in the views that show a stack of layers."""
-        if self.options.view == "realisation":
+        if self.view == "realisation":
             return self.section.realisations[self.options.realisation]
-        return self.section.median_stack if self.options.view == "contacts" else None
+        return self.section.median_stack if self.view == "contacts" else None
 
     @cached_property
     def bodies(self) -> list[Body]:
         if self.bases is not None:
             return layer_bodies(self.section.model.parent, self.section.distance, self.bases)
-        return likely_bodies(self.section) if self.options.view == "likely" else []
+        if self.view == "units":
+            return unit_bodies(self.section.distance, self.section.units.bases)
+        if self.view == "within":
+            return bodies_within_units(self.section)
+        return likely_bodies(self.section) if self.view == "likely" else []
 
     @cached_property
     def bands(self) -> list[Band]:
-        """Those that are drawn: of the contact that was asked for, or of the main ones."""
+        """Those that are drawn: of the contacts that were asked for, or of the main layers."""
         section, asked = self.section, self.options.contact
-        if self.options.view != "contacts":
+        if self.view in ("units", "within"):
+            units, names = section.units, section.model.units
+            bands = contact_bands(section.distance, units.quantiles, units.bases, section.depth)
+            return [band for band in bands if names[band.layer] in self.options.bands]
+        if self.view != "contacts":
             return []
         if asked is None:
             layers = main_contacts(section.model.parent, section.median_stack, section.quantiles)
@@ -131,9 +232,9 @@ class Scene:
     def notes(self) -> tuple[str, ...]:
         """What a reader of this view must know."""
         asked = self.options.contact
-        if self.options.view != "contacts" or asked is None or self.bands:
+        if self.view != "contacts" or asked is None or self.bands:
             return self.section.notes
-        name = self.section.model.layer_names[asked - 1]
+        name = layer_label(self.section.model, asked - 1)
         missing = f"The base of {name} has no band: here it is probably absent, or below the model."
         return (missing, *self.section.notes)
 
@@ -141,40 +242,55 @@ class Scene:
         """Like ``03``."""
         return self.section.model.layer_names[layer].split()[0]
 
+    @property
+    def _values(self) -> np.ndarray:
+        """What the ``zones`` are of: (sample, cell)."""
+        section, model = self.section, self.section.model
+        if self.view == "probability":
+            return section.probability[..., model.facies.index(self.subject)]
+        if self.view == "unit_probability":
+            return section.unit_probability[..., model.units.index(self.subject)]
+        return section.entropy
+
     @cached_property
     def zones(self) -> list[Zone]:
         section = self.section
-        if self.options.view == "probability":
-            values = section.probability[..., section.model.facies.index(self.facies)]
+        if self.view.endswith("probability"):
             levels, ramp = np.array(_PROBABILITY_LEVELS), cm.YlGnBu
-        elif self.options.view == "entropy":
+        elif self.view == "entropy":
             # One scale for every section of a model, so that they can be compared.
             most = np.log2(len(section.model.facies) + 1)
             step = 0.25 if most <= 2 else 0.5
-            values, levels = section.entropy, np.arange(0, most + step, step)
+            levels = np.arange(0, most + step, step)
             ramp = LinearSegmentedColormap.from_list("doubt", _DOUBT)
             levels = np.r_[0, 0.1, levels[1:]]
         else:
             return []
         colours = ["#fdfdf7", *map(to_hex, ramp(np.linspace(0.12, 0.9, len(levels) - 2)))]
-        found = zones(section, values, [-1, *levels[1:-1], levels[-1] + 1])
+        found = zones(section, self._values, [-1, *levels[1:-1], levels[-1] + 1])
         return [Zone(*zone) for zone in zip(levels, levels[1:], colours, found)]
 
     @cached_property
-    def limits(self) -> tuple[float, float, float, float]:
-        """Left, right, bottom and top of all there is to see, on the axes."""
+    def limits(self) -> Limits:
+        """Those of all there is to see."""
+        return self.frame or self.limits_between(*self.section.span)
+
+    def limits_between(self, start: float, stop: float) -> Limits:
+        """Those of what lies between two distances."""
         section = self.section
-        collars = [self.collar(log) for log in self.logs]
         if self.by_depth:
             top, bottom = 0.0, section.depth
         else:
-            top = max([section.ground.max(), *collars])
-            bottom = section.ground.min() - section.depth
-        length, height = section.line.length, top - bottom
-        return -0.012 * length, 1.012 * length, bottom - 0.03 * height, top + 0.04 * height
+            ground = section.ground_at(section.distance.clip(start, stop))
+            collars = [log.ground for log in self.logs if start <= log.distance <= stop]
+            top, bottom = max([ground.max(), *collars]), ground.min() - section.depth
+        margin, height = 0.012 * (stop - start), top - bottom
+        sky = 0.07 if section.model.units else 0.04  # the name of a thin top unit goes there
+        return start - margin, stop + margin, bottom - 0.03 * height, top + sky * height
 
-    def collar(self, log: ProjectedLog) -> float:
-        return 0.0 if self.by_depth else log.ground
+    def in_log(self, log: ProjectedLog, depth: float = 0.0) -> float:
+        """Where a depth in a borehole lies on the vertical axis."""
+        return depth if self.by_depth else log.ground - depth
 
     def level(self, distance: np.ndarray, depth: np.ndarray | float) -> np.ndarray:
         """Where a depth lies on the vertical axis."""
@@ -195,7 +311,7 @@ class Scene:
         section = self.section
         reach = np.interp(places[:, 0], section.distance, section.reach, np.inf, np.inf)
         depth = self.depth_at(*places.T)
-        return (depth > reach) & (depth < section.depth)
+        return (depth > reach) & (depth < section.depth * (1 - FADE / 2 * self.fades_out))
 
     def fading(self, steps: int) -> list[np.ndarray]:
         """Depths (sample,) ever further from the boreholes, both downwards and sideways."""
@@ -207,17 +323,29 @@ class Scene:
         )
         return [np.minimum(reach, section.depth) for reach in reaches]
 
+    def unit_at(self, places: np.ndarray) -> np.ndarray:
+        """How many of the units that are drawn lie wholly above places (place, 2) on the axes."""
+        if self.unit_bases is None:
+            return np.zeros(len(places), dtype=int)
+        bases = self.unit_bases[self.section.nearest(places[:, 0])]
+        return (bases <= self.depth_at(*places.T)[:, None]).sum(axis=1)
+
     def facies_at(self, places: np.ndarray) -> np.ndarray:
         """The facies that is drawn at places (place, 2) on the axes, by its index; else -1."""
         section, model = self.section, self.section.model
         distance = places[:, 0]
         depth, sample = self.depth_at(*places.T), section.nearest(distance)
-        inside = (depth >= 0) & (distance >= 0) & (distance <= section.line.length)
-        if self.bases is None:
+        inside = (depth >= 0) & (distance == distance.clip(*section.span))
+        if self.view == "within":
+            found = np.full(len(places), -1)
+            for body in self.bodies:
+                within = contains(body.polygons, np.column_stack([distance, depth]))
+                found[within] = model.facies.index(body.facies)
+        elif self.bases is None:
             cells = len(section.depths)
             cell = np.clip(depth / section.depth * cells, 0, cells - 1).astype(int)
             found = np.where(depth < section.depth, section.likeliest[sample, cell], -1)
         else:
-            of_layer = np.array([*map(model.facies.index, model.parent), -1])
+            of_layer = np.append(model.facies_of, -1)
             found = of_layer[(self.bases[sample] <= depth[:, None]).sum(axis=1)]
         return np.where(inside & (found < len(model.facies)), found, -1)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.artist import Artist
 
@@ -12,9 +14,12 @@ from ...core.sections.options import SectionOptions
 from ...core.sections.section import cut_section
 from ...core.sections.source import GroundSource
 from ..canvas import Figure
+from .chainage import TABLE_KEY, table_room
 from .drawing import TEXT_SIZE, draw_boreholes, draw_ground, set_up_axes
-from .legend import draw_legend, legend_entries
-from .marks import FLAT_ROOM, INK, Logs
+from .labels import Labels, want_of_room
+from .legend import draw_legend
+from .logs import Logs, covered_logs
+from .marks import FLAT_ROOM, INK
 from .scene import Scene
 
 #: Left, right, bottom and top, as shares of the whole section.
@@ -32,14 +37,20 @@ class ScreenSection:
         self.figure, self.scene = figure, scene
         width, height = figure.get_size_inches() * 72
         right = self._add_legend(width, height)
-        self._size = max(width - LEFT - right, 20), max(height - BOTTOM - TOP, 20)
-        box = LEFT / width, BOTTOM / height, self._size[0] / width, self._size[1] / height
+        beside, beneath = table_room(scene)
+        remarks = scene.section.model.units or any(log.spt or log.water for log in scene.logs)
+        left, bottom = max(LEFT, beside), max(BOTTOM + 7 * bool(remarks), beneath + 13)
+        self._size = max(width - left - right, 20), max(height - bottom - TOP, 20)
+        box = left / width, bottom / height, self._size[0] / width, self._size[1] / height
         self.axes = figure.add_axes(box)
         set_up_axes(self.axes, scene)
         self.names = draw_boreholes(self.axes, scene, FLAT_ROOM)
         self._ground: list[Artist] = draw_ground(self.axes, scene)
         style = {"ha": "right", "va": "bottom", "size": TEXT_SIZE, "color": INK}
         self._stated = figure.text(box[0] + box[2], 2.5 / height, "", **style)
+        self._remarks = figure.text(
+            2 / width, 2.5 / height, "", size=6, color="#555555", va="bottom"
+        )
         self.look_at(WHOLE)
 
     @property
@@ -61,6 +72,11 @@ class ScreenSection:
                 left, right = left - spare, right + spare
         self.axes.set_xlim([left + (right - left) * share for share in window[:2]])
         self.axes.set_ylim([bottom + (top - bottom) * share for share in window[2:]])
+        tests = self.axes.findobj(Labels)[0].placed.left_out
+        missing = want_of_room(covered_logs(self.axes, self.scene), 0, tests)
+        said = [f"No room at this scale for {missing}."] * bool(missing)
+        said += [TABLE_KEY] * bool(self.scene.options.levels and self.scene.section.model.units)
+        self._remarks.set_text(" ".join(said))
         self._stated.set_text(f"Vertical exaggeration ×{round(self.exaggeration, 1):g}")
 
     def step_to(self, scene: Scene) -> None:
@@ -82,9 +98,8 @@ class ScreenSection:
     def _add_legend(self, width: float, height: float) -> float:
         """Returns the points that it takes."""
         renderer = self.figure.canvas.get_renderer()
-        entries = legend_entries(self.scene)
         for columns in (1, 2, 3, 4):
-            legend = draw_legend(self.figure, entries, columns)
+            legend = draw_legend(self.figure, self.scene, columns)
             size = legend.get_window_extent(renderer).size * 72 / self.figure.dpi
             if size[0] > 0.4 * width:
                 legend.remove()
@@ -97,11 +112,18 @@ class ScreenSection:
         return _LEGEND_GAP
 
 
-def site_figure(model: Model, progress: Progress | None = None) -> Figure:
-    """The most likely facies along ``line_through_site``, for the report."""
+def site_figure(
+    model: Model, progress: Progress | None = None, colours: Mapping[str, str] | None = None
+) -> Figure:
+    """The units, or else the most likely facies, along ``line_through_site``, for the report."""
     section = cut_section(
         GroundSource(model), line_through_site(model.boreholes), progress or silent
     )
-    scene = Scene(section, SectionOptions())
-    rows = len(legend_entries(scene))
-    return ScreenSection(Figure(figsize=(10, min(max(4.2, 0.2 * rows + 1), 8))), scene).figure
+    # At the width of a page, tests beside the logs would be too small to read.
+    scene = Scene(section, SectionOptions(colours=colours or {}, spt=False, water=False))
+    figure = Figure(figsize=(10, 8))
+    legend = draw_legend(figure, scene, 1)
+    height = legend.get_window_extent(figure.canvas.get_renderer()).height / figure.dpi
+    legend.remove()
+    figure.set_size_inches(10, min(max(4.2, height + 0.5), 8))
+    return ScreenSection(figure, scene).figure

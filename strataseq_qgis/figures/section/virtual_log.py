@@ -1,36 +1,66 @@
-"""A virtual borehole as a picture: its most likely log beside the probability of each facies."""
+"""A virtual borehole as a picture: its likeliest units or facies, beside the chance of each."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ...core.sections.virtual_borehole import LikelyInterval, VirtualBorehole
+from ...core.data.names import as_written
+from ...core.sections.virtual_borehole import LayerForecast, LikelyInterval, VirtualBorehole
 from ..canvas import Figure
 from ..colours import BELOW_MODEL
 from ..fonts import breadth
 from .drawing import TEXT_SIZE
-from .export import exact_saving
 from .marks import INK, literal, shortened, spread
+from .palette import Palette, has_lithology
+
+#: Those of ``forecast_cells``.
+FORECAST_HEADINGS = ("Present", "Top (m)", "Base (m)", "Thickness (m)")
 
 _ROW = 9.5  # points for a line of text
 _LETTER = 4.6
 _BESIDE = 88  # points for the log, and for all of an interval's line but the name
+_MOST_TABLE_ROWS = 24
+
+
+class _Column(NamedTuple):
+    """The units of a virtual borehole, or its facies."""
+
+    log: list[LikelyInterval]
+    probability: Callable[[np.ndarray], np.ndarray]  # (depth, name), and lastly below the model
+    colours: Mapping[str, str]  # in the order of the probabilities
+
+
+def _column(borehole: VirtualBorehole, palette: Palette, of_units: bool) -> _Column:
+    if of_units:
+        return _Column(borehole.unit_log, borehole.unit_probability, palette.units)
+    colours = {name: palette.facies[name] for name in borehole.model.facies}
+    return _Column(borehole.log, borehole.facies_probability, colours)
+
+
+def forecast_cells(forecast: LayerForecast) -> list[str]:
+    """The chance that a layer or unit is there, and each median with its p10 and p90."""
+    cells = [f"{forecast.presence:.0%}" if forecast.presence >= 0.005 else "<1%"]
+    for span in forecast[2:]:
+        low, median, high = ("n.r." if math.isnan(value) else f"{value:.1f}" for value in span)
+        cells.append("Not reached" if low == high == "n.r." else f"{median} ({low}–{high})")
+    return cells
 
 
 def draw_virtual_log(
     figure: Figure,
     borehole: VirtualBorehole,
-    colours: Mapping[str, str],
+    palette: Palette,
     margins: tuple[float, float, float, float] = (32, 4, 27, 6),
-) -> None:
+    *,
+    of_units: bool = False,
+) -> Axes:
     """Fill a figure but for ``margins``: the points to its left, right, bottom and top.
 
     Each interval is described, or the thickest if there is no room for all.
@@ -38,23 +68,26 @@ def draw_virtual_log(
     width, height = figure.get_size_inches() * 72
     left, right, bottom, top = margins
     wide, tall = max(width - left - right, 30), max(height - bottom - top, 20)
-    shown = [interval for interval in borehole.log if interval.top < borehole.depth]
+    column = _column(borehole, palette, of_units)
+    shown = [interval for interval in column.log if interval.top < borehole.depth]
     shown = sorted(sorted(shown, key=lambda i: i.top - i.bottom)[: int(tall / _ROW)])
-    letters = max((breadth(interval.facies) for interval in shown), default=0)
+    letters = max((breadth(interval.name) for interval in shown), default=0)
     share = np.clip(wide - _BESIDE - _LETTER * letters, 0.25 * wide, 0.5 * wide)
     chances = figure.add_axes((left / width, bottom / height, share / width, tall / height))
     box = (left + share + 7) / width, bottom / height, 11 / width, tall / height
     log = figure.add_axes(box, sharey=chances)
     chances.set_ylim(borehole.depth, 0)
-    _draw_chances(chances, borehole, colours)
-    _draw_log(log, borehole, colours)
-    _describe(log, shown, _ROW / tall, max(round((wide - _BESIDE - share) / _LETTER), 4))
+    _draw_chances(chances, borehole, column)
+    _draw_log(log, column)
+    letters = max(round((wide - _BESIDE - share) / _LETTER), 4)
+    _describe(log, shown, _ROW / tall, letters, borehole.model.max_depth)
+    return chances
 
 
-def _draw_chances(axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, str]) -> None:
+def _draw_chances(axes: Axes, borehole: VirtualBorehole, column: _Column) -> None:
     depths = np.linspace(0, borehole.depth * (1 - 1e-6), 400)
-    edges = 100 * np.cumsum(borehole.facies_probability(depths), axis=1).T
-    fills = [*(colours[name] for name in borehole.model.facies), BELOW_MODEL]
+    edges = 100 * np.cumsum(column.probability(depths), axis=1).T
+    fills = [*column.colours.values(), BELOW_MODEL]
     for start, end, colour in zip([0, *edges], edges, fills):
         axes.fill_betweenx(depths, start, end, color=colour, linewidth=0)
     if borehole.reach < 0.98 * borehole.depth:
@@ -71,47 +104,63 @@ def _draw_chances(axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, s
     axes.tick_params(labelsize=TEXT_SIZE, colors=INK, width=0.6, length=3, pad=2)
 
 
-def _draw_log(axes: Axes, borehole: VirtualBorehole, colours: Mapping[str, str]) -> None:
+def _draw_log(axes: Axes, column: _Column) -> None:
     axes.set(xlim=(0, 1), xticks=[], facecolor=BELOW_MODEL)
     axes.tick_params(left=False, labelleft=False)
-    for top, bottom, facies, _ in borehole.log:
-        axes.axhspan(top, bottom, fc=colours[facies], ec=INK, lw=0.4)
+    for top, bottom, name, _ in column.log:
+        axes.axhspan(top, bottom, fc=column.colours[name], ec=INK, lw=0.4)
 
 
-def _describe(axes: Axes, shown: list[LikelyInterval], row_share: float, letters: int) -> None:
+def _describe(
+    axes: Axes, shown: list[LikelyInterval], row_share: float, letters: int, floor: float
+) -> None:
     """A line for each interval, each ``row_share`` of the height, with ``letters`` for its name."""
     depth = axes.get_ylim()[0]
     middles = np.array([(i.top + min(i.bottom, depth)) / 2 for i in shown])
     rows = spread(middles, np.full(len(shown), row_share * depth), 0, depth)
-    for (top, bottom, facies, probability), middle, row in zip(shown, middles, rows):
+    for (top, bottom, name, probability), middle, row in zip(shown, middles, rows):
         axes.plot([1, 1.7], [middle, row], color="#777777", linewidth=0.4, clip_on=False)
-        text = f"{top:.1f}–{bottom:.1f} {literal(shortened(facies, letters))} {probability:.0%}"
+        depths = f"{top:.1f}–{bottom:.1f}" + "+" * bool(bottom > floor - 0.01)
+        text = f"{depths} {literal(shortened(as_written(name), letters))} {probability:.0%}"
         axes.text(1.9, row, text, size=TEXT_SIZE, color=INK, va="center")
 
 
-@contextmanager
-def virtual_log_pages(
-    path: Path, colours: Mapping[str, str]
-) -> Iterator[Callable[[str, VirtualBorehole], None]]:
-    """A PDF, and the function that adds to it an A4 page for a named virtual borehole."""
+def virtual_log_page(name: str, borehole: VirtualBorehole, palette: Palette) -> Figure:
+    """An A4 page. With units it has those beside the facies, and a table of them."""
+    figure, model = Figure(figsize=(210 / 25.4, 297 / 25.4)), borehole.model
+    kinds = [True] * bool(model.units) + [False] * has_lithology(model)
+    fills = [pair for kind in kinds for pair in _column(borehole, palette, kind).colours.items()]
+    fills += [("Below the model", BELOW_MODEL)] * (model.frame.floor is None)
+    bottom = 85 + 12 * -(-len(fills) // 4)
+    top = 105 + (_draw_table(figure, borehole) if model.units else 0)
+    sides = [(70, 40)] if len(kinds) == 1 else [(70, 255), (372, 25)]
+    for of_units, (left, right) in zip(kinds, sides):
+        margins = left, right, bottom, top
+        axes = draw_virtual_log(figure, borehole, palette, margins, of_units=of_units)
+        if model.units:
+            axes.set_title("Units" if of_units else "Facies", loc="left", size=9, weight="bold")
+    _write_heading(figure, name, borehole)
+    _draw_key(figure, fills)
+    return figure
 
-    def add(name: str, borehole: VirtualBorehole) -> None:
-        with exact_saving():
-            pages.savefig(_page(name, borehole, colours))
 
-    pages = PdfPages(path, metadata={"CreationDate": None})
-    try:
-        yield add
-    finally:
-        with exact_saving():  # the fonts are written last
-            pages.close()
+def _draw_table(figure: Figure, borehole: VirtualBorehole) -> float:
+    """Returns the points that it takes. Of a very long column it has the likeliest units."""
+    likeliest = sorted(borehole.units, key=lambda unit: -unit.presence)[:_MOST_TABLE_ROWS]
+    rows = [["Unit", *FORECAST_HEADINGS]]
+    for unit in sorted(likeliest):
+        name = literal(shortened(as_written(borehole.model.units[unit.layer]), 34))
+        rows.append([name, *forecast_cells(unit)])
+    rows.append(["Medians if the unit is there, with p10 to p90. n.r.: not reached by the model."])
+    height = figure.get_figheight() * 72
+    for number, cells in enumerate(rows):
+        style = {"size": TEXT_SIZE, "color": INK, "weight": "normal" if number else "bold"}
+        for x, cell in zip((0.118, 0.39, 0.48, 0.64, 0.8), cells):
+            figure.text(x, 1 - (112 + 11 * number) / height, cell, **style)
+    return 11 * len(rows) + 30
 
 
-def _page(name: str, borehole: VirtualBorehole, colours: Mapping[str, str]) -> Figure:
-    figure = Figure(figsize=(210 / 25.4, 297 / 25.4))
-    fills = {**colours, "Below the model": BELOW_MODEL}
-    rows = -(-len(fills) // 4)
-    draw_virtual_log(figure, borehole, colours, margins=(70, 40, 85 + 12 * rows, 105))
+def _write_heading(figure: Figure, name: str, borehole: VirtualBorehole) -> None:
     figure.text(
         0.118, 0.94, f"Virtual borehole {literal(shortened(name, 36))}", size=14, weight="bold"
     )
@@ -119,13 +168,15 @@ def _page(name: str, borehole: VirtualBorehole, colours: Mapping[str, str]) -> F
     about = (
         f"{borehole.x:.1f} E, {borehole.y:.1f} N{level}. "
         f"The nearest borehole is {borehole.nearest:,.0f} m away.\n"
-        "Predicted by a StrataSeq model, not drilled. Each interval is the most likely facies, "
-        "with its mean probability."
+        "Predicted by a StrataSeq model, not drilled. Each interval has its mean probability; "
+        "+ goes on below the model."
     )
     figure.text(0.118, 0.925, about, size=8, va="top", linespacing=1.5)
-    handles = [Patch(fc=colour, ec=INK, lw=0.4) for colour in fills.values()]
+
+
+def _draw_key(figure: Figure, fills: Sequence[tuple[str, str]]) -> None:
+    handles = [Patch(fc=colour, ec=INK, lw=0.4) for _, colour in fills]
     place = {"loc": "lower left", "bbox_to_anchor": (0.105, 0.04), "frameon": False}
     legend = figure.legend(handles, [" "] * len(fills), ncol=4, fontsize=TEXT_SIZE, **place)
-    for text, facies in zip(legend.get_texts(), fills):
-        text.set_text(literal(shortened(facies, 24)))
-    return figure
+    for text, (name, _) in zip(legend.get_texts(), fills):
+        text.set_text(literal(shortened(as_written(name), 24)))

@@ -20,9 +20,11 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...core.data.names import as_written
 from ...core.fitting.model import Model
-from ...core.sections.options import VIEWS, SectionOptions
+from ...core.sections.options import UNIT_VIEWS, VIEWS, SectionOptions, usual_view
 from ...core.sections.reach import default_corridor
+from ...figures.section.palette import layer_label
 
 
 class PlainLabel(QLabel):
@@ -45,7 +47,8 @@ class Controls(QToolBar):
         self.setIconSize(QSize(18, 18))
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._setting = False  # the widgets are being set, and not by the user
-        self._usual_corridor = 0.0
+        self._usual_corridor, self._usual_view = 0.0, ""
+        self.chainage: float | None = None  # at the line's start; the dock asks for it
         self.open = self._action("Model…", "mActionFileOpen", "Open a model file")
         self.export = self._action("Export…", "mActionSaveAsPDF", "PDF, SVG, PNG, DXF, GeoPackage")
         # They come first because a narrow dock folds away the end of its toolbar.
@@ -59,9 +62,9 @@ class Controls(QToolBar):
         self.set_model(None, 1)
 
     def options(self, colours: Mapping[str, str]) -> SectionOptions:
-        corridor = self.corridor.value()
+        corridor, view = self.corridor.value(), self.view.currentData()
         return SectionOptions(
-            view=self.view.currentData(),
+            view=None if view == self._usual_view else view,
             realisation=self.realisation.value(),
             facies=self.facies.currentData(),
             contact=self.contact.currentIndex() if self.contact.currentIndex() > 0 else None,
@@ -70,6 +73,12 @@ class Controls(QToolBar):
             exaggeration=self.exaggeration.value() or None,
             patterns=self.patterns.isChecked(),
             colours=colours,
+            unit=self.unit.currentData(),
+            bands=tuple(self.bands.currentData() or ()),
+            chainage=self.chainage,
+            levels=self.levels.isChecked(),
+            spt=self.spt.isChecked(),
+            water=self.water.isChecked(),
         )
 
     def set_model(
@@ -80,14 +89,14 @@ class Controls(QToolBar):
         self._setting = True
         for action in self.actions()[1:]:
             action.setEnabled(model is not None)
-        self.facies.clear()
-        self.contact.clear()
+        for box in (self.view, self.facies, self.contact, self.unit, self.bands):
+            box.clear()
         if model is not None:
-            for name in model.facies:
-                self.facies.addItem(name, name)
-            self.contact.addItems(["Main contacts", *(f"Base of {n}" for n in model.layer_names)])
-            self._usual_corridor = round(default_corridor(model), 1)
-        self.view.setCurrentIndex(self.view.findData(options.view))
+            self._offer(model)
+        self.view.setCurrentIndex(max(self.view.findData(options.view), 0))
+        self.unit.setCurrentIndex(max(self.unit.findData(options.unit), 0))
+        offered = [tuple(self.bands.itemData(row) or ()) for row in range(self.bands.count())]
+        self.bands.setCurrentIndex(offered.index(options.bands) if options.bands in offered else 0)
         self.realisation.setRange(1, realisations)
         self.realisation.setSuffix(f" of {realisations}")
         self.realisation.setValue(min(options.realisation, realisations))
@@ -98,10 +107,28 @@ class Controls(QToolBar):
             self._usual_corridor if options.corridor is None else options.corridor
         )
         self.exaggeration.setValue(options.exaggeration or 0)
-        self.by_depth.setChecked(options.by_depth)
-        self.patterns.setChecked(options.patterns)
+        for name in ("by_depth", "patterns", "levels", "spt", "water"):
+            getattr(self, name).setChecked(getattr(options, name))
+        self.chainage = options.chainage
         self._changed()
         self._setting = False
+
+    def _offer(self, model: Model) -> None:
+        """The usual view comes first."""
+        self._usual_corridor = round(default_corridor(model), 1)
+        self._usual_view = usual_view(model.units)
+        others = [key for key in VIEWS if key not in UNIT_VIEWS]
+        for key in [*UNIT_VIEWS, *others] if model.units else others:
+            self.view.addItem(VIEWS[key], key)
+        for box, names in ((self.facies, model.facies), (self.unit, model.units)):
+            for name in names:
+                box.addItem(as_written(name), name)
+        layers = (f"Base of {layer_label(model, layer)}" for layer in range(len(model.parent)))
+        self.contact.addItems(["Main contacts", *layers])
+        self.bands.addItem("No bands", [])
+        self.bands.addItem("All bands", list(model.units))
+        for name in model.units[: -1 if model.frame.floor is not None else None]:
+            self.bands.addItem(f"Base of {as_written(name)}", [name])
 
     def _add_line_actions(self) -> None:
         tip = "Draw a line on the map. It snaps to boreholes unless Shift is held."
@@ -121,24 +148,28 @@ class Controls(QToolBar):
 
     def _add_view(self) -> None:
         self.view, self.facies, self.contact = QComboBox(), QComboBox(), QComboBox()
-        for key, name in VIEWS.items():
-            self.view.addItem(name, key)
-        for box in (self.facies, self.contact):
+        self.unit, self.bands = QComboBox(), QComboBox()
+        self.view.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        details = self.facies, self.contact, self.unit, self.bands
+        for box in details:
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
             box.setMaximumWidth(17 * self.fontMetrics().averageCharWidth())
-        self.contact.setToolTip("The contacts whose p10 to p90 bands are drawn")
+        for box in (self.contact, self.bands):
+            box.setToolTip("The contacts whose p10 to p90 bands are drawn")
         self.realisation = QSpinBox()
         self.realisation.setWrapping(True)
         self.realisation.setKeyboardTracking(False)
         self.realisation.setToolTip("The same ground as the rasters of this number")
         self.realisation.valueChanged.connect(self._changed)
         self.addWidget(self.view)
-        self._of_view = {
-            "realisation": self.addWidget(self.realisation),
-            "probability": self.addWidget(self.facies),
-            "contacts": self.addWidget(self.contact),
+        self._of_views = {
+            ("realisation",): self.addWidget(self.realisation),
+            ("probability",): self.addWidget(self.facies),
+            ("contacts",): self.addWidget(self.contact),
+            ("unit_probability",): self.addWidget(self.unit),
+            ("units", "within"): self.addWidget(self.bands),
         }
-        for box in (self.view, self.facies, self.contact):
+        for box in (self.view, *details):
             box.currentIndexChanged.connect(self._changed)
 
     def _add_display(self) -> None:
@@ -154,20 +185,33 @@ class Controls(QToolBar):
     def _add_menus(self) -> None:
         self.by_depth = self._action("Depth in place of elevation")
         self.patterns = self._action("Lithology patterns")
-        for action in (self.by_depth, self.patterns):
+        self.levels = self._action("Table of levels")
+        self.spt, self.water = self._action("SPT values"), self._action("Water strikes")
+        for action in (self.by_depth, self.patterns, self.levels, self.spt, self.water):
             action.setCheckable(True)
             action.toggled.connect(self._changed)
         self.colours = self._action("Colours…")
-        display = self._action("Display", "propertyicons/symbology", "Axis, patterns and colours")
-        button = self._add_menu(display, [self.by_depth, self.patterns, self.colours])
+        self.ask_chainage = self._action("Starting chainage…")
+        self.read_tests = self._action("Read SPT and water from a file…")
+        self.forget_tests = self._action("Forget that file")
+        tip = "Colours, chainage, a table of levels, SPT values and water strikes"
+        display = self._action("Display", "propertyicons/symbology", tip)
+        groups = [
+            [self.by_depth, self.patterns, self.colours],
+            [self.ask_chainage, self.levels],
+            [self.spt, self.water, self.read_tests, self.forget_tests],
+        ]
+        button = self._add_menu(display, [action for group in groups for action in group])
+        for group in groups[1:]:
+            display.menu().insertSeparator(group[0])
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         tip = (
             "Show the whole section. The wheel zooms (with Ctrl, along the line only); drag to pan."
         )
         self.zoom_full = self._action("Zoom full", "mActionZoomFullExtent", tip)
         self.addAction(self.zoom_full)
-        for action in (display, self.zoom_full):
-            self.widgetForAction(action).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        icon_only = Qt.ToolButtonStyle.ToolButtonIconOnly
+        self.widgetForAction(self.zoom_full).setToolButtonStyle(icon_only)
 
     def _add_number(self, label: str, most: float, tip: str) -> QDoubleSpinBox:
         box = QDoubleSpinBox()
@@ -197,7 +241,7 @@ class Controls(QToolBar):
         return action
 
     def _changed(self, *_: object) -> None:
-        for view, action in self._of_view.items():
-            action.setVisible(view == self.view.currentData())
+        for views, action in self._of_views.items():
+            action.setVisible(self.view.currentData() in views)
         if not self._setting:
             self.changed.emit()

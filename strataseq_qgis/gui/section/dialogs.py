@@ -1,14 +1,15 @@
-"""The dock's two dialogs: colours and export."""
+"""The dock's dialogs: colours, chainage and export."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from qgis.gui import QgsColorButton
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -23,11 +24,13 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...core.data.names import as_written
 from ...core.errors import InputError
+from ...core.fitting.model import Model
 from ...core.sections.options import FORMATS, PAPERS, Page
-from ...figures.colours import facies_colours
 from ...figures.section.export import export_name
 from ...figures.section.page import page_layout
+from ...figures.section.palette import has_lithology, palette_of
 from ...figures.section.scene import Scene
 from ...formats.text import file_stem
 
@@ -41,19 +44,31 @@ def _plain(text: str = "") -> QLabel:
 
 
 class ColourDialog(QDialog):
-    """A colour for each facies."""
+    """A colour for each unit and facies. A unit and a facies of one name share theirs."""
 
-    def __init__(self, facies: Sequence[str], own: Mapping[str, str], parent: QWidget) -> None:
+    def __init__(self, model: Model, own: Mapping[str, str], parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Facies Colours")
-        self._own, self._customary = own, facies_colours(facies)
-        self.buttons = {name: QgsColorButton() for name in facies}
-        rows = QWidget()
+        self.setWindowTitle("Colours")
+        usual = palette_of(model, {})
+        names = [name for name in usual.facies if name not in usual.units and has_lithology(model)]
+        self._own, self._customary = own, usual.facies | usual.units
+        self.buttons: dict[str, QgsColorButton] = {}
+        rows, fixed = QWidget(), {unit.name for unit in model.column if unit.colour}
         form = QFormLayout(rows)
-        for name, button in self.buttons.items():
-            button.setDefaultColor(QColor(self._customary[name]))
-            button.setColor(QColor(own.get(name, self._customary[name])))
-            form.addRow(_plain(name), button)
+        for heading, group in (("Units", model.units), ("Facies", names)):
+            if group and model.units:
+                form.addRow(QLabel(f"<b>{heading}</b>"))
+            for name in group:
+                button = QgsColorButton()
+                button.setDefaultColor(QColor(self._customary[name]))
+                button.setColor(QColor(self._customary[name]))
+                form.addRow(_plain(as_written(name)), button)
+                if name in fixed:
+                    button.setEnabled(False)
+                    button.setToolTip("This is the colour in the column table.")
+                else:
+                    button.setColor(QColor(own.get(name, self._customary[name])))
+                    self.buttons[name] = button
         scroll = QScrollArea()
         scroll.setWidgetResizable(True)
         scroll.setWidget(rows)
@@ -68,13 +83,42 @@ class ColourDialog(QDialog):
 
     @property
     def colours(self) -> dict[str, str]:
-        """Those that are not customary, with any that the user gave to other models' facies."""
-        chosen = {**self._own, **{name: b.color().name() for name, b in self.buttons.items()}}
-        return {name: c for name, c in chosen.items() if c != self._customary.get(name)}
+        """Those that are not customary, with any that the user gave to other models' names."""
+        chosen = {name: button.color().name() for name, button in self.buttons.items()}
+        others = {name: c for name, c in self._own.items() if name not in chosen}
+        return others | {name: c for name, c in chosen.items() if c != self._customary[name]}
 
     def _restore(self) -> None:
         for button in self.buttons.values():
             button.setToDefaultColor()
+
+
+class ChainageDialog(QDialog):
+    """Whether the line has chainages, and the one at its start."""
+
+    def __init__(self, chainage: float | None, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Starting Chainage")
+        self.wanted, self.start = (
+            QCheckBox("Label the line by chainage, like 1+250"),
+            QDoubleSpinBox(),
+        )
+        self.wanted.setChecked(True)
+        self.wanted.toggled.connect(self.start.setEnabled)
+        self.start.setRange(-1e7, 1e7)
+        self.start.setSuffix(" m")
+        self.start.setValue(chainage or 0)
+        box = QDialogButtonBox(_BUTTON.Ok | _BUTTON.Cancel)
+        box.accepted.connect(self.accept)
+        box.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow(self.wanted)
+        form.addRow("At its start", self.start)
+        form.addRow(box)
+
+    @property
+    def chainage(self) -> float | None:
+        return self.start.value() if self.wanted.isChecked() else None
 
 
 class ExportDialog(QDialog):
@@ -93,6 +137,8 @@ class ExportDialog(QDialog):
             self.kind.addItem(name, ending)
         self.paper.addItems(PAPERS)
         self.horizontal, self.vertical = self._scale(), self._scale()
+        self.split = QCheckBox("Split a long line over sheets")
+        self.split.toggled.connect(self._describe)
         self.stretch = QDoubleSpinBox()
         self.stretch.setRange(1, 1000)
         self.stretch.setDecimals(1)
@@ -109,6 +155,7 @@ class ExportDialog(QDialog):
         self._form.addRow("Paper", self.paper)
         self._form.addRow("Horizontal scale", self.horizontal)
         self._form.addRow("Vertical scale", self.vertical)
+        self._form.addRow("", self.split)
         self._form.addRow("Multiply elevations by", self.stretch)
         self._form.addRow(self.outcome)
         self._form.addRow(self._box)
@@ -123,6 +170,7 @@ class ExportDialog(QDialog):
             self.vertical.value() or None,
             self.title.text().strip(),
             self.stretch.value(),
+            self.split.isChecked(),
         )
 
     def offer(self, scene: Scene, folder: Path) -> None:
@@ -158,10 +206,14 @@ class ExportDialog(QDialog):
         for widget in (self.paper, self.horizontal, self.vertical, self.stretch):
             for part in (widget, self._form.labelForField(widget)):
                 part.setEnabled(drawing != (widget is self.stretch))
-        text, possible = "Distance along the line is x, and elevation is y, both in metres.", True
+        self.split.setEnabled(drawing)
+        text, possible = "Distance or chainage is x, and elevation is y, both in metres.", True
         if drawing and self._scene is not None:
             try:
-                text = page_layout(self._scene, self.page).statement
+                layout = page_layout(self._scene, self.page)
+                text = layout.statement + f", on {len(layout.spans)} sheets" * (
+                    len(layout.spans) > 1
+                )
             except InputError as error:
                 text, possible = str(error), False
         self.outcome.setText(text)

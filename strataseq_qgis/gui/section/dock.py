@@ -27,14 +27,14 @@ from qgis.PyQt.QtWidgets import (
 from ...core.errors import InputError
 from ...core.sections.line import SectionLine, line_through_site, section_line
 from ...core.sections.options import Page, SectionOptions
-from ...figures.section.readout import readout
+from ...figures.section.readout import place_on_line, readout
 from ...figures.section.scene import Scene
 from ...project.colours import read_colours, write_colours
 from ...project.latest_model import MODEL_FILTER
 from . import jobs
 from .borehole import BoreholePanel
 from .controls import Controls, PlainLabel
-from .dialogs import ColourDialog, ExportDialog
+from .dialogs import ChainageDialog, ColourDialog, ExportDialog
 from .features import free_name, keep_line, selected_line
 from .line_tool import LineTool
 from .overlay import MapOverlay
@@ -164,6 +164,7 @@ class SectionDock(QDockWidget):
             (controls.keep.triggered, self._keep),
             (controls.zoom_map.triggered, lambda: self.overlay.bring_into_view(always=True)),
             (controls.colours.triggered, self._ask_for_colours),
+            (controls.ask_chainage.triggered, self._ask_for_chainage),
             (controls.zoom_full.triggered, self.plot.zoom_full),
             (controls.export.triggered, self._ask_for_export),
             (self.tool.drawn, self._take_drawn),
@@ -178,7 +179,7 @@ class SectionDock(QDockWidget):
             (self.worker.failed, self._fail),
             (self.worker.busy_changed, self._show_busy),
             (self.export_dialog.chosen, self._export),
-            (self.exporter.result, lambda path: self.say(f"Exported to {path}")),
+            (self.exporter.result, self.say),
             (self.exporter.failed, self.warn),
             (self.exporter.busy_changed, self._show_busy),
             (self.visibilityChanged, self._place_on_map),
@@ -207,7 +208,7 @@ class SectionDock(QDockWidget):
             self.plot.show_scene(result)
             if not self.plot.underMouse():
                 self._rest()
-            if self.panel.picture.borehole and self.panel.picture.colours != result.colours:
+            if self.panel.picture.borehole and self.panel.picture.colours != result.palette:
                 self._drill(self._drilled)
             return
         self._opened = result
@@ -325,11 +326,12 @@ class SectionDock(QDockWidget):
         """Show the virtual borehole at a distance, or none."""
         scene = self.scene
         if scene is None or distance is None:
-            distance = self.panel.picture.borehole = None
-            self.panel.hide()
+            distance = None
+            self.panel.drop_borehole()
         else:
             distance = float(scene.section.distance[scene.section.nearest(distance)])
-            self.panel.show_borehole(scene.section.borehole_at(distance), distance, scene.colours)
+            place = place_on_line(scene, distance, 0)
+            self.panel.show_borehole(scene.section.borehole_at(distance), place, scene.palette)
         self._drilled = distance
         self.plot.mark_drilled(distance)
         self.overlay.mark(self.overlay.drilled, distance)
@@ -357,12 +359,16 @@ class SectionDock(QDockWidget):
 
     def _ask_for_colours(self) -> None:
         if self._opened is not None:
-            dialog = ColourDialog(
-                self._opened.source.model.facies, read_colours(self._project), self
-            )
+            dialog = ColourDialog(self._opened.source.model, read_colours(self._project), self)
             dialog.accepted.connect(lambda: write_colours(self._project, dialog.colours))
             dialog.accepted.connect(self._refresh)
             self._ask(dialog)
+
+    def _ask_for_chainage(self) -> None:
+        dialog = ChainageDialog(self.controls.chainage, self)
+        dialog.accepted.connect(lambda: setattr(self.controls, "chainage", dialog.chainage))
+        dialog.accepted.connect(self._refresh)
+        self._ask(dialog)
 
     def _ask_for_export(self) -> None:
         if self.scene is None or self.path is None or self.exporter.busy:

@@ -54,7 +54,8 @@ def make_scene(
         section.simulate(range(following, following + 1), progress)
 
 
-def export(scene: Scene, path: Path, page: Page, _progress: Progress) -> Iterator[Path]:
+def export(scene: Scene, path: Path, page: Page, progress: Progress) -> Iterator[str]:
+    """Yields what to tell the user."""
     with staged_results(path.parent) as scratch:  # the map lets go of a file that is replaced
-        export_section(scene, scratch / path.name, page)
-    yield path
+        first, *more = export_section(scene, scratch / path.name, page, progress)
+    yield f"Exported to {path.with_name(first.name)}" + f" and {len(more)} more" * bool(more)

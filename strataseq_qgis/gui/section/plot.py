@@ -101,7 +101,8 @@ def _framing(scene: Scene) -> tuple[object, ...]:
 
 def _only_steps(old: Scene, new: Scene) -> bool:
     stepped = replace(old.options, realisation=new.options.realisation)
-    return old.section is new.section and stepped == new.options
+    # A table of levels lies outside the frame, and changes with the realisation.
+    return old.section is new.section and stepped == new.options and not new.options.levels
 
 
 class SectionPlot(FigureWidget):

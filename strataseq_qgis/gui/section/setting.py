@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,11 @@ from ...core.sections.options import VIEWS, SectionOptions
 from ...project.latest_model import SCOPE
 
 #: A later release may add keys, and changes this only if it changes the meaning of one.
-VERSION = 1
+#: 2: no view means the model's usual one, and there are views that version 1 did not know.
+VERSION = 2
 _KEY = "section"
 
-_OPTIONS = {
+_OPTIONS: dict[str, Callable[[Any], Any]] = {
     "view": str,
     "realisation": int,
     "facies": str,
@@ -27,6 +29,12 @@ _OPTIONS = {
     "by_depth": bool,
     "exaggeration": float,
     "patterns": bool,
+    "unit": str,
+    "bands": lambda names: tuple(map(str, names)),
+    "chainage": float,
+    "levels": bool,
+    "spt": bool,
+    "water": bool,
 }
 
 
@@ -39,16 +47,17 @@ class Setting:
     name: str = "A"
     options: SectionOptions = field(default_factory=SectionOptions)
     shown: bool = True  # whether the dock is open
+    observations: Path | None = None  # a file of SPT values and water strikes
 
 
 def write_setting(project: QgsProject, setting: Setting) -> None:
-    options = asdict(setting.options)
     stored = {
         "version": VERSION,
         "model": project.writePath(str(setting.model)),
         "line": {"name": setting.name, "vertices": setting.vertices},
-        "options": {name: options[name] for name in _OPTIONS},
+        "options": {name: getattr(setting.options, name) for name in _OPTIONS},
         "shown": setting.shown,
+        "observations": setting.observations and project.writePath(str(setting.observations)),
     }
     project.writeEntry(SCOPE, _KEY, json.dumps(stored))
 
@@ -70,13 +79,20 @@ def read_setting(project: QgsProject) -> Setting | None:
 def _setting(stored: dict[str, Any], project: QgsProject) -> Setting:
     given = {name: stored["options"].get(name) for name in _OPTIONS}
     options = {name: _OPTIONS[name](value) for name, value in given.items() if value is not None}
-    numbers = [value for value in options.values() if not isinstance(value, str)]
-    if options.get("view", "likely") not in VIEWS or not all(0 <= n < math.inf for n in numbers):
+    if stored["version"] < 2 and options.get("view") == "likely":
+        del options["view"]  # it was the usual one, so a model with units now opens on those
+    numbers = [
+        v for name, v in options.items() if isinstance(v, (int, float)) and name != "chainage"
+    ]
+    in_range = all(0 <= n < math.inf for n in numbers) and math.isfinite(options.get("chainage", 0))
+    if options.get("view", "likely") not in VIEWS or not in_range:
         raise ValueError(options)
+    observations = stored.get("observations")
     return Setting(
         Path(project.readPath(stored["model"])),
         tuple((float(x), float(y)) for x, y in stored["line"]["vertices"]),
         str(stored["line"]["name"]),
         SectionOptions(**options),
         bool(stored["shown"]),
+        Path(project.readPath(observations)) if observations else None,
     )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import count, product
 from string import ascii_uppercase
 from typing import TYPE_CHECKING, Any
@@ -27,10 +28,11 @@ from ...project.geometry import parts_of
 from ...project.open_files import staged_results
 from ..base import ColouredAlgorithm, Parameters, progress_of
 from ..feature_input import add_feature_parameters, read_features
-from ..parameters import add_model_parameter, number, read_model, read_number
+from ..parameters import add_model_parameter, is_given, number, read_model, read_number
 from ..runs import read_destination
 
 if TYPE_CHECKING:
+    from ...core.fitting.model import Model
     from ...core.sections.line import SectionLine
 
 _DRAWINGS = ("pdf", "svg", "png")
@@ -50,6 +52,18 @@ _NUMBERS = {
     ),
 }
 
+_TICKS = {
+    "LEVELS": ("Table of levels", False, "The ground and each unit's base, beneath the section."),
+    "SPLIT": (
+        "Split a long line over sheets",
+        False,
+        "All at one scale. A PDF gets a page for each sheet, an SVG or a PNG a file.",
+    ),
+    "BANDS": ("Bands of the units' contacts", False, "Each contact's range, from p10 to p90."),
+    "SPT": ("Show SPT values", True, "Beside the logs, if there are any."),
+    "WATER": ("Show water strikes", True, "Beside the logs, if there are any."),
+}
+
 
 class CrossSection(ColouredAlgorithm):
     title = "Cross-sections"
@@ -60,6 +74,9 @@ class CrossSection(ColouredAlgorithm):
     Cuts the model along each line and writes a <b>drawing</b> at stated scales, with the nearby
     boreholes, a legend and a key plan. The <b>GeoPackage</b> holds the same section as polygons
     with distance as x and elevation as y, for a print layout.
+
+    A contact between units is solid where it is well known, and dashed where it is not. For a
+    <b>long section</b>, give a starting chainage and ask for the table of levels and for sheets.
 
     To try lines by hand, use the dock: <i>Plugins > StrataSeq > Cross-Section</i>.
 
@@ -75,8 +92,9 @@ class CrossSection(ColouredAlgorithm):
         tip = "Each feature gives a section. The parts of a multi-part line are joined."
         add_feature_parameters(self, "LINES", "Section lines", compat.LINES, tip)
         self.add(
-            QgsProcessingParameterEnum("VIEWS", "Views", list(VIEWS.values()), True, [0]),
-            "Each view gets files of its own.",
+            QgsProcessingParameterEnum("VIEWS", "Views", list(VIEWS.values()), True, None, True),
+            "Left empty, the units or, if the model has none, the most likely facies. Each view "
+            "gets files of its own.",
         )
         self.add(
             QgsProcessingParameterString("FACIES", "Facies, for its probability", optional=True),
@@ -101,27 +119,45 @@ class CrossSection(ColouredAlgorithm):
             "Draws the ground flat, with depth below it on the vertical axis.",
             advanced=True,
         )
+        self._declare_extras()
         self.add(
             QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the sections"),
-            "Files are named after the line and the view, like A_likely.pdf.",
+            "Files are named after the line and the view, like A_units.pdf.",
         )
         self.addOutput(QgsProcessingOutputFile("DRAWING", "The first drawing"))
         self.addOutput(QgsProcessingOutputMultipleLayers("GEOPACKAGES", "GeoPackages"))
+
+    def _declare_extras(self) -> None:
+        self.add(
+            QgsProcessingParameterString("UNIT", "Unit, for its probability", optional=True),
+            "Left empty, the view of a unit's probability is drawn for every unit.",
+            advanced=True,
+        )
+        self.add(
+            number("CHAINAGE", "Starting chainage (m)", least=-1e7),
+            "Each line is labelled from this on, like 1+250. Left empty, by its plain distance.",
+        )
+        for name, (label, default, tip) in _TICKS.items():
+            self.add(QgsProcessingParameterBoolean(name, label, default), tip, advanced=default)
 
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         from ...core.sections.section import cut_section
+        from ...figures.fonts import font_notes
         from ...figures.section.export import export_name, export_section
         from ...figures.section.scene import Scene
         from ...formats.section_source import forecast_of
 
         folder = read_destination(self, parameters, "OUTPUT", context)
         model, path = read_model(self, parameters, context)
-        views = self._views(parameters, context, model.facies)
+        views = self._views(parameters, context, model)
         endings = self._chosen(parameters, "FORMATS", context, list(FORMATS))
         page = self._page(parameters, context)
         lines = self._lines(parameters, context, feedback, model.boreholes.crs)
+        if {"pdf", "png"} & set(endings):
+            for note in font_notes(model, [line.name for line in lines]):
+                feedback.pushWarning(note)
         forecast, names = forecast_of(model, path)[0], []
         with staged_results(folder, context) as scratch:
             for row, stem in enumerate(distinct_stems(line.name for line in lines)):
@@ -129,12 +165,15 @@ class CrossSection(ColouredAlgorithm):
                 section = cut_section(forecast, lines[row], part(progress, 0, 0.3))
                 for note in section.notes:
                     feedback.pushWarning(f"{section.line.title}: {note}")
-                for done, options in enumerate(views):
-                    scene = Scene(section, options)
-                    for ending in endings:
-                        progress(0.3 + 0.7 * done / len(views), f"Drawing {section.line.title}")
-                        names.append(export_name(stem, scene, ending))
-                        export_section(scene, scratch / names[-1], page)
+                scenes = [Scene(section, options) for options in views]
+                for done, (scene, ending) in enumerate(product(scenes, endings)):
+                    ends = (0.3 + 0.7 * k / len(views) / len(endings) for k in (done, done + 1))
+                    share, target = (
+                        part(progress, *ends),
+                        scratch / export_name(stem, scene, ending),
+                    )
+                    share(0, f"Drawing {section.line.title}")
+                    names += [file.name for file in export_section(scene, target, page, share)]
             progress(1, "")
         files = [str(folder / name) for name in names]
         feedback.pushInfo(f"Wrote in {folder}: {', '.join(names)}")
@@ -153,23 +192,37 @@ class CrossSection(ColouredAlgorithm):
         return [keys[position] for position in positions]
 
     def _views(
-        self, parameters: Parameters, context: QgsProcessingContext, known: tuple[str, ...]
+        self, parameters: Parameters, context: QgsProcessingContext, model: Model
     ) -> list[SectionOptions]:
-        typed = self.parameterAsString(parameters, "FACIES", context).strip()
-        alike = (name for name in known if name.casefold() == typed.casefold())
-        wanted = [typed if typed in known else next(alike, typed)] if typed else known
+        from ...core.units.choice import key_of
+
+        def ticked(name: str) -> bool:
+            return self.parameterAsBoolean(parameters, name, context)
+
+        def named(name: str, known: tuple[str, ...]) -> Sequence[str | None]:
+            typed = self.parameterAsString(parameters, name, context).strip()
+            alike = (name for name in known if key_of(name) == key_of(typed))
+            return [typed if typed in known else next(alike, typed)] if typed else known or [None]
+
+        shared = SectionOptions(
+            realisation=read_number(self, parameters, "REALISATION", context),
+            corridor=read_number(self, parameters, "CORRIDOR", context),
+            by_depth=ticked("BY_DEPTH"),
+            exaggeration=read_number(self, parameters, "EXAGGERATION", context) or None,
+            colours=self.colours,
+            bands=model.units if ticked("BANDS") else (),
+            chainage=read_number(self, parameters, "CHAINAGE", context),
+            levels=ticked("LEVELS"),
+            spt=ticked("SPT"),
+            water=ticked("WATER"),
+        )
+        if not is_given(parameters, "VIEWS") or parameters["VIEWS"] == []:
+            return [shared]
         return [
-            SectionOptions(
-                view=view,
-                realisation=read_number(self, parameters, "REALISATION", context),
-                facies=facies,
-                corridor=read_number(self, parameters, "CORRIDOR", context),
-                by_depth=self.parameterAsBoolean(parameters, "BY_DEPTH", context),
-                exaggeration=read_number(self, parameters, "EXAGGERATION", context) or None,
-                colours=self.colours,
-            )
+            replace(shared, view=view, facies=facies, unit=unit)
             for view in self._chosen(parameters, "VIEWS", context, list(VIEWS))
-            for facies in (wanted if view == "probability" else known[:1])
+            for facies in (named("FACIES", model.facies) if view == "probability" else [None])
+            for unit in (named("UNIT", model.units) if view == "unit_probability" else [None])
         ]
 
     def _page(self, parameters: Parameters, context: QgsProcessingContext) -> Page:
@@ -178,7 +231,8 @@ class CrossSection(ColouredAlgorithm):
             for name in ("HORIZONTAL_SCALE", "VERTICAL_SCALE", "EXAGGERATION")
         )
         paper = list(PAPERS)[self.parameterAsEnum(parameters, "PAPER", context)]
-        return Page(paper, horizontal, vertical, stretch=exaggeration or 1.0)
+        split = self.parameterAsBoolean(parameters, "SPLIT", context)
+        return Page(paper, horizontal, vertical, stretch=exaggeration or 1.0, split=split)
 
     def _lines(
         self,

@@ -7,10 +7,12 @@ import pytest
 
 from helpers import ORIGIN
 from section_site import DIAGONAL, beds_of, route, section_of, site_model, with_boreholes
+from strataseq_qgis.core.sections.counting import cell_shares, without_unlikely
+from strataseq_qgis.core.sections.logs import logs_within
 from strataseq_qgis.core.sections.reach import reach_within
 from strataseq_qgis.core.sections.section import SAMPLES
-from strataseq_qgis.core.sections.shapes import layer_bodies, main_contacts, without_unlikely
-from strataseq_qgis.core.sections.virtual_borehole import facies_shares, virtual_boreholes
+from strataseq_qgis.core.sections.shapes import layer_bodies, main_contacts
+from strataseq_qgis.core.sections.virtual_borehole import virtual_boreholes
 
 MODEL = site_model()
 ROWS, ROUTE = route(MODEL)
@@ -57,7 +59,7 @@ def test_probabilities_and_bands_agree_with_counting_realisations(section):
 
 def test_a_cell_is_shared_between_the_facies_that_cross_it():
     bases = np.array([[[0.5, 1, 1, 2, 3]], [[1, 1, 1.25, 2, 2]]], np.float32)
-    shares = facies_shares(MODEL, bases, depth=4, cells=4)[0]
+    shares = cell_shares(MODEL.facies_of, bases, depth=4, cells=4)[0]
     assert MODEL.facies == ("fill", "clay", "peat", "sand")
     expected = [
         [0.75, 0.25, 0, 0, 0],
@@ -104,7 +106,7 @@ def test_the_corridor_holds_boreholes_beside_the_line_but_not_past_its_ends():
     places = np.array([(50, 10), (20, -19), (70, 21), (-15, 0), (100.5, 0)], dtype=float)
     xy = np.vstack([ORIGIN + places, MODEL.boreholes.xy[5:] + 500])
     section = section_of(with_boreholes(MODEL, xy=xy), ORIGIN + np.array([(0, 0), (100, 0)]))
-    logs = section.logs_within(20)
+    logs = logs_within(section, 20)
     assert [(log.name, log.distance, log.whereabouts) for log in logs] == [
         ("BH02", 20, "19 m S"),
         (MODEL.boreholes.ids[0], 50, "10 m N"),
@@ -133,7 +135,7 @@ def test_a_digitised_curve_costs_no_more_samples_than_a_straight_line():
 def test_a_virtual_borehole_on_a_real_one_is_its_log(section):
     [borehole] = virtual_boreholes(section.source, MODEL.boreholes.xy[[3]])
     logged = [i for i in MODEL.boreholes.logs[3] if i.top < MODEL.max_depth]
-    assert [(i.facies, i.probability) for i in borehole.log] == [(i.facies, 1) for i in logged]
+    assert [(i.name, i.probability) for i in borehole.log] == [(i.facies, 1) for i in logged]
     assert [i.top for i in borehole.log] == pytest.approx([i.top for i in logged], abs=0.0051)
     assert borehole.nearest == 0
     assert {layer.presence for layer in borehole.layers} == {1}

@@ -9,17 +9,18 @@ from matplotlib.colors import to_rgb
 from helpers import ORIGIN, synthetic_model
 from section_site import DIAGONAL, ODD_NAME, beds_of, route, section_of, site_model, with_boreholes
 from strataseq_qgis.core.errors import InputError
-from strataseq_qgis.core.sections.options import VIEWS, SectionOptions
+from strataseq_qgis.core.sections.options import UNIT_VIEWS, VIEWS, SectionOptions
 from strataseq_qgis.figures.canvas import Figure
 from strataseq_qgis.figures.colours import BELOW_MODEL
 from strataseq_qgis.figures.section.marks import spread
-from strataseq_qgis.figures.section.page import Page, section_page
+from strataseq_qgis.figures.section.page import Page, section_sheets
 from strataseq_qgis.figures.section.readout import readout
 from strataseq_qgis.figures.section.scene import Scene
 from strataseq_qgis.figures.section.screen import ScreenSection
 
 MODEL = site_model()
 ROWS, ROUTE = route(MODEL)
+FACIES_VIEWS = [view for view in VIEWS if view not in UNIT_VIEWS]
 
 
 @pytest.fixture(scope="module")
@@ -51,14 +52,14 @@ def near(colour):
 @pytest.mark.parametrize("by_depth", [False, True])
 def test_logs_are_drawn_at_their_depths_in_the_users_colours(section, by_depth):
     screen = drawn(section, view="entropy", by_depth=by_depth, colours={"clay": "#ff00ff"})
-    assert screen.scene.colours["clay"] == "#ff00ff"
+    assert screen.scene.palette.facies["clay"] == "#ff00ff"
     for row, distance in zip(ROWS, section.line.chainage):
         for depth, facies in beds_of(MODEL, row):
-            assert colour_at(screen, distance, depth) == near(screen.scene.colours[facies])
+            assert colour_at(screen, distance, depth) == near(screen.scene.palette.facies[facies])
     assert ("Depth" if by_depth else "Elevation") in screen.axes.get_ylabel()
 
 
-@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("view", FACIES_VIEWS)
 def test_each_view_paints_the_ground_as_its_numbers_say(section, view):
     screen = drawn(section, view=view, facies="peat", corridor=0, contact=len(MODEL.parent))
     scene, right = screen.scene, []
@@ -69,12 +70,14 @@ def test_each_view_paints_the_ground_as_its_numbers_say(section, view):
                 values = section.entropy if view == "entropy" else section.probability[..., 2]
                 expected = next(z.colour for z in scene.zones if values[sample, cell] <= z.high)
             elif scene.bases is None:
-                colours = [*scene.colours.values(), BELOW_MODEL]
+                colours = [*scene.palette.facies.values(), BELOW_MODEL]
                 expected = colours[section.likeliest[sample, cell]]
             elif any(b.p10.min() < depth < b.p90.max() for b in scene.bands):
                 continue
             else:
-                expected = [*scene.shades, BELOW_MODEL][(scene.bases[sample] <= depth).sum()]
+                expected = [*scene.palette.layers, BELOW_MODEL][
+                    (scene.bases[sample] <= depth).sum()
+                ]
             right.append(colour_at(screen, section.distance[sample], depth) == near(expected))
     assert len(right) > 80
     assert np.mean(right) > 0.85  # the others lie under a contact, a log or a layer's number
@@ -112,7 +115,7 @@ def test_the_exaggeration_on_the_screen_is_the_one_asked_for(section, wanted):
 def test_sixty_layers_of_twenty_facies_keep_their_legend_on_the_screen_and_the_page():
     parent = tuple(f"Unit {k % 20} of a long-winded formation" for k in range(60))
     screen = drawn(section_of(site_model(parent, 60), DIAGONAL), (12, 3), view="realisation")
-    for figure in (screen.figure, section_page(screen.scene, Page())):
+    for figure in (screen.figure, *section_sheets(screen.scene, Page())):
         [legend] = figure.legends
         box = legend.get_window_extent(figure.canvas.get_renderer())
         assert sum(text.get_text().startswith("Unit") for text in legend.get_texts()) == 20
@@ -120,7 +123,7 @@ def test_sixty_layers_of_twenty_facies_keep_their_legend_on_the_screen_and_the_p
         assert not any(box.overlaps(axes.bbox) for axes in figure.axes)
 
 
-@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("view", FACIES_VIEWS)
 def test_one_borehole_of_one_facies_without_a_level_or_a_depth_limit_can_be_drawn(view):
     model = with_boreholes(synthetic_model(1, ("clay",)), ground=np.array([np.nan]), crs=None)
     screen = drawn(section_of(replace(model, ground=np.zeros(1)), DIAGONAL), (5, 2), view=view)
@@ -151,7 +154,7 @@ def test_labels_are_moved_apart_as_little_as_can_be():
 def test_the_readout_gives_the_place_the_layer_the_chances_and_the_log(section):
     scene, distance = Scene(section, SectionOptions()), section.line.chainage[ROWS.index(0)]
     depth, facies = beds_of(MODEL, 0)[0]
-    level = MODEL.boreholes.ground[0] - depth
+    level, facies = MODEL.boreholes.ground[0] - depth, facies.capitalize()
     said = readout(scene, distance, level, tolerance=1)
     place = f"Distance {distance:.1f} m  |  Elevation {level:.2f} m  |  Depth {depth:.2f} m"
     assert said.startswith(f"{place}  |  Layer 01 {facies} (100%)  |  {facies} 100%")
@@ -165,7 +168,7 @@ def test_a_contact_that_is_asked_for_gets_its_band_or_a_reason(section):
     assert ({band.layer for band in scene.bands}, scene.notes) == ({1}, ())
     shallow = section_of(replace(MODEL, max_depth=0.1), ROUTE)
     assert (
-        "base of 05 sand has no band" in Scene(shallow, replace(scene.options, contact=5)).notes[0]
+        "base of 05 Sand has no band" in Scene(shallow, replace(scene.options, contact=5)).notes[0]
     )
 
 

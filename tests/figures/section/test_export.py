@@ -13,7 +13,7 @@ from osgeo import ogr
 
 from section_site import ODD_NAME, beds_of, route, section_of, site_model
 from strataseq_qgis.core.errors import InputError
-from strataseq_qgis.core.sections.options import VIEWS, Page, SectionOptions
+from strataseq_qgis.core.sections.options import UNIT_VIEWS, VIEWS, Page, SectionOptions
 from strataseq_qgis.figures.section.export import export_section
 from strataseq_qgis.figures.section.scene import Scene
 
@@ -123,7 +123,7 @@ def test_the_geopackage_has_the_logs_facies_at_each_borehole(section, tmp_path):
     assert ODD_NAME in {row["borehole"] for row, _ in table(path, "logs")}
 
 
-@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("view", [view for view in VIEWS if view not in UNIT_VIEWS])
 def test_every_polygon_of_a_geopackage_is_valid(section, tmp_path, view):
     dataset = ogr.Open(str(exported(section, tmp_path / "a.gpkg", view=view, facies="peat")))
     tables = [one for one in dataset if one.GetGeomType() == ogr.wkbPolygon]

@@ -35,7 +35,7 @@ def test_a_line_clicked_near_boreholes_goes_through_them_and_shows_their_logs(us
     plot, overlay = user.dock.plot, user.dock.overlay
     for row, distance in zip(ROWS, scene.section.line.chainage):
         for depth, facies in beds_of(MODEL, row, thinnest=0.5):
-            assert colour_at(plot, distance, depth) == scene.colours[facies]
+            assert colour_at(plot, distance, depth) == scene.palette.facies[facies]
             drawn = scene.facies_at(scene.placed(np.array([[distance, depth]])))
             assert MODEL.facies[drawn[0]] == facies
     assert overlay.line.asGeometry().length() == pytest.approx(scene.section.line.length)
@@ -124,7 +124,7 @@ def test_stepping_goes_through_the_realisations_of_the_rasters(user, qtbot, tmp_
         thickness = np.diff(depths, axis=1, prepend=0)
         right = [
             colour_at(user.dock.plot, distance[at], depths[at, k] - thickness[at, k] / 2)
-            == scene.shades[k]
+            == scene.palette.layers[k]
             for at, k in np.argwhere(thickness > 1)
             if depths[at, k] < scene.section.reach[scene.section.nearest(distance[at])]
         ]
@@ -137,7 +137,7 @@ def test_hovering_reads_the_ground_and_a_click_drills_it(user, qtbot):
     distance = scene.section.line.chainage[ROWS.index(0)]
     depth, facies = beds_of(MODEL, 0, thinnest=0.5)[0]
     user.move(dock.plot, pixel_of(dock.plot, distance, depth))
-    assert f"{ODD_NAME} (0 m): {facies}" in dock.status.text()
+    assert f"{ODD_NAME} (0 m): {facies.capitalize()}" in dock.status.text()
     assert dock.status.textFormat() == Qt.TextFormat.PlainText
     assert "<b>" not in dock.status.toolTip()
     marker = dock.overlay.pointer
@@ -148,7 +148,7 @@ def test_hovering_reads_the_ground_and_a_click_drills_it(user, qtbot):
     borehole = dock.panel.picture.borehole
     assert dock.panel.isVisible()
     assert [borehole.x, borehole.y] == pytest.approx(scene.section.line.at(60), abs=1)
-    assert dock.panel.table.item(0, 0).text() == "01 fill"
+    assert dock.panel.table.item(0, 0).text() == "01 Fill"
     qtbot.mouseClick(dock.panel.copy_button, LEFT)
     assert QApplication.clipboard().text().splitlines()[1].startswith("1\tfill\t1.000\t0.00")
     user.draw(DIAGONAL)
@@ -189,7 +189,7 @@ def test_a_colour_that_the_user_picks_is_drawn_and_kept(user, project):
     dialog = user.dock.findChild(ColourDialog)
     dialog.buttons["peat"].setColor(Qt.GlobalColor.red)
     dialog.accept()
-    assert user.wait().colours["peat"] == "#ff0000"
+    assert user.wait().palette.facies["peat"] == "#ff0000"
     assert read_colours(project) == {"peat": "#ff0000"}
 
 

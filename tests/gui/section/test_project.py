@@ -31,7 +31,7 @@ def test_without_a_model_the_dock_says_how_to_get_one(newcomer, tmp_path, model_
 
 def test_the_section_comes_back_with_a_project_that_was_moved(user, project, tmp_path):
     user.dock.set_line(section_line([DIAGONAL], "A/1"))
-    user.dock.controls.facies.setCurrentText("peat")
+    user.dock.controls.facies.setCurrentText("Peat")
     user.dock.controls.corridor.setValue(12.5)
     before = user.choose("probability")
     assert project.write(str(tmp_path / "site" / "job.qgs"))
