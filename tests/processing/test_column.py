@@ -168,3 +168,25 @@ def test_checklogs_takes_logs_that_have_only_codes():
         "checklogs", log := Log(), INPUT=coded_layer(replace(site, logs=((),) * 8)), **TABLES
     )
     assert (outputs["UNITS"], log.warnings) == (", ".join(UNITS), [])
+
+
+def test_crossvalidate_scores_units_and_contacts(project, tmp_path):
+    site = unit_boreholes(8, coded=0.75)
+    given = {
+        "INPUT": coded_layer(replace(site, logs=((), *site.logs[1:]))),
+        "FOLDS": 2,
+        **QUICK_FIT,
+    }
+    given |= {"OUTPUT": str(tmp_path / "points.gpkg"), "REPORT": str(tmp_path / "check.html")}
+    outputs = run("crossvalidate", load=True, COLUMN=", ".join(UNITS), **given)
+    (points,) = project.mapLayersByName("Cross-validation by borehole")
+    holes = list(points.getFeatures())
+    assert [hole["contacts"] for hole in holes] == [max(len(own) - 1, 0) for own in site.units]
+    missed = sum(hole["contacts"] * hole["mean_miss"] for hole in holes[:6])
+    assert missed / sum(hole["contacts"] for hole in holes) == pytest.approx(
+        outputs["CONTACT_MISS"], abs=1e-3
+    )
+    assert (holes[0]["samples"], holes[0]["unit_hits"] > 0) == (0, True)
+    html = (tmp_path / "check.html").read_text(encoding="utf-8")
+    for figure in (f"{outputs['UNIT_BRIER']:.3f}", f"{outputs['CONTACT_COVERAGE']:.0%} lay inside"):
+        assert figure in html

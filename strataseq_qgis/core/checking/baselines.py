@@ -35,9 +35,11 @@ class Samples:
     step: float
 
     @classmethod
-    def of(cls, boreholes: Boreholes, step: float, max_depth: float) -> Samples:
-        """The facies in the middle of every ``step`` metres, where it is logged."""
-        facies, found = boreholes.facies, []
+    def of(
+        cls, boreholes: Boreholes, step: float, max_depth: float, names: Sequence[str] = ()
+    ) -> Samples:
+        """The logged facies in the middle of every ``step`` metres, numbered as in ``names``."""
+        facies, found = names or boreholes.facies, []
         for row, log in enumerate(boreholes.logs):
             for top, bottom, name in log:
                 first, last = np.ceil(np.array([top, min(bottom, max_depth)]) / step - 0.5)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -14,19 +13,22 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..data.boreholes import Boreholes, Outcrops
-from ..data.limits import check_boreholes
-from ..data.selection import SAME_SPOT, listed, prepare
+from ..data.selection import SAME_SPOT, listed, reach_of
 from ..errors import InputError
 from ..fitting.fit import fit
+from ..fitting.model import Model
+from ..fitting.survey import Survey
 from ..model.options import whole_number
 from ..progress import Progress, part
 from ..simulation.points import facies_probability
 from . import baselines
 from .baselines import Samples
+from .preview import survey_for
+from .scores import AVERAGE, KRIGING, MODEL, CrossValidation
+from .units.assessment import UnitAssessment
+from .units.validation import PredictedTop, column_for, predicted_tops, unit_logs
+from .units.verdict import chains_agree
 
-MODEL = "StrataSeq"
-KRIGING = "Indicator kriging"
-AVERAGE = "Site average by depth"
 _BASELINES = {
     KRIGING: baselines.indicator_kriging,
     "Nearest borehole": baselines.nearest_borehole,
@@ -35,93 +37,6 @@ _BASELINES = {
 _SAMPLES_PER_LOG = 60  # down to the model depth
 _FEWEST_PLACES = 3
 _SCORING = "Predicting the logs left out"
-
-
-class Score(NamedTuple):
-    """Over a set of samples."""
-
-    brier: float  # mean squared error of the probabilities, summed over facies: 0 is perfect
-    hit_rate: float  # the share whose likeliest facies is the logged one
-
-
-class Miss(NamedTuple):
-    """A stretch of a log in which one wrong facies was the likeliest."""
-
-    top: float
-    bottom: float
-    logged: str
-    predicted: str
-
-
-class BoreholeScore(NamedTuple):
-    """How one left-out borehole fared."""
-
-    row: int
-    samples: int
-    model: Score
-    kriging: Score
-    longest_miss: Miss | None
-
-
-@dataclass(frozen=True, eq=False)
-class CrossValidation:
-    """Each method's probabilities for every sample, made without the sample's borehole."""
-
-    boreholes: Boreholes
-    fold: np.ndarray  # (borehole,) counted from 0
-    samples: Samples
-    probability: dict[str, np.ndarray]  # by method, each (sample, facies)
-    max_depth: float
-    notes: tuple[str, ...]
-
-    @property
-    def scores(self) -> dict[str, Score]:
-        """By method, the model's first."""
-        return {method: self.score(method) for method in self.probability}
-
-    def score(self, method: str = MODEL, rows: np.ndarray | slice = slice(None)) -> Score:
-        """A method's score over these samples."""
-        chosen = self.samples.code[rows]
-        probability = self.probability[method][rows]
-        hits = probability.argmax(axis=1) == chosen
-        return Score(float(_brier(probability, chosen).mean()), float(hits.mean()))
-
-    def lead_over(self, method: str = KRIGING) -> tuple[float, float]:
-        """By how much the model's Brier score is lower, and the standard error of that.
-
-        The samples of one log stand or fall together, so the error is taken over boreholes.
-        """
-        theirs, ours = (_brier(self.probability[m], self.samples.code) for m in (method, MODEL))
-        lead = theirs - ours
-        count = len(np.unique(self.samples.borehole))
-        totals = np.bincount(self.samples.borehole, lead - lead.mean())
-        return float(lead.mean()), math.sqrt((totals**2).sum() * count / (count - 1)) / len(lead)
-
-    def reliability(self, method: str = MODEL, bins: int = 10) -> np.ndarray:
-        """(3, bin): the mean probability given, how often that facies was there, and the count."""
-        given, found = self.probability[method].ravel(), self.samples.indicator.ravel()
-        which = np.minimum((given * bins).astype(int), bins - 1)
-        sums = np.array([np.bincount(which, each, bins) for each in (given, found, None)])
-        sums = sums[:, sums[2] > 0]
-        return np.vstack([sums[:2] / sums[2], sums[2]])
-
-    def by_borehole(self) -> Iterator[BoreholeScore]:
-        """For each borehole that has samples."""
-        numbers, starts = np.unique(self.samples.borehole, return_index=True)
-        for row, rows in zip(numbers, np.split(np.arange(len(self.samples)), starts[1:])):
-            scores = self.score(MODEL, rows), self.score(KRIGING, rows)
-            yield BoreholeScore(int(row), len(rows), *scores, self._longest_miss(rows))
-
-    def _longest_miss(self, rows: np.ndarray) -> Miss | None:
-        level, logged = self.samples.level[rows], self.samples.code[rows]
-        predicted = self.probability[MODEL][rows].argmax(axis=1)
-        breaks = np.diff([level - np.arange(len(rows)), logged, predicted]).any(axis=0)
-        runs = np.split(np.arange(len(rows)), np.flatnonzero(breaks) + 1)
-        run = max((r for r in runs if logged[r[0]] != predicted[r[0]]), key=len, default=None)
-        if run is None:
-            return None
-        top, bottom = (round(float(k * self.samples.step), 3) for k in level[run[[0, -1]]] + (0, 1))
-        return Miss(top, bottom, *(self.samples.facies[c[run[0]]] for c in (logged, predicted)))
 
 
 def cross_validate(
@@ -134,54 +49,77 @@ def cross_validate(
 ) -> CrossValidation:
     """Leave out each of ``folds`` groups of boreholes in turn, fit to the rest, and predict them.
 
-    ``options`` are keywords of ``fit``. All folds have the model depth of the whole site; a parent
-    sequence that is not given is derived in each from its own boreholes.
+    ``options`` are keywords of ``fit``. All folds have the model depth and the column of the whole
+    site; a parent sequence that is not given is derived in each from its own boreholes.
     """
-    check_boreholes(boreholes)
     folds, seed = whole_number("folds", folds, 2) or 5, whole_number("seed", seed, 0) or 0
-    max_depth = _model_depth(boreholes, options)
-    depth = min(max_depth, float(boreholes.depth.max()))
-    samples = Samples.of(boreholes, float(f"{depth / _SAMPLES_PER_LOG:.1g}"), max_depth)
-    fold = _folds(boreholes.xy, np.unique(samples.borehole), folds, seed)
+    survey = survey_for(boreholes, options)
+    coded = unit_logs(boreholes, survey.column)
+    samples = _samples(boreholes, coded, survey)
+    scored = np.unique(np.concatenate([own.borehole for own in samples.values()]))
+    fold = np.full(len(boreholes), -1)
+    fold[scored] = _folds(boreholes.xy[scored], folds, seed)
+    probability = {
+        kind: {method: np.empty(own.indicator.shape) for method in (MODEL, *_BASELINES)}
+        for kind, own in samples.items()
+    }
     count, unsettled = fold.max() + 1, []
-    probability = {m: np.empty(samples.indicator.shape) for m in (MODEL, *_BASELINES)}
+    tops: list[PredictedTop] = []
     for number in range(count):
-        report = _of_fold(progress, number, count)
-        out = fold[samples.borehole] == number
-        known, wanted = samples.take(~out), samples.take(out)
-        settings = {
-            **options,
-            "max_depth": max_depth,
-            "seed": seed,
-            "progress": part(report, 0, 0.96),
-        }
-        probability[MODEL][out], agreed = _predict(boreholes, fold == number, wanted, settings)
+        report, left_out = _of_fold(progress, number, count), fold == number
+        scoring = partial(report, 0.97, _SCORING)
+        settings = {**options, "seed": seed, "progress": part(report, 0, 0.96)}
+        model = _fit_without(boreholes, left_out, survey, settings)
+        agreed = chains_agree(UnitAssessment(model)) if model.units else model.run.converged
         unsettled += [] if agreed else [str(number + 1)]
-        for method, predict in _BASELINES.items():
-            probability[method][out] = predict(known, wanted, partial(report, 0.97, _SCORING))
-    notes = _notes(boreholes, fold, folds, unsettled)
-    return CrossValidation(boreholes, fold, samples, probability, max_depth, tuple(notes))
-
-
-def _model_depth(boreholes: Boreholes, options: dict[str, Any]) -> float:
-    max_depth = options.get("max_depth")
-    if max_depth is None and options.get("preset") == "published":
-        max_depth = math.inf
-    return prepare(boreholes, max_depth, options.get("base") or "open").max_depth
-
-
-def _folds(xy: np.ndarray, scored: np.ndarray, folds: int, seed: int) -> np.ndarray:
-    """The fold of each borehole, or -1 unless it is ``scored``. Those at one spot share a fold."""
-    pairs = cKDTree(xy[scored]).query_pairs(SAME_SPOT, output_type="ndarray")
-    links = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(scored), len(scored)))
-    places, place = connected_components(links, directed=False)
-    if places < _FEWEST_PLACES:
-        raise InputError(
-            f"Cross-validation needs logs at {_FEWEST_PLACES} places or more; there are {places}."
+        for kind, own in samples.items():
+            out = left_out[own.borehole]
+            for method, found in _predictions(model, boreholes, kind, own, out, scoring):
+                probability[kind][method][out] = found
+        if model.units:
+            rows, steady = np.flatnonzero(left_out), part(report, 0.97, 0.97)
+            tops += predicted_tops(model, coded, rows, survey.only_tops, steady)
+    notes = tuple(_notes(boreholes, fold, folds, unsettled))
+    if survey.column and "unit" not in samples:
+        notes += (
+            f"The units are not scored: that needs codes at {_FEWEST_PLACES} places or more.",
         )
-    fold = np.full(len(xy), -1)
-    fold[scored] = (np.random.default_rng(seed).permutation(places) % folds)[place]
-    return fold
+    first, *more = (
+        CrossValidation(boreholes, fold, own, probability[kind], survey.max_depth, notes, kind)
+        for kind, own in samples.items()
+    )
+    return replace(first, units=next(iter(more), None), column=survey.column, tops=tuple(tops))
+
+
+def _samples(boreholes: Boreholes, coded: Boreholes, survey: Survey) -> dict[str, Samples]:
+    """Of the facies, then of the units, as far as each is logged at enough places."""
+    depth = min(survey.max_depth, max(map(reach_of, boreholes.logs, coded.logs)))
+    step, found = float(f"{depth / _SAMPLES_PER_LOG:.1g}"), {}
+    if not (survey.column and survey.only_tops):
+        found["facies"] = Samples.of(boreholes, step, survey.max_depth)
+    if names := [unit.name for unit in survey.column]:
+        found["unit"] = Samples.of(coded, step, survey.max_depth, names)
+    places = {kind: _places(boreholes.xy[np.unique(s.borehole)])[0] for kind, s in found.items()}
+    if (most := max(places.values())) < _FEWEST_PLACES:
+        raise InputError(
+            f"Cross-validation needs logs at {_FEWEST_PLACES} places or more; there are {most}."
+        )
+    return {kind: own for kind, own in found.items() if places[kind] >= _FEWEST_PLACES}
+
+
+def _places(xy: np.ndarray) -> tuple[int, np.ndarray]:
+    """How many spots there are, and the spot of each point."""
+    if not len(xy):
+        return 0, np.zeros(0, dtype=np.intp)
+    pairs = cKDTree(xy).query_pairs(SAME_SPOT, output_type="ndarray")
+    links = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(xy), len(xy)))
+    return connected_components(links, directed=False)
+
+
+def _folds(xy: np.ndarray, folds: int, seed: int) -> np.ndarray:
+    """The fold of each borehole. Those at one spot share a fold."""
+    places, place = _places(xy)
+    return (np.random.default_rng(seed).permutation(places) % folds)[place]
 
 
 def _of_fold(progress: Progress | None, number: int, count: int) -> Progress:
@@ -189,32 +127,54 @@ def _of_fold(progress: Progress | None, number: int, count: int) -> Progress:
     return lambda fraction, status: report(fraction, f"Fold {number + 1} of {count}: {status}")
 
 
-def _predict(
-    boreholes: Boreholes, left_out: np.ndarray, wanted: Samples, options: dict[str, Any]
-) -> tuple[np.ndarray, bool]:
-    """The model's probabilities (sample, facies), and whether its chains agreed."""
+def _fit_without(
+    boreholes: Boreholes, left_out: np.ndarray, survey: Survey, options: dict[str, Any]
+) -> Model:
     apart = _apart_from(boreholes.xy[left_out])
     training = boreholes.take(np.flatnonzero(apart(boreholes.xy)))
-    options = {**options, "outcrops": _outcrops(options.get("outcrops"), apart)}
+    options = {
+        **options,
+        "outcrops": _outcrops(options.get("outcrops"), apart),
+        "max_depth": survey.max_depth,
+        "units": column_for(training, survey.column) or False,
+    }
     if options.get("fixed") and options.get("parent") is None:
         gone = set(boreholes.facies) - set(training.facies)
         options["fixed"] = {name: v for name, v in options["fixed"].items() if name not in gone}
-    model = fit(training, **options)
+    return fit(training, **options)
 
+
+def _predictions(
+    model: Model,
+    boreholes: Boreholes,
+    kind: str,
+    samples: Samples,
+    out: np.ndarray,
+    tick: Callable[[], None],
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Each method's probabilities (sample, facies or unit) for the samples that are left out."""
+    if not out.any():
+        return
+    known, wanted = samples.take(~out), samples.take(out)
     rows, row = np.unique(wanted.borehole, return_inverse=True)
     levels, level = np.unique(wanted.depth, return_inverse=True)
+    names, classes = (model.units, model.unit_of) if kind == "unit" else (model.facies, None)
     found = facies_probability(
         model,
         boreholes.xy[rows],
         levels,
         ground=boreholes.ground[rows],
-        progress=lambda *_: options["progress"](1, _SCORING),
+        progress=lambda *_: tick(),
+        classes=classes,
     )
-    same = np.array([[ours == theirs for theirs in wanted.facies] for ours in model.facies])
+    same = np.array([[ours == theirs for theirs in wanted.facies] for ours in names])
     probability = found[row, level] @ same
     # Where its stack may have ended the model has no opinion, which is an even chance.
     probability += (1 - probability.sum(axis=1, keepdims=True)) / len(wanted.facies)
-    return probability.clip(0, 1), model.run.converged
+    yield MODEL, probability.clip(0, 1)
+    even = np.full(probability.shape, 1 / len(wanted.facies))  # if one fold holds all the codes
+    for method, predict in _BASELINES.items():
+        yield method, predict(known, wanted, tick) if len(known) else even
 
 
 def _apart_from(xy: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
@@ -242,13 +202,9 @@ def _notes(
     if fold.max() + 1 < asked:
         yield f"There are boreholes at only {fold.max() + 1} places, so each place is a fold."
     if unscored := [boreholes.ids[row] for row in np.flatnonzero(fold < 0)]:
-        yield f"Not scored, with no facies at any depth that was sampled: {listed(unscored)}."
+        yield f"Not scored, with nothing logged at any depth that was sampled: {listed(unscored)}."
     if unsettled:
         yield (
             f"The chains did not yet agree in these folds: {listed(unsettled)}. "
             "Longer runs may score a little differently."
         )
-
-
-def _brier(probability: np.ndarray, code: np.ndarray) -> np.ndarray:
-    return ((probability - np.eye(probability.shape[1])[code]) ** 2).sum(axis=1)

@@ -7,15 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.checking.cross_validation import (
-    AVERAGE,
-    KRIGING,
-    MODEL,
-    BoreholeScore,
-    CrossValidation,
-)
+from ...core.checking.scores import AVERAGE, KRIGING, MODEL, BoreholeScore, CrossValidation
+from ...core.checking.units.validation import INTERVAL, contact_score
+from ...core.checking.wording import counted, metres
+from ...core.data.names import as_written
 from ..canvas import Figure
-from ..colours import facies_colours
+from ..colours import facies_colours, unit_colours
 from .markup import Html, page, percent, picture, swatch, table, tag
 from .style import tidy
 
@@ -23,16 +20,42 @@ _COLOURS = {MODEL: "#0b5cad", KRIGING: "#c98200"}
 _WORST = 10
 _FEWEST_IN_BIN = 10
 _SURE = 0.8
+_TOO_SURE = " It is surer than it should be: allow for more doubt than its maps show."
+_TITLES = {"unit": "Units", "facies": "Facies"}
 
 
 def conclusion(result: CrossValidation) -> tuple[str, list[str]]:
     """A level for the page's style, and what the scores mean in a geologist's words."""
+    found = [_of_samples(part) for part in result.parts.values()]
+    found.insert(1, _of_contacts(result))
+    level = "caution" if any(level == "caution" for level, _ in found) else "good"
+    headline, *lines = (line for _, own in found for line in own)
+    return level, [headline.removesuffix("."), *lines]
+
+
+def _of_contacts(result: CrossValidation) -> tuple[str, list[str]]:
+    if not (score := contact_score(result.tops)):
+        return "good", []
+    # The contacts of one log stand or fall together, so chance is reckoned by boreholes.
+    chance = 2 * np.sqrt(INTERVAL * (1 - INTERVAL) / len({top.borehole for top in result.tops}))
+    too_sure = bool(score.coverage < INTERVAL - max(chance, 0.1))
+    line = (
+        f"The model missed {counted(score.contacts, 'logged contact')} by {metres(score.miss)} on "
+        f"average, and {percent(score.coverage)} lay inside its {percent(INTERVAL)} intervals."
+    )
+    return "caution" if too_sure else "good", [line + _TOO_SURE * too_sure]
+
+
+def _of_samples(result: CrossValidation) -> tuple[str, list[str]]:
     lead, error = result.lead_over(KRIGING)
     ours, theirs = result.score(MODEL), result.score(KRIGING)
     level, compared = "good", "about as good as"
     if abs(lead) > 2 * error:
         level, compared = ("good", "better than") if lead > 0 else ("caution", "worse than")
-    headline = f"The likeliest facies was right along {percent(ours.hit_rate)} of the left-out logs"
+    headline = (
+        f"The likeliest {result.kind} was right along {percent(ours.hit_rate)} of the left-out "
+        f"logs{' that have codes' * (result.kind == 'unit')}."
+    )
     comparison = (
         f"The model's probabilities are {compared} those of indicator kriging: a Brier score of "
         f"{ours.brier:.3f} against {theirs.brier:.3f}, where a difference under {2 * error:.3f} "
@@ -47,9 +70,7 @@ def conclusion(result: CrossValidation) -> tuple[str, list[str]]:
         level = "caution" if too_sure else level
         lines.append(
             f"Where it was at least {percent(_SURE)} sure ({percent(claimed)} on average), it was "
-            f"right {percent(found)} of the time."
-            + " It is surer than it should be: allow for more doubt than its maps show."
-            * too_sure
+            f"right {percent(found)} of the time." + _TOO_SURE * too_sure
         )
     lead, error = result.lead_over(AVERAGE)
     if lead < error:
@@ -72,13 +93,15 @@ def write_validation_page(result: CrossValidation, path: Path) -> None:
         f"{step:g}\N{NO-BREAK SPACE}m down to {deepest:g}\N{NO-BREAK SPACE}m: "
         f"{len(result.samples):,} samples."
     )
+    if result.column:
+        method += " Every fit had the same column, and none saw the codes of the logs left out."
     notes = [*result.boreholes.notes, *result.notes]
     body = (
         tag("h1", "Cross-validation"),
         tag("p", method, class_="quiet"),
         tag("div", tag("h2", headline), (tag("p", x) for x in lines), class_=f"verdict {level}"),
-        *_scores(result),
-        *_misses(result),
+        *_contacts(result),
+        *(_chapter(part, _colours(result, part)) for part in result.parts.values()),
         tag("section", tag("h2", "Notes"), tag("ul", (tag("li", n) for n in notes)))
         if notes
         else "",
@@ -86,14 +109,50 @@ def write_validation_page(result: CrossValidation, path: Path) -> None:
     path.write_bytes(page("StrataSeq cross-validation", *body).encode("utf-8", "replace"))
 
 
+def _colours(result: CrossValidation, part: CrossValidation) -> dict[str, str]:
+    return (
+        unit_colours(result.column) if part.kind == "unit" else facies_colours(part.samples.facies)
+    )
+
+
+def _named(name: str, colours: dict[str, str], more: str = "") -> Html:
+    return swatch(as_written(name) + more, colours[name])
+
+
+def _contacts(result: CrossValidation) -> Iterator[Html]:
+    colours, rows = unit_colours(result.column), []
+    for place, unit in enumerate(result.column):
+        if score := contact_score([top for top in result.tops if top.unit == place]):
+            figures = f"{score.miss:,.2f}", f"{score.width:,.2f}", percent(score.coverage)
+            rows.append((_named(unit.name, colours), f"{score.contacts:,}", *figures))
+    if rows:
+        interval = f"Width of the {percent(INTERVAL)} interval (m)"
+        yield tag("h2", "Contacts")
+        yield table(("Top of", "Logged", "Mean miss (m)", interval, "Inside it"), rows)
+        yield tag(
+            "p",
+            "The miss is the distance from the predicted median to the logged contact. Logs whose "
+            "codes contradict the column are not counted, nor are contacts that a gap hides.",
+            class_="quiet",
+        )
+
+
+def _chapter(result: CrossValidation, colours: dict[str, str]) -> Html:
+    return tag(
+        "section", tag("h2", _TITLES[result.kind]), _scores(result), _misses(result, colours)
+    )
+
+
 def _scores(result: CrossValidation) -> Iterator[Html]:
-    yield tag("h2", "Beside simpler methods")
+    yield tag("h3", "Beside simpler methods")
     rows = [(name, f"{s.brier:.3f}", percent(s.hit_rate)) for name, s in result.scores.items()]
     yield table(("Method", "Brier score", "Hit rate"), rows)
     yield tag(
         "p",
         "The Brier score is the squared error of the probabilities: 0 is perfect, and 2 is sure "
-        "and always wrong. The hit rate is how often the likeliest facies was the logged one.",
+        f"and always wrong. The hit rate is how often the likeliest {result.kind} was the logged "
+        "one.",
+        " The simpler methods can use only the logs that have codes." * (result.kind == "unit"),
         class_="quiet",
     )
     yield picture(
@@ -104,11 +163,10 @@ def _scores(result: CrossValidation) -> Iterator[Html]:
     )
 
 
-def _misses(result: CrossValidation) -> Iterator[Html]:
-    colours = facies_colours(result.samples.facies)
-    yield tag("h2", "Where the model misses")
+def _misses(result: CrossValidation, colours: dict[str, str]) -> Iterator[Html]:
+    yield tag("h3", "Where the model misses")
     header = (
-        "Logged facies",
+        f"Logged {result.kind}",
         "Share of the logs",
         "Mean chance given",
         "Hit rate",
@@ -117,7 +175,8 @@ def _misses(result: CrossValidation) -> Iterator[Html]:
     yield table(header, _facies_rows(result, colours))
     yield tag(
         "p",
-        "A rare facies is seldom the likeliest, so its hit rate may be nil. Map its probability.",
+        f"A rare {result.kind} is seldom the likeliest, so its hit rate may be nil. Map its "
+        "probability.",
         class_="quiet",
     )
     yield tag("h3", "The least expected boreholes")
@@ -138,11 +197,11 @@ def _facies_rows(result: CrossValidation, colours: dict[str, str]) -> Iterator[t
         hits, taken[code] = taken[code], 0
         other = facies[taken.argmax()]
         yield (
-            swatch(facies[code], colours[facies[code]]),
+            _named(facies[code], colours),
             percent(counts[code] / len(logged)),
             percent(result.probability[MODEL][logged == code, code].mean()),
             percent(hits),
-            swatch(f"{other} ({percent(taken.max())})", colours[other]) if taken.any() else "",
+            _named(other, colours, f" ({percent(taken.max())})") if taken.any() else "",
         )
 
 
@@ -152,7 +211,7 @@ def _borehole_row(
     row = [result.boreholes.ids[one.row], f"{one.model.brier:.2f}", percent(one.model.hit_rate)]
     if miss := one.longest_miss:
         row.append(f"{miss.top:g} to {miss.bottom:g} m")
-        row += [swatch(name, colours[name]) for name in (miss.logged, miss.predicted)]
+        row += [_named(name, colours) for name in (miss.logged, miss.predicted)]
     return row
 
 
@@ -173,7 +232,9 @@ def _figure(result: CrossValidation) -> Figure:
         brier = [result.score(method, rows).brier for rows in bands]
         by_depth.plot(brier, depths, color=colour, linewidth=1.3, marker="o", markersize=3)
     reliability.set(xlim=(0, 100), ylim=(0, 100), aspect="equal")
-    reliability.set(xlabel="Probability given to a facies (%)", ylabel="How often it was there (%)")
+    reliability.set(
+        xlabel=f"Probability given to a {result.kind} (%)", ylabel="How often it was there (%)"
+    )
     reliability.legend(frameon=False, loc="upper left", fontsize=9)
     by_depth.set(xlabel="Brier score (lower is better)", ylabel="Depth (m)")
     by_depth.set(xlim=(0, None), ylim=(result.samples.depth.max() + result.samples.step, 0))

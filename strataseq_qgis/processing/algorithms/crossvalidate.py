@@ -39,7 +39,7 @@ from ..parameters import (
 from ..runs import read_destination
 
 if TYPE_CHECKING:
-    from ...core.checking.cross_validation import CrossValidation
+    from ...core.checking.scores import CrossValidation
 
 _COLUMNS = {
     "borehole": str,
@@ -53,6 +53,7 @@ _COLUMNS = {
     "logged": str,
     "predicted": str,
 }
+_UNIT_COLUMNS = {"unit_hits": float, "unit_brier": float, "contacts": int, "mean_miss": float}
 #: Hit rates from, to, colour and size in millimetres: the misses stand out.
 _CLASSES = (
     (0.0, 0.25, "#b2182b", 4.6),
@@ -64,6 +65,10 @@ _NUMBERS = {
     "BRIER": "Brier score",
     "HIT_RATE": "Hit rate",
     "KRIGING_BRIER": "Brier score of indicator kriging",
+    "UNIT_BRIER": "Brier score of the units",
+    "UNIT_HIT_RATE": "Hit rate of the units",
+    "CONTACT_MISS": "Mean miss of the contacts in metres",
+    "CONTACT_COVERAGE": "Share of the contacts inside the 80% interval",
 }
 
 
@@ -81,6 +86,9 @@ class CrossValidate(Algorithm):
     nearest borehole and the site's average, and shows whether the probabilities are honest. The
     <b>point layer</b> shows where the model misses: large red points are boreholes that their
     neighbours do not explain. Check those logs, or drill near them.
+
+    <b>With units</b> it also scores those, in the logs that have codes, and says by how many metres
+    the model misses their contacts. No fit sees the codes of the logs that it is to predict.
 
     It takes as long as one fit for each fold. Use the settings of your real run; run it again with
     others, and the same seed, to compare them.
@@ -114,7 +122,7 @@ class CrossValidate(Algorithm):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...core.checking.cross_validation import KRIGING, cross_validate
+        from ...core.checking.cross_validation import cross_validate
         from ...figures.report.validation import conclusion, write_validation_page
 
         report = None
@@ -134,17 +142,43 @@ class CrossValidate(Algorithm):
             if report is not None:
                 with staged.file(report) as scratch:
                     write_validation_page(result, scratch)
-            points = staged.sink("OUTPUT", _COLUMNS, _rows(result), xy=xy, crs=crs)
+            headings = _COLUMNS | _UNIT_COLUMNS if "unit" in result.parts else _COLUMNS
+            points = staged.sink("OUTPUT", headings, _rows(result), xy=xy, crs=crs)
         after_loading(context, points, _style)
-        scores = dict(zip(_NUMBERS, (*result.score(), result.score(KRIGING).brier)))
-        return {"OUTPUT": points, "REPORT": report and str(report), **scores}
+        return {"OUTPUT": points, "REPORT": report and str(report), **_numbers(result)}
 
 
-def _rows(result: CrossValidation) -> Iterator[tuple[Any, ...]]:
-    for one in result.by_borehole():
-        scores = (round(s, 3) for s in (one.model.hit_rate, one.model.brier, one.kriging.brier))
-        miss = one.longest_miss or (None,) * 4
-        yield (result.boreholes.ids[one.row], result.fold[one.row] + 1, one.samples, *scores, *miss)
+def _numbers(result: CrossValidation) -> dict[str, float | None]:
+    from ...core.checking.scores import KRIGING
+    from ...core.checking.units.validation import contact_score
+
+    units, contacts = result.parts.get("unit"), contact_score(result.tops)
+    values = (
+        *result.score(),
+        result.score(KRIGING).brier,
+        *(units.score() if units else (None, None)),
+        *((contacts.miss, contacts.coverage) if contacts else (None, None)),
+    )
+    return dict(zip(_NUMBERS, values))
+
+
+def _rows(result: CrossValidation) -> Iterator[list[Any]]:
+    from ...core.checking.units.validation import contact_score
+
+    scores = {one.row: one for one in result.by_borehole()}
+    units = result.parts.get("unit")
+    of_units = {one.row: one.model for one in units.by_borehole()} if units else {}
+    for row in (result.fold >= 0).nonzero()[0]:
+        cells: list[Any] = [0, *[None] * 7]
+        if one := scores.get(row):
+            cells = [one.samples, one.model.hit_rate, one.model.brier, one.kriging.brier]
+            cells += one.longest_miss or (None,) * 4
+        if units:
+            contacts = contact_score([top for top in result.tops if top.borehole == row])
+            cells += of_units.get(row, (None, None))[::-1]
+            cells += contacts[:2] if contacts else (0, None)
+        rounded = (round(cell, 3) if isinstance(cell, float) else cell for cell in cells)
+        yield [result.boreholes.ids[row], result.fold[row] + 1, *rounded]
 
 
 def _style(_project: QgsProject, map_layer: QgsVectorLayer) -> None:
@@ -153,7 +187,13 @@ def _style(_project: QgsProject, map_layer: QgsVectorLayer) -> None:
         look = {"name": "circle", "size": str(size), "color": colour, "outline_color": "#222222"}
         label = f"{100 * low:.0f} to {100 * high:.0f} % right"
         ranges.append(QgsRendererRange(low, high, QgsMarkerSymbol.createSimple(look), label))
-    map_layer.setRenderer(QgsGraduatedSymbolRenderer("hit_rate", ranges))
+    # A log that has only codes is scored on its units alone.
+    rate = (
+        'coalesce("hit_rate", "unit_hits")'
+        if "unit_hits" in map_layer.fields().names()
+        else "hit_rate"
+    )
+    map_layer.setRenderer(QgsGraduatedSymbolRenderer(rate, ranges))
     # The small points lie on top, so that they hide no miss and none hides them.
-    map_layer.renderer().setOrderBy(QgsFeatureRequest().addOrderBy("hit_rate").orderBy())
+    map_layer.renderer().setOrderBy(QgsFeatureRequest().addOrderBy(rate).orderBy())
     map_layer.renderer().setOrderByEnabled(True)

@@ -8,16 +8,12 @@ import pytest
 from handmade import ORIGIN, handmade_model
 from strataseq_qgis.core.checking import baselines, cross_validation
 from strataseq_qgis.core.checking.baselines import Samples
-from strataseq_qgis.core.checking.cross_validation import (
-    AVERAGE,
-    KRIGING,
-    MODEL,
-    CrossValidation,
-    Miss,
-    cross_validate,
-)
-from strataseq_qgis.core.data.boreholes import Boreholes, Interval, Outcrops
+from strataseq_qgis.core.checking.cross_validation import cross_validate
+from strataseq_qgis.core.checking.scores import AVERAGE, KRIGING, MODEL, CrossValidation, Miss
+from strataseq_qgis.core.checking.units.validation import PredictedTop, contact_score
+from strataseq_qgis.core.data.boreholes import Boreholes, Coded, Interval, Outcrops
 from strataseq_qgis.core.errors import InputError
+from unit_site import UNITS, unit_boreholes
 
 SHORT = {"draws": 10, "chains": 2}
 
@@ -110,3 +106,62 @@ def test_too_few_places_or_folds_are_refused():
         cross_validate(site([[0, 0], [0.5, 0], [9, 9]], [1, 2, 3]))
     with pytest.raises(InputError, match="folds"):
         cross_validate(site([[0, 0], [5, 0], [9, 9]], [1, 2, 3]), folds=1)
+
+
+@pytest.fixture
+def models(monkeypatch):
+    """Those of the folds."""
+    made, fit = [], cross_validation.fit
+
+    def watched(training, **options):
+        made.append(fit(training, **options))
+        return made[-1]
+
+    monkeypatch.setattr(cross_validation, "fit", watched)
+    return made
+
+
+def test_all_folds_have_one_column_though_one_lacks_a_facies_and_a_code(models):
+    boreholes = unit_boreholes(12)
+    (top, bottom, _), *rest = boreholes.logs[0]
+    logs = [(Interval(top, bottom, "soil"), *rest), (), *boreholes.logs[2:]]
+    codes = [(Coded(top, bottom, "Topsoil"), *boreholes.units[0][1:]), *boreholes.units[1:]]
+    boreholes = replace(boreholes, logs=tuple(logs), units=tuple(codes))
+    column = {"Topsoil": ["soil"], **dict.fromkeys(UNITS)}
+    result = cross_validate(boreholes, folds=2, units=column, **SHORT)
+    for number, model in enumerate(models):
+        assert model.units == tuple(column)
+        assert set(model.boreholes.ids) == set(np.array(boreholes.ids)[result.fold != number])
+    assert sorted(model.column[0].codes for model in models) == [(), ("Topsoil",)]
+    assert set(result.samples.borehole) == set(range(12)) - {1}
+    assert set(result.units.samples.borehole) == set(range(6))
+    assert result.units.score().hit_rate > 0.7
+    contacts = [(row, code.top) for row, own in enumerate(codes) for code in own[1:]]
+    assert sorted((top.borehole, top.logged) for top in result.tops) == contacts
+    assert 0.01 < contact_score(result.tops).miss < 1.5
+
+
+def test_codes_that_are_no_units_at_the_site_are_none_in_a_fold(models):
+    cross_validate(unit_boreholes(6), folds=2, units=False, **SHORT)
+    assert [model.units for model in models] == [(), ()]
+
+
+@pytest.mark.parametrize("with_logs", [True, False])
+def test_tops_are_scored_as_units(with_logs):
+    codes = tuple((Coded(900 + k, 1200, "Gault"), Coded(1200, 1500, "Lias")) for k in range(6))
+    logs = tuple(tuple(Interval(*row) for row in own if with_logs) for own in codes)
+    result = cross_validate(replace(unit_boreholes(6), logs=logs, units=codes), folds=2, **SHORT)
+    assert list(result.parts) == ["unit"]
+    assert result.samples.facies == ["Cover", "Gault", "Lias"]
+    assert len(result.tops) == (12 if with_logs else 6)
+
+
+def test_too_few_codes_leave_the_units_unscored():
+    result = cross_validate(unit_boreholes(6, coded=0.1), folds=2, **SHORT)
+    assert (list(result.parts), len(result.column)) == (["facies"], 4)
+    assert "units are not scored" in result.notes[-1]
+
+
+def test_the_miss_and_coverage_of_known_contacts():
+    tops = [PredictedTop(0, 1, 5, 4, 4.5, 6), PredictedTop(1, 1, 9, 4, 6.5, 8)]
+    assert contact_score(tops) == (2, 1.5, 0.5, 3)
