@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..data.boreholes import Boreholes, Outcrops
-from ..data.selection import SAME_SPOT, listed, reach_of
+from ..data.selection import SAME_SPOT, listed
 from ..errors import InputError
 from ..fitting.fit import fit
 from ..fitting.model import Model
@@ -93,7 +93,9 @@ def cross_validate(
 
 def _samples(boreholes: Boreholes, coded: Boreholes, survey: Survey) -> dict[str, Samples]:
     """Of the facies, then of the units, as far as each is logged at enough places."""
-    depth = min(survey.max_depth, max(map(reach_of, boreholes.logs, coded.logs)))
+    depth = min(
+        survey.max_depth, max(log[-1].bottom for log in (*boreholes.logs, *coded.logs) if log)
+    )
     step, found = float(f"{depth / _SAMPLES_PER_LOG:.1g}"), {}
     if not (survey.column and survey.only_tops):
         found["facies"] = Samples.of(boreholes, step, survey.max_depth)

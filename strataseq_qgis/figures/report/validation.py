@@ -57,9 +57,9 @@ def _of_samples(result: CrossValidation) -> tuple[str, list[str]]:
         f"logs{' that have codes' * (result.kind == 'unit')}."
     )
     comparison = (
-        f"The model's probabilities are {compared} those of indicator kriging: a Brier score of "
-        f"{ours.brier:.3f} against {theirs.brier:.3f}, where a difference under {2 * error:.3f} "
-        "could be chance."
+        f"The model's probabilities of the {result.kind} are {compared} those of indicator "
+        f"kriging: a Brier score of {ours.brier:.3f} against {theirs.brier:.3f}, where a "
+        f"difference under {2 * error:.3f} could be chance."
     )
     lines = [headline, comparison]
     probability = result.probability[MODEL]
@@ -76,9 +76,9 @@ def _of_samples(result: CrossValidation) -> tuple[str, list[str]]:
     if lead < error:
         level = "caution"
         lines.append(
-            "The site's average at each depth predicts about as well, so away from the boreholes "
-            "the maps show little more than that average. The ground may change over distances "
-            "shorter than their spacing."
+            f"The site's average at each depth predicts the {result.kind} about as well, so away "
+            "from the boreholes its maps show little more than that average. The ground may change "
+            "over distances shorter than their spacing."
         )
     return level, lines
 
