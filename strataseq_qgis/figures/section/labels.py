@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
 
 from .marks import INK, ink_on, write
-from .placing import WATER_SIZE, Label, Arrangement, overlaps, place_labels
+from .placing import WATER_SIZE, Arrangement, Label, overlaps, place_labels
 from .scene import Scene
 
 WATER = "#1056c4"
