@@ -11,6 +11,7 @@ import numpy as np
 from ..data.selection import cut
 from ..fitting.model import Model
 from ..model.stored import log_ends
+from .thickness_distribution import kaplan_meier
 from .units.assessment import UnitAssessment
 from .units.rows import LogStretch
 
@@ -87,6 +88,11 @@ def facies_meetings(model: Model) -> list[list[Meeting]]:
 
 
 def typical_thickness(meetings: Sequence[Meeting]) -> float | None:
-    """The median where the base was proved, if it was anywhere."""
-    proved = [one.thickness for one in meetings if one.proved]
-    return float(np.median(proved)) if proved else None
+    """The Kaplan-Meier median, if enough boreholes prove the base for there to be one.
+
+    The plain median of those that do would be too thin, since the thick parts go unproved.
+    """
+    thickness = np.array([one.thickness for one in meetings])
+    unfinished, steps = np.array([not one.proved for one in meetings], bool), np.sort(thickness)
+    half = steps[kaplan_meier(thickness, unfinished, steps) >= 0.5 - 1e-9]
+    return float(half[0]) if len(half) else None

@@ -57,7 +57,7 @@ def thickness_distribution(model: Model, facies: str) -> ThicknessDistribution:
         thickness=grid,
         theoretical=np.quantile(_theoretical(grid, tau, mu, beta, reached), [0.05, 0.5, 0.95], 0),
         sampled=np.searchsorted(sampled, grid, side="right") / max(len(sampled), 1),
-        logged=_kaplan_meier(beds, unfinished, grid),
+        logged=kaplan_meier(beds, unfinished, grid),
         beds=len(beds),
         unfinished=int(unfinished.sum()),
     )
@@ -97,7 +97,8 @@ def _at_gap(bed: Interval, log: Log) -> bool:
     return bed.top not in (0, *bottoms) or bed.bottom not in (*tops, bottoms[-1])
 
 
-def _kaplan_meier(beds: np.ndarray, unfinished: np.ndarray, grid: np.ndarray) -> np.ndarray:
+def kaplan_meier(beds: np.ndarray, unfinished: np.ndarray, grid: np.ndarray) -> np.ndarray:
+    """The share of beds no thicker than each of ``grid``, where some are only lower bounds."""
     order = np.lexsort((unfinished, beds))
     thicker = np.cumprod(np.r_[1, 1 - ~unfinished[order] / np.arange(len(beds), 0, -1)])
     share = 1 - thicker[np.searchsorted(beds[order], grid, side="right")]

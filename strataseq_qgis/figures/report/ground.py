@@ -92,8 +92,8 @@ def _footnote(subject: Subject, *more: str) -> Html:
         "p",
         "Median and range in the boreholes",
         f", down to {depth:g}\u00a0m. " if np.isfinite(depth) else ". ",
-        "Base and thickness are from those that proved the base; “over” is the most drilled "
-        "without proving it. ",
+        "Bases are those that were proved. Thickness allows for boreholes that stop short, and "
+        "“over” is from one of those. ",
         " ".join(more),
         class_="footnote",
     )
@@ -109,7 +109,7 @@ def _figures(subject: Subject, meetings: Sequence[Meeting]) -> list[Html | str]:
     """The cells under ``_headings``. Where no borehole proves a base, none is given."""
     if not meetings:
         return ["none", *["–"] * (3 + 2 * subject.has_levels)]
-    row, top, bottom, thickness, proved = map(np.array, zip(*meetings))
+    row, top, bottom, _, proved = map(np.array, zip(*meetings))
     ground = subject.model.ground[row]
     bases: list[Html | str] = ["not proved", "–"]
     if proved.any():
@@ -119,18 +119,24 @@ def _figures(subject: Subject, meetings: Sequence[Meeting]) -> list[Html | str]:
         join(f"{len(row):,}", tag("small", f"{proved.sum():,} to its base" * bool(proved.any()))),
         *[_spread(top), _spread(ground - top)][kinds],
         *bases[kinds],
-        _spread(thickness[proved], thickness[~proved]),
+        _thickness(meetings),
     ]
 
 
-def _spread(values: np.ndarray, at_least: np.ndarray | None = None) -> Html:
-    """The median over the range, and the greatest lower bound if it lies beyond that."""
-    bound = round(at_least.max(initial=0), 1) if at_least is not None else -np.inf
-    if not len(values):
-        return join(f"over {_decimal(bound)}")
+def _spread(values: np.ndarray) -> Html:
+    """The median over the range."""
     low, middle, high = map(_decimal, np.quantile(values, [0, 0.5, 1]))
-    if bound > round(values.max(), 1):
-        high = f"over {_decimal(bound)}"
+    return join(middle, tag("small", "" if low == high else f"{low} to {high}"))
+
+
+def _thickness(meetings: Sequence[Meeting]) -> Html:
+    """Likewise, where a borehole that stops short may give the top of the range."""
+    most = max(meetings, key=lambda one: (one.thickness, one.proved))
+    high = f"{'over ' * (not most.proved)}{_decimal(most.thickness)}"
+    if not (proved := [one.thickness for one in meetings if one.proved]):
+        return join(high)
+    low, typical = _decimal(min(proved)), typical_thickness(meetings)
+    middle = "seldom proved" if typical is None else _decimal(typical)
     return join(middle, tag("small", "" if low == high else f"{low} to {high}"))
 
 
@@ -148,9 +154,15 @@ def _makeup(shares: Sequence[tuple[str, float]]) -> Html:
 
 def _unit_bands(subject: Subject, meetings: Sequence[Sequence[Meeting]]) -> list[ColumnBand]:
     return [
-        _band(name, colour, typical_thickness(own), bool(own))
+        _band(name, colour, typical_thickness(own), _unproved(own))
         for name, colour, own in zip(subject.main.names, subject.colours, meetings)
     ]
+
+
+def _unproved(meetings: Sequence[Meeting]) -> str:
+    if not meetings:
+        return "in no borehole"
+    return "base seldom proved" if any(one.proved for one in meetings) else "base not proved"
 
 
 def _layer_bands(subject: Subject) -> tuple[str, list[ColumnBand]]:
@@ -163,13 +175,12 @@ def _layer_bands(subject: Subject) -> tuple[str, list[ColumnBand]]:
         whole = facts.thickness[..., layer]
         whole = whole[facts.logged[..., layer] & (facts.drilled[..., layer] >= whole)]
         typical = float(np.median(whole)) if facts.bottomed[:, layer].sum() >= 0.5 else None
-        bands.append(_band(facts.names[layer], subject.colours[layer], typical, True))
+        bands.append(_band(facts.names[layer], subject.colours[layer], typical, "base not proved"))
     count = len(facts.names)
     return "Layers" if len(main) == count else f"The main {len(main)} of {count} layers", bands
 
 
-def _band(name: str, colour: str, thickness: float | None, met: bool) -> ColumnBand:
-    remark = "base not proved" if met else "in no borehole"
+def _band(name: str, colour: str, thickness: float | None, remark: str) -> ColumnBand:
     return ColumnBand(
         name, colour, thickness, f"typically {thickness:,.1f} m" if thickness else remark
     )

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..canvas import Figure
 from .style import DOUBT, OUTLINE, WIDTH, box, fitted, tidy
@@ -22,12 +24,9 @@ _LEFT, _RIGHT, _BELOW, _ABOVE, _CLEAR = 3.3, 0.3, 0.48, 0.3, 0.3
 _LEAST_BAND = 0.3  # inches of the column that a name and a thickness need
 #: Where a name is tried, in turn, in steps that just clear its dot.
 _CORNERS = np.array(
-    [
-        (x * side, y)
-        for x, y in ((1, 0.8), (1, -0.8), (1, 0), (0.3, 1), (0.3, -1), (1, 1.3), (1, -1.3))
-        for side in (1, -1)
-    ]
+    [(x * side, y) for x, y in ((1, 0.8), (1, -0.8), (1, 0), (0, 1), (0, -1)) for side in (1, -1)]
 )
+_LEADERS = (0.09, 0.2, 0.32)  # inches from a crowded dot to its name
 
 
 class ColumnBand(NamedTuple):
@@ -41,10 +40,11 @@ class ColumnBand(NamedTuple):
 
 def column_and_plan(subject: Subject, title: str, bands: Sequence[ColumnBand]) -> Figure:
     """The column, and the boreholes with the line of the section."""
-    everything = np.vstack([subject.model.sites, subject.line.vertices])
+    turn = _turn(subject)
+    everything = np.vstack([subject.model.sites, subject.line.vertices]) @ turn
     extent, width = np.ptp(everything, axis=0), WIDTH - _LEFT - _RIGHT
     wanted = (width - 2 * _CLEAR) * extent[1] / max(extent[0], 1) + 2 * _CLEAR
-    size = np.array([width, max(np.clip(wanted, 2.6, 4.2), _LEAST_BAND * len(bands))])
+    size = np.array([width, max(np.clip(wanted, 2.6, 4.0), _LEAST_BAND * len(bands))])
     height = size[1] + _BELOW + _ABOVE
     figure = Figure(figsize=(WIDTH, height))
     column, plan = (
@@ -55,9 +55,18 @@ def column_and_plan(subject: Subject, title: str, bands: Sequence[ColumnBand]) -
     metres = max((extent / (size - 2 * _CLEAR)).max(), 1.0)  # to the inch
     low = everything.min(axis=0) + extent / 2 - metres * size / 2
     plan.set(xlim=(low[0], low[0] + metres * size[0]), ylim=(low[1], low[1] + metres * size[1]))
-    _draw_site(plan, subject, metres)
-    _map_frame(plan, size, metres)
+    _draw_site(plan, subject, turn, metres)
+    _map_frame(plan, size, turn, metres)
     return figure
+
+
+def _turn(subject: Subject) -> np.ndarray:
+    """The page's directions of east and north. A site that runs north lies as its section does."""
+    east, north = np.ptp(subject.model.sites, axis=0)
+    if north <= 2 * east:
+        return np.eye(2)
+    start, end = subject.line.vertices[[0, -1], 1]
+    return np.array([[0, 1], [-1, 0]]) * (1 if start > end else -1)
 
 
 def _draw_column(axes: Axes, title: str, bands: Sequence[ColumnBand], inches: float) -> None:
@@ -81,28 +90,29 @@ def _draw_column(axes: Axes, title: str, bands: Sequence[ColumnBand], inches: fl
     axes.set_axis_off()
 
 
-def _draw_site(axes: Axes, subject: Subject, metres: float) -> None:
-    model, line = subject.model, subject.line
-    xy, depth = model.boreholes.xy, np.minimum(model.boreholes.depth, model.max_depth)
+def _draw_site(axes: Axes, subject: Subject, turn: np.ndarray, metres: float) -> None:
+    model, line = subject.model, replace(subject.line, vertices=subject.line.vertices @ turn)
+    sites, count = model.sites @ turn, len(model.boreholes)
+    xy, depth = sites[:count], np.minimum(model.boreholes.depth, model.max_depth)
     axes.plot(*line.vertices.T, color=_INK, linewidth=0.9, zorder=1)
     across = np.sqrt((14 + 50 * depth / depth.max()) * min(1.0, 11 / np.sqrt(len(xy))))  # points
-    key = _draw_boreholes(axes, subject, across, depth)
+    key = _draw_boreholes(axes, subject, xy, across, depth)
     taken = [_spots(xy / metres, across / 144)]
     taken.append(_spots(line.at(np.linspace(0, line.length, 240)) / metres, 0.005))
     if model.outcrops is not None:
-        axes.scatter(*model.outcrops.xy.T, 18, "#1b7f46", marker="^", lw=0)
+        axes.scatter(*sites[count:].T, 18, "#1b7f46", marker="^", lw=0)
         key.append(_mark("outcrop", "^", mfc="#1b7f46", mew=0))
-        taken.append(_spots(model.outcrops.xy / metres, 0.03))
+        taken.append(_spots(sites[count:] / metres, 0.03))
     for name, end, inner in zip(line.ends, line.vertices[[0, -1]], line.vertices[[1, -2]]):
         onward = complex(*(end - inner)) * np.exp(1j * np.array([0, 0.8, -0.8, 1.6, -1.6]))
         places = end + 0.16 * metres * np.c_[onward.real, onward.imag] / abs(onward[0])
-        room = np.linalg.norm(model.sites - places[:, None], axis=2).min(axis=1)
+        room = np.linalg.norm(sites - places[:, None], axis=2).min(axis=1)
         beyond = places[np.minimum(room, 0.15 * metres).argmax()]
         axes.text(*beyond, name, weight="bold", ha="center", va="center", fontsize=10)
         taken.append(_spots(beyond[None] / metres, 0.11))
     on_section = line.locate(xy)[1] < 0.02 * metres
     order = np.lexsort((-(subject.trouble + depth / 10), ~on_section))[:_MOST_LABELS]
-    _label(axes, {row: model.boreholes.ids[row] for row in order}, metres, np.vstack(taken))
+    _label(axes, {row: model.boreholes.ids[row] for row in order}, metres, np.vstack(taken), count)
     style = {"frameon": False, "fontsize": 7.5, "handletextpad": 0.1, "columnspacing": 1}
     axes.legend(
         handles=key, loc="lower left", bbox_to_anchor=(-0.02, 1), borderaxespad=0.1, ncol=4, **style
@@ -110,25 +120,32 @@ def _draw_site(axes: Axes, subject: Subject, metres: float) -> None:
 
 
 def _draw_boreholes(
-    axes: Axes, subject: Subject, across: np.ndarray, depth: np.ndarray
+    axes: Axes, subject: Subject, xy: np.ndarray, across: np.ndarray, depth: np.ndarray
 ) -> list[Line2D]:
-    """Dots so many points ``across``, which a ring widens. Returns their key."""
-    xy, colours = subject.model.boreholes.xy, np.full(len(depth), _PLAIN)
+    """Dots so many points ``across``. Returns their key."""
+    colours = np.full(len(depth), _PLAIN)
     for run in subject.units.likeliest if subject.units else ():
         colours[run.borehole] = subject.colours[run.ranked[0]]
-    order = np.argsort(depth)
-    axes.scatter(
-        *xy[order].T, across[order] ** 2, colours[order], edgecolors=_INK, lw=0.5, zorder=2
-    )
+    doubtful = subject.trouble > depth / 4
+    order = np.lexsort((depth, doubtful))
+    edges = {
+        "edgecolors": np.where(doubtful, DOUBT, _INK)[order],
+        "linewidths": 0.5 + doubtful[order],
+    }
+    axes.scatter(*xy[order].T, across[order] ** 2, colours[order], zorder=2, **edges)
     if subject.units:
         key = [_mark("borehole, coloured by its deepest unit", "o", mfc="white", mec=_INK)]
     else:
         key = [_mark("borehole", "o", mfc=_PLAIN, mec=_INK)]
-    if (rows := subject.trouble > depth / 4).any():
-        across[rows] += 3
-        axes.scatter(*xy[rows].T, across[rows] ** 2, "none", edgecolors=DOUBT, lw=1.1, zorder=1.5)
+    if doubtful.any():
         key.append(
-            _mark(f"much of the log could be other {subject.kind}s", "o", mfc="none", mec=DOUBT)
+            _mark(
+                f"much of the log could be other {subject.kind}s",
+                "o",
+                mfc="none",
+                mec=DOUBT,
+                mew=1.5,
+            )
         )
     return key
 
@@ -142,39 +159,67 @@ def _spots(inches: np.ndarray, radius: np.ndarray | float) -> np.ndarray:
     return np.column_stack([inches, *[np.broadcast_to(radius, len(inches))] * 2])
 
 
-def _label(axes: Axes, names: dict[int, str], metres: float, taken: np.ndarray) -> None:
-    """Name these of the first boxes in turn, wherever a place beside one is still free."""
+def _label(axes: Axes, names: dict[int, str], metres: float, taken: np.ndarray, dots: int) -> None:
+    """Name these dots in turn, wherever there is still room. They are the first of ``taken``."""
     renderer, dpi = axes.figure.canvas.get_renderer(), axes.figure.dpi
-    low, high = np.transpose([axes.get_xlim(), axes.get_ylim()]) / metres
+    frame = np.transpose([axes.get_xlim(), axes.get_ylim()]) / metres
+    first = len(taken)
     for row, name in names.items():
         text = axes.text(0, 0, fitted(name, 16), fontsize=6.5, ha="center", va="center", color=_INK)
         half = text.get_window_extent(renderer).size / dpi / 2 * (1.06, 1) + (0.012, 0.004)
-        places = taken[row, :2] + _CORNERS * (half + taken[row, 2:] + 0.005)
-        apart = np.abs(taken[:, :2] - places[:, None]) >= taken[:, 2:] + half
-        inside = ((places - half > low) & (places + half < high)).all(axis=1)
-        if len(free := places[apart.any(axis=2).all(axis=1) & inside]):
-            text.set_position(free[0] * metres)
-            taken = np.vstack([taken, [*free[0], *half]])
+        for reach in (0.005, *_LEADERS):
+            places = taken[row, :2] + _CORNERS * (half + taken[row, 2:] + reach)
+            free = ((places - half > frame[0]) & (places + half < frame[1])).all(axis=1)
+            free &= (_gaps(places, half, taken) >= 0).all(axis=1)
+            ends = np.clip(taken[row, :2], places - half, places + half)
+            leaders = np.linspace(taken[row, :2], ends, 8, axis=1)
+            if reach in _LEADERS:  # the leader must cross no name, and no other leader
+                crossed = _gaps(leaders.reshape(-1, 2), np.zeros(2), taken[first:]) < 0
+                free &= ~crossed.reshape(len(places), -1).any(axis=1)
+            else:  # the name must not seem to be that of another dot
+                free &= (np.delete(_gaps(places, half, taken[:dots]), row, 1) > 0.035).all(axis=1)
+            if free.any():
+                break
         else:
             text.remove()
+            continue
+        place, leader = places[free][0], leaders[free][0]
+        text.set_position(place * metres)
+        taken = np.vstack([taken, [*place, *half]])
+        if reach in _LEADERS:
+            axes.plot(*leader[[0, -1]].T * metres, color="#777777", lw=0.4, zorder=1)
+            taken = np.vstack([taken, _spots(leader[2:], 0.02)])
 
 
-def _map_frame(axes: Axes, size: np.ndarray, metres: float) -> None:
+def _gaps(places: np.ndarray, half: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+    """How far (place, box) a box of this half size lies clear of others; negative if it is not."""
+    return (np.abs(boxes[:, :2] - places[:, None]) - boxes[:, 2:] - half).max(axis=2)
+
+
+def _coordinate(sign: float, value: float, _position: int) -> str:
+    return f"{sign * value + 0:.0f}"
+
+
+def _map_frame(axes: Axes, size: np.ndarray, turn: np.ndarray, metres: float) -> None:
     """The grid, and outside the frame a north arrow and a scale bar."""
     tidy(axes)
-    for axis, name in ((axes.xaxis, "Easting (m)"), (axes.yaxis, "Northing (m)")):
+    for axis, (east, north) in zip((axes.xaxis, axes.yaxis), turn.T):
         axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
-        axis.set_label_text(name, fontsize=8)
+        axis.set_major_formatter(FuncFormatter(partial(_coordinate, east + north)))
+        axis.set_label_text("Easting (m)" if east else "Northing (m)", fontsize=8)
     for spine in axes.spines.values():
         spine.set_visible(True)
     axes.tick_params(labelsize=7.5)
     axes.grid(color="#eeeeee")
     axes.set_axisbelow(True)
     outside = {"transform": axes.transAxes, "clip_on": False, "color": _INK}
-    x, y = 1 + 0.16 / size[0], 1 - np.array([0.6, 0.22, 0.13]) / size[1]
-    axes.plot([x, x], y[:2], lw=1, marker="^", markevery=[1], markersize=6, **outside)
-    axes.text(x, y[2], "N", ha="center", fontsize=9, weight="bold", **outside)
+    north = turn[1]
+    tip = size + ((0.16, -0.22) if north[1] else (-0.35 + 0.19 * north[0], 0.14))
+    head = {0: "^", 1: ">", -1: "<"}[north[0]]
+    arrow = np.array([tip - 0.38 * north, tip]) / size
+    axes.plot(*arrow.T, lw=1, marker=head, markevery=[1], markersize=6, **outside)
+    letter = (tip + 0.13 * north) / size
+    axes.text(*letter, "N", ha="center", va="center_baseline", size=9, weight="bold", **outside)
     power = 10 ** np.floor(np.log10(1.5 * metres))
     length = max(step * power for step in (1, 2, 5) if step * power <= 1.5 * metres)
     left, foot = 1 - length / metres / size[0], -0.34 / size[1]

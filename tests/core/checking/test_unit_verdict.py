@@ -5,7 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from strataseq_qgis.core.checking.occurrence import unit_makeup, unit_meetings
+from strataseq_qgis.core.checking.occurrence import (
+    Meeting,
+    typical_thickness,
+    unit_makeup,
+    unit_meetings,
+)
 from strataseq_qgis.core.checking.thickness_distribution import thickness_distribution
 from strataseq_qgis.core.checking.units.assessment import UnitAssessment
 from strataseq_qgis.core.checking.verdict import verdict
@@ -120,3 +125,12 @@ def test_a_base_is_only_where_a_borehole_proved_it():
     assert dict(unit_makeup(facts)[2]) == pytest.approx({"clay": 2 / 3, "sand": 1 / 3})
     found = thickness_distribution(facts.contacts.model, "London Clay")
     assert (found.beds, found.unfinished) == (3, 2)
+
+
+def test_a_typical_thickness_allows_for_boreholes_that_stop_short():
+    def typical(proved, unproved):
+        return typical_thickness([Meeting(0, 0, z, z, z in proved) for z in (*proved, *unproved)])
+
+    assert typical([1, 2, 6], []) == 2
+    assert typical([1, 2, 6], [4, 5]) == 6
+    assert typical([1], [4, 5]) is typical([], []) is None

@@ -148,9 +148,10 @@ def test_deep_tops_with_no_lithology_and_names_like_markup(tmp_path):
     assert "<script" not in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_no_label_of_the_plan_covers_another():
+@pytest.mark.parametrize("stretch", [(1, 1), (0.3, 3)])
+def test_no_label_of_the_plan_covers_another(stretch):
     model = unit_model()
-    crowded = model.boreholes.xy.copy()
+    crowded = model.boreholes.xy * stretch
     crowded[:8] = crowded[0] + np.random.default_rng(0).normal(0, 4, (8, 2))
     ids = tuple(f"WWW-{name}" for name in model.boreholes.ids)
     model = replace(model, boreholes=replace(model.boreholes, xy=crowded, ids=ids))
@@ -160,6 +161,8 @@ def test_no_label_of_the_plan_covers_another():
     figure = column_and_plan(Subject(model, (), lambda: None), "Column", bands)
     renderer = figure.canvas.get_renderer()
     boxes = [text.get_window_extent(renderer) for axes in figure.axes for text in axes.texts]
+    across, up = (axis.get_label_text() for axis in (figure.axes[1].xaxis, figure.axes[1].yaxis))
+    assert (across, up) == ("Easting (m)", "Northing (m)")[:: 1 if stretch == (1, 1) else -1]
     assert len(boxes) > 2 * len(bands) + 12
     assert not [pair for pair in combinations(boxes, 2) if pair[0].overlaps(pair[1])]
 

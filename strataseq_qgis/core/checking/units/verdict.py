@@ -106,8 +106,9 @@ def _bone(facts: UnitAssessment) -> str:
     if splits := [one for one in facts.splits[:2] if one.metres > facts.splits[0].metres / 2]:
         pairs = (" and ".join(_names(facts, one.units)) for one in splits)
         return f"the contact between {', and that between '.join(pairs)}"
-    worst = np.argsort(-contacts.disagreement.sum(axis=0), kind="stable")[:2]
-    return f"the thickness of {in_words(_names(facts, sorted(worst)))}"
+    worst = sorted(np.argsort(-contacts.disagreement.sum(axis=0), kind="stable")[:2])
+    what = "contact between" if worst[-1] - worst[0] == 1 else "contacts of"
+    return f"the {what} {in_words(_names(facts, worst))}"
 
 
 def _chains(facts: UnitAssessment, good: bool, agreed: bool) -> Remark:
