@@ -21,6 +21,7 @@ FEW_BOREHOLES = 3
 #: Sweeps after the warm-up.
 FEWEST_SWEEPS, AMPLE_SWEEPS = 100, 500
 CHAINS = "the chains (independent runs)"
+RUN_IN_FULL = "Run again with 'Draws per chain' and 'Budget' (under Advanced) left empty."
 SINGLE_CHAIN = "Use with care: there was a single chain, and no independent run to check it."
 
 _REACH_IN_RANGES = (2.30, 3.89, 4.95)  # where each smoothness has a correlation of 0.1
@@ -71,9 +72,8 @@ def is_too_short(facts: Assessment) -> bool:
 def too_short(model: Model) -> Verdict:
     """The verdict on such a run."""
     text = f"{_effort(model)} That is too few to settle, so the figures may be far out."
-    advice = "Run again with 'Draws per chain' and 'Budget' (under Advanced) left empty."
     headline = "Do not rely on these results yet: the run was too short."
-    return Verdict("poor", headline, (Remark("Chains", text, advice, warning=True),))
+    return Verdict("poor", headline, (Remark("Chains", text, RUN_IN_FULL, warning=True),))
 
 
 def _effort(model: Model) -> str:

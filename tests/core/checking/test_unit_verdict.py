@@ -75,6 +75,7 @@ def test_a_run_that_was_cut_short_warns(run, level, words):
     judged = verdict(model_of(draws(), **run))
     assert judged.level == level
     assert words in judged.headline
+    assert ("left empty" in judged.lines()[1]) == (level != "good")
 
 
 def test_codes_that_gave_way_are_named():

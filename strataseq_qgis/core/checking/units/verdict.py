@@ -13,6 +13,7 @@ from ..remarks import (
     CHAINS,
     FEW_BOREHOLES,
     POOR_SHARE,
+    RUN_IN_FULL,
     SINGLE_CHAIN,
     Remark,
     Verdict,
@@ -132,7 +133,7 @@ def _chains(facts: UnitAssessment, good: bool, agreed: bool) -> Remark:
     if good:
         return Remark("Chains", text)
     advice = run_again(facts.model, "name the units in more logs, above all where they differ")
-    return Remark("Chains", text, advice, warning=True)
+    return Remark("Chains", text, RUN_IN_FULL if _cut_short(facts) else advice, warning=True)
 
 
 def _doubts(facts: UnitAssessment) -> Iterator[Remark]:
