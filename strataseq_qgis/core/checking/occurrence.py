@@ -11,6 +11,7 @@ import numpy as np
 from ..data.selection import cut
 from ..fitting.model import Model
 from ..model.stored import log_ends
+from .assessment import Assessment
 from .thickness_distribution import kaplan_meier
 from .units.assessment import UnitAssessment
 from .units.rows import LogStretch
@@ -40,23 +41,28 @@ def unit_meetings(facts: UnitAssessment) -> list[list[Meeting]]:
             own = [run for run, other in zip(runs, units) if other == unit]
             top, bottom, last = own[0].top, own[-1].bottom, own[-1] is runs[-1]
             if bounds[top] < 2:
-                top = min(top, _median_contacts(facts, borehole, unit)[0])
+                top = min(top, _median_contacts(contacts, borehole, unit)[0])
             if bounds[bottom] < 2 and not last:
-                bottom = max(bottom, _median_contacts(facts, borehole, unit)[1])
+                bottom = max(bottom, _median_contacts(contacts, borehole, unit)[1])
             proved = not last or bool(np.isinf(ends[borehole]))
             meetings[unit].append(Meeting(borehole, top, bottom, bottom - top, proved))
-    for unit in [unit for unit, own in enumerate(meetings) if not own]:  # as above the first tops
-        for borehole in np.flatnonzero(contacts.met[:, unit] >= 0.5).tolist():
-            top, bottom = _median_contacts(facts, borehole, unit)
-            proved = bool(contacts.bottomed[borehole, unit] >= 0.5)
-            meetings[unit].append(Meeting(borehole, top, bottom, bottom - top, proved))
+    # No row is in the ground above the first formation tops, say.
+    return [own or modelled_meetings(contacts, unit) for unit, own in enumerate(meetings)]
+
+
+def modelled_meetings(facts: Assessment, layer: int) -> list[Meeting]:
+    """Of one layer or whole unit, in the boreholes that are likely to meet it."""
+    meetings = []
+    for borehole in np.flatnonzero(facts.met[:, layer] >= 0.5).tolist():
+        top, bottom = _median_contacts(facts, borehole, layer)
+        proved = bool(facts.bottomed[borehole, layer] >= facts.met[borehole, layer] / 2)
+        meetings.append(Meeting(borehole, top, bottom, bottom - top, proved))
     return meetings
 
 
-def _median_contacts(facts: UnitAssessment, borehole: int, unit: int) -> tuple[float, float]:
-    """The unit's top and bottom in a borehole, over the draws in which it is met."""
-    contacts = facts.contacts
-    top, drilled = (values[:, :, borehole, unit] for values in (contacts.top, contacts.drilled))
+def _median_contacts(facts: Assessment, borehole: int, layer: int) -> tuple[float, float]:
+    """The top and the bottom in a borehole, over the draws in which it is met."""
+    top, drilled = (values[:, :, borehole, layer] for values in (facts.top, facts.drilled))
     met = (drilled > 0) | ~drilled.any()
     return float(np.median(top[met])), float(np.median((top + drilled)[met]))
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.checking.occurrence import (
     Meeting,
     facies_meetings,
+    modelled_meetings,
     typical_thickness,
     unit_makeup,
     unit_meetings,
@@ -33,7 +34,7 @@ def ground_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
     if subject.units:
         meetings = unit_meetings(subject.units)
         yield from _unit_table(subject, subject.units, meetings)
-        title, bands = "Column", _unit_bands(subject, meetings)
+        title, bands = "Column", [_band(subject, *unit) for unit in enumerate(meetings)]
     else:
         yield from _facies_table(subject)
         title, bands = _layer_bands(subject)
@@ -75,7 +76,7 @@ def _facies_table(subject: Subject) -> Iterator[Html]:
     colours = facies_colours(subject.model.parent)
     found = sorted(
         zip(subject.model.facies, facies_meetings(subject.model)),
-        key=lambda pair: np.mean([one.top for one in pair[1]] or [0]),
+        key=lambda pair: np.median([one.top for one in pair[1]] or [0]),
     )
     rows = [
         [swatch(tag("b", as_written(name)), colours[name]), *_figures(subject, own)]
@@ -152,35 +153,20 @@ def _makeup(shares: Sequence[tuple[str, float]]) -> Html:
     return tag("span", text[:1].upper() + text[1:] or "–", class_="makeup")
 
 
-def _unit_bands(subject: Subject, meetings: Sequence[Sequence[Meeting]]) -> list[ColumnBand]:
-    return [
-        _band(name, colour, typical_thickness(own), _unproved(own))
-        for name, colour, own in zip(subject.main.names, subject.colours, meetings)
-    ]
-
-
-def _unproved(meetings: Sequence[Meeting]) -> str:
-    if not meetings:
-        return "in no borehole"
-    return "base seldom proved" if any(one.proved for one in meetings) else "base not proved"
-
-
 def _layer_bands(subject: Subject) -> tuple[str, list[ColumnBand]]:
     """The layers that hold most of the logs, under a title that says so."""
-    facts = subject.main
+    facts, count = subject.main, len(subject.main.names)
     metres = facts.drilled.mean(axis=(0, 1)).sum(axis=0)
     main = np.sort(np.argsort(-metres, kind="stable")[: min(_MOST_BANDS, np.count_nonzero(metres))])
-    bands = []
-    for layer in main:
-        whole = facts.thickness[..., layer]
-        whole = whole[facts.logged[..., layer] & (facts.drilled[..., layer] >= whole)]
-        typical = float(np.median(whole)) if facts.bottomed[:, layer].sum() >= 0.5 else None
-        bands.append(_band(facts.names[layer], subject.colours[layer], typical, "base not proved"))
-    count = len(facts.names)
+    bands = [_band(subject, layer, modelled_meetings(facts, layer)) for layer in main]
     return "Layers" if len(main) == count else f"The main {len(main)} of {count} layers", bands
 
 
-def _band(name: str, colour: str, thickness: float | None, remark: str) -> ColumnBand:
-    return ColumnBand(
-        name, colour, thickness, f"typically {thickness:,.1f} m" if thickness else remark
-    )
+def _band(subject: Subject, place: int, meetings: Sequence[Meeting]) -> ColumnBand:
+    if thickness := typical_thickness(meetings):
+        remark = f"typically {thickness:,.1f} m"
+    elif meetings:
+        remark = "base seldom proved" if any(one.proved for one in meetings) else "base not proved"
+    else:
+        remark = "no borehole is likely to meet it"
+    return ColumnBand(subject.main.names[place], subject.colours[place], thickness, remark)
