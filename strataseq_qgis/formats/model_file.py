@@ -20,6 +20,7 @@ from numpy.lib import format as npy
 
 from ..core.data.boreholes import Boreholes, Coded, Interval, Outcrops
 from ..core.data.column import Unit
+from ..core.data.observations import Observations, Spt, WaterStrike
 from ..core.errors import InputError
 from ..core.fitting.model import Model
 from ..core.model.kernels import SMOOTHNESS
@@ -29,7 +30,7 @@ from .staging import staged_file
 
 FORMAT = "strataseq-model"
 #: Raised whenever an earlier release would misread a new file. Every version stays readable.
-#: 2: the logs' codes and rows, the column, and the unit of each layer.
+#: 2: the logs' codes, rows and tests, the column, and the unit of each layer.
 VERSION = 2
 
 _HEADER = "model.json"
@@ -116,6 +117,7 @@ def _header(model: Model) -> dict[str, Any]:
             ],
             "breaks": [list(map(float, own)) for own in boreholes.breaks],
             "abbreviations": dict(boreholes.abbreviations),
+            "observations": boreholes.observations,
         },
         "outcrops": None if model.outcrops is None else {"facies": model.outcrops.facies},
         "parent": model.parent,
@@ -252,6 +254,21 @@ def _boreholes(archive: zipfile.ZipFile, header: dict[str, Any]) -> Boreholes:
         units=tuple(_log(name, rows, Coded) for name, rows in zip(ids, header["units"])),
         breaks=tuple(tuple(map(float, own)) for own in header["breaks"]),
         abbreviations={code: _typed(name, "str", "a unit") for code, name in short.items()},
+        observations=tuple(_observations(*one) for one in header.get("observations", ())),
+    )
+
+
+def _observations(borehole: str, spt: list[Any], water: list[Any], xy: Any) -> Observations:
+    def metres(value: Any) -> float:
+        _require(math.isfinite(value), f"the tests of {borehole} have missing values")
+        return float(value)
+
+    x, y = (0, 0) if xy is None else xy
+    return Observations(
+        _typed(borehole, "str", "a borehole"),
+        tuple(Spt(metres(depth), _typed(blows, "str", "an SPT")[:12]) for depth, blows in spt),
+        tuple(WaterStrike(metres(at), None if to is None else metres(to)) for at, to in water),
+        None if xy is None else (metres(x), metres(y)),
     )
 
 

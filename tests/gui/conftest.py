@@ -74,7 +74,8 @@ class User:
     def wait(self):
         """The scene, once the dock has finished."""
         self.qtbot.waitUntil(
-            lambda: not (self.dock.worker.busy or self.dock.exporter.busy), timeout=60_000
+            lambda: not (self.dock.worker.busy or self.dock.exporter.busy or self.dock.reader.busy),
+            timeout=60_000,
         )
         return self.dock.scene
 

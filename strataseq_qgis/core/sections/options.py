@@ -64,6 +64,11 @@ PAPERS = {
 #: The kinds of export by file ending. Processing stores the positions.
 FORMATS = {"pdf": "PDF", "svg": "SVG", "png": "PNG", "gpkg": "GeoPackage", "dxf": "DXF"}
 
+#: What a file dialog offers for SPT values and water strikes.
+OBSERVATIONS_FILTER = (
+    "AGS or tables (*.ags *.AGS *.csv *.CSV *.txt *.xlsx *.xls *.ods *.gpkg);;All files (*.*)"
+)
+
 
 @dataclass(frozen=True)
 class Page:

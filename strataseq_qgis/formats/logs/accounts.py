@@ -8,12 +8,14 @@ from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from ...core.data.observations import Observations
 from .assembly import Assembly
 from .cleaning import CleanLog, Piece
 from .collars import Collar
 from .facies import draft_mapping
 from .findings import Finding, Rule
 from .lithology import UNKNOWN
+from .observations.imported import OBSERVED, observed_cells
 from .records import LEFT_OUT, MERGED, ORIGINAL, UNIT, UNIT_CODE, USED, Record
 
 _SET_ASIDE = "It is beside a deeper borehole, or has nothing logged above the model depth."
@@ -31,11 +33,17 @@ def list_intervals(assembly: Assembly) -> Listing:
     headings |= {"facies": str, ORIGINAL: str, "description": str}
     if any(assembly.boreholes.units):
         headings |= {UNIT: str, UNIT_CODE: str}
+    observed = {one.borehole: one for one in assembly.boreholes.observations}
     rows: list[tuple[Any, ...]] = []
     for name, log in assembly.cleaned.items():
-        collar = assembly.collars[name]
-        for cells in _interval_cells(log, assembly.logs[name]):
-            rows.append((name, collar.x, collar.y, collar.ground, *cells)[: len(headings)])
+        collar, intervals = assembly.collars[name], _interval_cells(log, assembly.logs[name])
+        tests = observed_cells(
+            observed.get(name, Observations(name)), [row[0] for row in intervals]
+        )
+        for cells, more in zip(intervals, tests):
+            row = (name, collar.x, collar.y, collar.ground, *cells)[: len(headings)]
+            rows.append(row + more if observed else row)
+    headings |= dict.fromkeys(OBSERVED if observed else (), str)
     return Listing(headings, rows, [row[1:3] for row in rows])
 
 

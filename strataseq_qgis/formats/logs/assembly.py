@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.data.boreholes import Boreholes, Interval
+from ...core.data.observations import Observations
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
 from .cleaning import CleanLog, clean_log
@@ -17,11 +18,14 @@ from .collars import Collar, find_distant, read_collars, read_positions
 from .depths import ONLY_COLLARS, read_depths
 from .facies import Vocabulary, assign_facies, fill_dittos, key
 from .findings import Finding, Journal, Rule, quoted
-from .headings import recognise
-from .inclination import read_tilts, straighten
+from .headings import LENGTH_UNITS, recognise
+from .inclination import read_tilts, steepness, straighten
 from .length_units import vertical_length_units
 from .lithology import scheme_of
 from .naming import name_rows, rows_by_name, similar_names, twins
+from .observations.imported import imported_tables
+from .observations.placing import at_boreholes
+from .observations.tables import observations_in
 from .options import Options
 from .projection import Frame, to_metres
 from .records import LEFT_OUT, MERGED, ORIGINAL, USED, Record
@@ -113,10 +117,23 @@ def assemble(
             f"No borehole in {source.intervals.name} can be used. {' '.join(journal.notes())}"
         )
     boreholes = _boreholes(cleaned, logs, collars, crs, journal)
+    observed = _observations(source, names, options, journal)
+    steep = {} if options.assume_vertical else {name: steepness(t) for name, t in tilts.items()}
+    placed = at_boreholes(observed, {name: collars[name] for name in cleaned}, steep, journal)
+    boreholes = replace(boreholes, observations=placed)
     assembly = Assembly(boreholes, cleaned, collars, records, logs, journal, vocabulary)
     if any(record.fate != USED for record in records):
         journal.remark(assembly.account)
     return replace(assembly, boreholes=replace(boreholes, notes=journal.notes()))
+
+
+def _observations(
+    source: Source, names: list[str], options: Options, journal: Journal
+) -> list[Observations]:
+    """Those of an AGS file, or else those that an import has kept."""
+    length_unit = LENGTH_UNITS[options.depth_unit] if options.depth_unit else None
+    tables = source.observed or imported_tables(source.intervals, names)
+    return observations_in(tables, journal, length_unit)
 
 
 def _fields(source: Source, options: Options, journal: Journal) -> tuple[Fields, Fields]:

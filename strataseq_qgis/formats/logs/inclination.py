@@ -51,6 +51,11 @@ def read_tilts(
     return tilts
 
 
+def steepness(tilt: float) -> float:
+    """The depth that each metre along a hole gains."""
+    return math.cos(math.radians(tilt))
+
+
 def straighten(
     records: list[Record], tilt: float, along_hole: bool, assume_vertical: bool, journal: Journal
 ) -> bool:
@@ -62,7 +67,7 @@ def straighten(
     if tilt > _MOST_TILT:
         journal.add(Finding(Rule.TOO_INCLINED, name, detail=detail))
         return False
-    factor = math.cos(math.radians(tilt)) if along_hole else 1.0
+    factor = steepness(tilt) if along_hole else 1.0
     for record in records:
         record.top, record.bottom = round(record.top * factor, 6), round(record.bottom * factor, 6)
     drift = max(record.bottom for record in records) * math.tan(math.radians(tilt))

@@ -59,6 +59,7 @@ class Source:
     collars: Table  # the same table if each row carries its collar
     survey: Table | None = None  # inclinations
     legend: dict[str, dict[str, str]] = field(default_factory=dict)  # meanings by heading and code
+    observed: list[Table] = field(default_factory=list)  # SPT values and water strikes
 
 
 class Rows(Protocol):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
@@ -61,7 +61,7 @@ class Controls(QToolBar):
         self._add_display()
         self.set_model(None, 1)
 
-    def options(self, colours: Mapping[str, str]) -> SectionOptions:
+    def options(self) -> SectionOptions:
         corridor, view = self.corridor.value(), self.view.currentData()
         return SectionOptions(
             view=None if view == self._usual_view else view,
@@ -72,7 +72,6 @@ class Controls(QToolBar):
             by_depth=self.by_depth.isChecked(),
             exaggeration=self.exaggeration.value() or None,
             patterns=self.patterns.isChecked(),
-            colours=colours,
             unit=self.unit.currentData(),
             bands=tuple(self.bands.currentData() or ()),
             chainage=self.chainage,

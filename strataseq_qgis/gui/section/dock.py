@@ -26,7 +26,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.errors import InputError
 from ...core.sections.line import SectionLine, line_through_site, section_line
-from ...core.sections.options import Page, SectionOptions
+from ...core.sections.options import OBSERVATIONS_FILTER, Page, SectionOptions
 from ...figures.section.readout import place_on_line, readout
 from ...figures.section.scene import Scene
 from ...project.colours import read_colours, write_colours
@@ -58,6 +58,7 @@ class SectionDock(QDockWidget):
         self.line: SectionLine | None = None
         self._opened: jobs.Opened | None = None
         self._options = SectionOptions()
+        self._observed = jobs.Observed()
         self._any_line = False  # the line is to stay, wherever the model being opened lies
         self._drilled: float | None = None  # the distance of the virtual borehole
         self._canvas, self._project = canvas, QgsProject.instance()
@@ -65,7 +66,7 @@ class SectionDock(QDockWidget):
         self.controls, self.plot, self.panel = Controls(self), SectionPlot(), BoreholePanel()
         self.status, self._busy = PlainLabel(), QProgressBar()
         self.overlay, self.tool = MapOverlay(canvas), LineTool(canvas)
-        self.worker, self.exporter = Worker(self), Worker(self)
+        self.worker, self.exporter, self.reader = Worker(self), Worker(self), Worker(self)
         self.export_dialog = ExportDialog(self)
         self._lay_out()
         self._connect()
@@ -82,7 +83,7 @@ class SectionDock(QDockWidget):
         for dialog in self.findChildren(QDialog):
             dialog.reject()
         self.path = self.line = None
-        self._options = SectionOptions()
+        self._options, self._observed = SectionOptions(), jobs.Observed()
         self._drop_model(_NO_MODEL)
 
     def shut_down(self) -> None:
@@ -91,6 +92,7 @@ class SectionDock(QDockWidget):
         self.clear()
         self.worker.shut_down()
         self.exporter.shut_down()
+        self.reader.shut_down()
         self._canvas.destinationCrsChanged.disconnect(self._place_on_map)
         self._canvas.xyCoordinates.disconnect(self._hover_on_map)
         self.overlay.remove()
@@ -105,7 +107,7 @@ class SectionDock(QDockWidget):
         self.worker.start(partial(jobs.open_model, path))
 
     def restore(self, setting: Setting) -> None:
-        self._options = setting.options
+        self._options, self._observed = setting.options, jobs.Observed(setting.observations)
         try:
             self.line = section_line([setting.vertices], setting.name)
         except InputError:
@@ -119,6 +121,13 @@ class SectionDock(QDockWidget):
         self.plot.update()
         self._drill(None)
         self._refresh()
+
+    def read_tests(self, path: Path) -> None:
+        """Show the SPT values and water strikes of a file. If it is refused, nothing changes."""
+        if self._opened is not None:
+            self.reader.start(
+                partial(jobs.read_tests, path, self._opened.source.model.boreholes.ids)
+            )
 
     def say(self, text: str, colour: str = "") -> None:
         self.status.setText(text)
@@ -165,6 +174,11 @@ class SectionDock(QDockWidget):
             (controls.zoom_map.triggered, lambda: self.overlay.bring_into_view(always=True)),
             (controls.colours.triggered, self._ask_for_colours),
             (controls.ask_chainage.triggered, self._ask_for_chainage),
+            (controls.read_tests.triggered, self._ask_for_tests),
+            (controls.forget_tests.triggered, lambda: self._observe(jobs.Observed())),
+            (self.reader.result, self._observe),
+            (self.reader.failed, self._refuse_tests),
+            (self.reader.busy_changed, self._show_busy),
             (controls.zoom_full.triggered, self.plot.zoom_full),
             (controls.export.triggered, self._ask_for_export),
             (self.tool.drawn, self._take_drawn),
@@ -193,7 +207,8 @@ class SectionDock(QDockWidget):
         return self._opened.source.model.boreholes.crs if self._opened else None
 
     def _drop_model(self, message: str) -> None:
-        self._opened = None
+        self._opened, self._observed = None, jobs.Observed(self._observed.path)
+        self.reader.cancel()
         self._put_tool_away()
         self.tool.set_boreholes(None)
         self.controls.set_model(None, 1)
@@ -216,9 +231,21 @@ class SectionDock(QDockWidget):
         self.tool.set_boreholes(result.source.model.boreholes)
         if self.line is not None and (self._any_line or result.holds(self.line)):
             self.set_line(self.line)
+            if self._observed.path is not None:
+                self.read_tests(self._observed.path)
         else:
+            self._observed = jobs.Observed()  # another site may have a BH01 too
             self._suggest()
             self.overlay.bring_into_view(always=False)
+
+    def _observe(self, observed: jobs.Observed) -> None:
+        self._observed = observed
+        self._refresh()
+
+    def _refuse_tests(self, message: str) -> None:
+        """It is kept among the notes, since a section that is on its way would replace it."""
+        self._observed = self._observed._replace(notes=(message,))
+        self.warn(message)
 
     def _fail(self, message: str) -> None:
         self.plot.show_scene(None, message)
@@ -227,16 +254,21 @@ class SectionDock(QDockWidget):
     def _refresh(self) -> None:
         if self._opened is None or self.line is None or self.path is None:
             return
-        self._options = self.controls.options(read_colours(self._project))
+        self._options = self.controls.options()
+        self.controls.forget_tests.setVisible(self._observed.path is not None)
+        colours, observations = read_colours(self._project), self._observed.observations
+        options = replace(self._options, colours=colours, observations=observations)
         section = self.scene.section if self.scene else None
         self.worker.start(
-            partial(jobs.make_scene, self._opened.source, self.line, section, self._options)
+            partial(jobs.make_scene, self._opened.source, self.line, section, options)
         )
         self._place_on_map()
         self.setWindowTitle(f"{self.line.title} of {self.path.parent.name}/{self.path.name}")
         vertices = tuple((x, y) for x, y in self.line.vertices.tolist())
         self.changed.emit(
-            Setting(self.path, vertices, self.line.name, replace(self._options, colours={}))
+            Setting(
+                self.path, vertices, self.line.name, self._options, observations=self._observed.path
+            )
         )
 
     def _place_on_map(self, *_: object) -> None:
@@ -248,7 +280,7 @@ class SectionDock(QDockWidget):
             self._put_tool_away()
 
     def _show_busy(self, *_: object) -> None:
-        self._busy.setVisible(self.worker.busy or self.exporter.busy)
+        self._busy.setVisible(self.worker.busy or self.exporter.busy or self.reader.busy)
 
     # The line
 
@@ -316,7 +348,9 @@ class SectionDock(QDockWidget):
         self.plot.mark_pointer(None)
         self.overlay.mark(self.overlay.pointer, None)
         if self.scene is not None and self._opened is not None:
-            self.say(" ".join([*self.scene.notes, *self._opened.notes]) or _HINT)
+            self.say(
+                " ".join([*self._observed.notes, *self.scene.notes, *self._opened.notes]) or _HINT
+            )
 
     def _step(self, steps: int) -> None:
         if self._options.view == "realisation":
@@ -347,6 +381,13 @@ class SectionDock(QDockWidget):
         dialog = QFileDialog(self, "Open a Model", folder, MODEL_FILTER)
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         dialog.fileSelected.connect(lambda path: self.open_model(Path(path)))
+        self._ask(dialog)
+
+    def _ask_for_tests(self) -> None:
+        folder = str((self._observed.path or self.path or Path()).parent)
+        dialog = QFileDialog(self, "SPT Values and Water Strikes", folder, OBSERVATIONS_FILTER)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        dialog.fileSelected.connect(lambda path: self.read_tests(Path(path)))
         self._ask(dialog)
 
     def _ask_for_name(self) -> None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core.data.observations import Observations
 from ...core.progress import Progress
 from ...core.sections.line import SectionLine
 from ...core.sections.options import Page, SectionOptions
@@ -17,6 +18,7 @@ from ...figures.fonts import font_notes
 from ...figures.section.export import export_section
 from ...figures.section.scene import Scene
 from ...formats.model_file import load
+from ...formats.observation_file import read_observations
 from ...formats.section_source import forecast_of
 from ...project.open_files import staged_results
 
@@ -37,6 +39,18 @@ class Opened(NamedTuple):
 def open_model(path: Path, _progress: Progress) -> Iterator[Opened]:
     model = load(path)
     yield Opened(*forecast_of(model, path), font_notes(model))
+
+
+class Observed(NamedTuple):
+    """A file of SPT values and water strikes, as far as it has been read."""
+
+    path: Path | None = None
+    observations: tuple[Observations, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def read_tests(path: Path, boreholes: Sequence[str], _progress: Progress) -> Iterator[Observed]:
+    yield Observed(path, *read_observations(path, boreholes))
 
 
 def make_scene(

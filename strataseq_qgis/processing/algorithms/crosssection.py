@@ -15,23 +15,32 @@ from qgis.core import (
     QgsProcessingOutputMultipleLayers,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterString,
 )
 
 from ...core.errors import InputError
 from ...core.progress import part
-from ...core.sections.options import FORMATS, PAPERS, VIEWS, Page, SectionOptions
+from ...core.sections.options import (
+    FORMATS,
+    OBSERVATIONS_FILTER,
+    PAPERS,
+    VIEWS,
+    Page,
+    SectionOptions,
+)
 from ...formats.text import distinct_stems
 from ...project import compat
 from ...project.geometry import parts_of
 from ...project.open_files import staged_results
-from ..base import ColouredAlgorithm, Parameters, progress_of
+from ..base import ColouredAlgorithm, Parameters, log_notes, progress_of
 from ..feature_input import add_feature_parameters, read_features
 from ..parameters import add_model_parameter, is_given, number, read_model, read_number
 from ..runs import read_destination
 
 if TYPE_CHECKING:
+    from ...core.data.observations import Observations
     from ...core.fitting.model import Model
     from ...core.sections.line import SectionLine
 
@@ -139,6 +148,16 @@ class CrossSection(ColouredAlgorithm):
         )
         for name, (label, default, tip) in _TICKS.items():
             self.add(QgsProcessingParameterBoolean(name, label, default), tip, advanced=default)
+        self.add(
+            QgsProcessingParameterFile(
+                "OBSERVATIONS",
+                "File of SPT values and water strikes",
+                optional=True,
+                fileFilter=OBSERVATIONS_FILTER,
+            ),
+            "AGS, or a table with the headings borehole, depth, N, water strike and rose to. Not "
+            "needed if the model's logs came from an AGS file that had them.",
+        )
 
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -151,7 +170,10 @@ class CrossSection(ColouredAlgorithm):
 
         folder = read_destination(self, parameters, "OUTPUT", context)
         model, path = read_model(self, parameters, context)
-        views = self._views(parameters, context, model)
+        observed = self._observations(parameters, context, feedback, model)
+        views = [
+            replace(one, observations=observed) for one in self._views(parameters, context, model)
+        ]
         endings = self._chosen(parameters, "FORMATS", context, list(FORMATS))
         page = self._page(parameters, context)
         lines = self._lines(parameters, context, feedback, model.boreholes.crs)
@@ -224,6 +246,22 @@ class CrossSection(ColouredAlgorithm):
             for facies in (named("FACIES", model.facies) if view == "probability" else [None])
             for unit in (named("UNIT", model.units) if view == "unit_probability" else [None])
         ]
+
+    def _observations(
+        self,
+        parameters: Parameters,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        model: Model,
+    ) -> tuple[Observations, ...]:
+        from ...formats.observation_file import read_observations
+
+        if not is_given(parameters, "OBSERVATIONS"):
+            return ()
+        path = self.parameterAsFile(parameters, "OBSERVATIONS", context)
+        observations, notes = read_observations(path, model.boreholes.ids)
+        log_notes(feedback, notes)
+        return observations
 
     def _page(self, parameters: Parameters, context: QgsProcessingContext) -> Page:
         horizontal, vertical, exaggeration = (

@@ -76,6 +76,9 @@ class ImportLogs(Algorithm):
     <b>Units.</b> Codes of units or formations are kept, in the fields <i>unit</i> and
     <i>unit_code</i>.
 
+    <b>SPT values and water strikes</b> in an AGS file are kept too, in the fields <i>spt</i> and
+    <i>water</i>. Sections show them beside the logs.
+
     <b>Read the log.</b> It says what was guessed, and what became of every row. Ask for
     <i>Findings</i> to have that as a table.
 

@@ -1,4 +1,4 @@
-"""AGS4 and AGS3 files: the groups that hold locations, geology and inclinations."""
+"""AGS4 and AGS3 files: the groups that hold locations, geology, inclinations and tests."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from ....core.errors import InputError
 from ..table import Source, Table, tidy
 
 _WANTED = {"LOCA", "HOLE", "GEOL", "HORN", "ABBR"}
+_OBSERVED = ("ISPT", "WSTG", "WSTD", "WSTK")
 _GROUP_LINE = re.compile(r'^[ \t]*"?(?:GROUP"?[,;\t] *"?[A-Z0-9]{4}|\*\*\??[A-Z]{4})\b', re.M)
 _ANY_GROUP = re.compile(r'"?(?:GROUP"?[,;\t]|\*\*)')
 _ROW_START = re.compile(r'"(?:DATA|GROUP|\*\*\w+|<CONT>)"')
@@ -25,8 +26,7 @@ def is_ags(text: str) -> bool:
 
 def read_ags(name: str, text: str) -> Source:
     """Only the groups that matter here are read, so a fault in another does no harm."""
-    ags3 = "**" in _GROUP_LINE.findall(text[:_START])[0]
-    groups = (_read_ags3 if ags3 else _read_ags4)(name, _wanted_lines(name, text, ags3))
+    groups = _read_groups(name, text, _WANTED)
     collars = groups.get("LOCA") or groups.get("HOLE")
     if collars is None or "GEOL" not in groups:
         lacking = "GEOL group, which holds the logs" if collars else "LOCA or HOLE group"
@@ -35,7 +35,25 @@ def read_ags(name: str, text: str) -> Source:
             "the full file."
         )
     collars.crs = _grid(collars)
-    return Source(groups["GEOL"], collars, groups.get("HORN"), _legend(groups.get("ABBR")))
+    legend, observed = _legend(groups.get("ABBR")), observed_groups(name, text)
+    return Source(groups["GEOL"], collars, groups.get("HORN"), legend, observed)
+
+
+def observed_groups(name: str, text: str) -> list[Table]:
+    """Those of SPT values and water strikes. One with a fault has no rows, and a remark on it."""
+    tables: list[Table] = []
+    for group in (group for group in _OBSERVED if group in text):
+        try:
+            tables += _read_groups(name, text, {group}).values()
+        except InputError as error:
+            remark = f"{error} Sections will not show the group {group}."
+            tables.append(Table(f"{name} ({group})", (), remark=remark))
+    return tables
+
+
+def _read_groups(name: str, text: str, wanted: set[str]) -> dict[str, Table]:
+    ags3 = "**" in _GROUP_LINE.findall(text[:_START])[0]
+    return (_read_ags3 if ags3 else _read_ags4)(name, _wanted_lines(name, text, ags3, wanted))
 
 
 def _grid(collars: Table) -> str | None:
@@ -63,7 +81,9 @@ def _legend(table: Table | None) -> dict[str, dict[str, str]]:
     return dict(legend)
 
 
-def _wanted_lines(name: str, text: str, ags3: bool) -> Iterator[tuple[int, str, list[str]]]:
+def _wanted_lines(
+    name: str, text: str, ags3: bool, wanted: set[str]
+) -> Iterator[tuple[int, str, list[str]]]:
     """The number, group and cells of each line of a wanted group; no cells where one starts."""
     separator = re.search(r'GROUP"?([,;\t])', text[:_START])
     delimiter = separator[1] if separator and not ags3 else ","
@@ -74,9 +94,9 @@ def _wanted_lines(name: str, text: str, ags3: bool) -> Iterator[tuple[int, str, 
             break
         if not held and _ANY_GROUP.match(row):
             group = "".join(re.findall(r"\w+", row.replace("GROUP", "", 1))[:1])
-            if group in _WANTED:
+            if group in wanted:
                 yield number, group, []
-        elif group in _WANTED and row:
+        elif group in wanted and row:
             row, first = (f"{held} {row}", first) if held else (row, number)
             held = row if _is_open(row) else ""  # a description with a line break in it
             wrapped = ags3 and row.endswith('",')
