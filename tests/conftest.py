@@ -95,3 +95,14 @@ def provider(qgis_app):
     plugin.initProcessing()
     yield qgis_app.processingRegistry().providerById("strataseq")
     plugin.unload()
+
+
+@pytest.fixture
+def only_a_damaged_font(monkeypatch, tmp_path):
+    from strataseq_qgis.figures import fonts
+
+    (tmp_path / "damaged.ttf").write_text("not a font")
+    monkeypatch.setattr(fonts, "_system_fonts", lambda: [str(tmp_path / "damaged.ttf")])
+    fonts._letter.cache_clear()
+    yield
+    fonts._letter.cache_clear()

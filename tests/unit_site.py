@@ -1,11 +1,14 @@
 """A small made-up site with named units, coded in some of its holes, and a quick model of it."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from helpers import ORIGIN
+from section_site import section_of
 from strataseq_qgis.core.data.boreholes import Boreholes, Coded, Interval
+from strataseq_qgis.core.data.observations import Observations, Spt, WaterStrike
 from strataseq_qgis.core.fitting.fit import fit
 
 UNITS = ("Made ground", "Alluvium", "Till", "Bedrock")
@@ -51,3 +54,28 @@ def unit_boreholes(count=16, coded=0.5, seed=0):
 def unit_model():
     """Fitted in about a second, once for all tests. Do not change it."""
     return fit(unit_boreholes(), chains=2, draws=20, sweeps=60, seed=1)
+
+
+@cache
+def observed_unit_model():
+    """The same, with an SPT value every 1.5 m and a water strike in each borehole."""
+    model = unit_model()
+    observations = tuple(
+        Observations(
+            name,
+            tuple(
+                Spt(depth, f"{10 + 4 * depth:.0f}") for depth in np.arange(1.5, end, 1.5).tolist()
+            ),
+            (WaterStrike(4.0, 2.5),),
+        )
+        for name, end in zip(model.boreholes.ids, model.boreholes.depth)
+    )
+    return replace(model, boreholes=replace(model.boreholes, observations=observations))
+
+
+@cache
+def unit_section():
+    """Through a coded and an uncoded deep borehole among others, from west to east."""
+    model = observed_unit_model()
+    places = sorted(model.boreholes.xy[[0, 1, 2, 8, 9]].tolist())
+    return section_of(model, places)

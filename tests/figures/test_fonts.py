@@ -30,15 +30,6 @@ def chinese_font():
     return stretch.font
 
 
-@pytest.fixture
-def only_a_damaged_font(monkeypatch, tmp_path):
-    (tmp_path / "damaged.ttf").write_text("not a font")
-    monkeypatch.setattr(fonts, "_system_fonts", lambda: [str(tmp_path / "damaged.ttf")])
-    fonts._letter.cache_clear()
-    yield
-    fonts._letter.cache_clear()
-
-
 def ink_of(path):
     if path.suffix == ".pdf":
         command = ["pdftoppm", "-r", str(DPI), "-png", "-singlefile", path, path.with_suffix("")]

@@ -12,7 +12,9 @@ import strataseq_qgis as strataseq
 from helpers import ORIGIN, folder_contents
 from main_job import Log, refusal, run
 from section_site import ODD_NAME, line_layer, site_model, write_dem
+from strataseq_qgis.figures.fonts import NO_FONT
 from strataseq_qgis.project.colours import write_colours
+from unit_site import UNITS, unit_model
 
 pytestmark = pytest.mark.usefixtures("provider", "project")
 
@@ -182,3 +184,56 @@ def test_virtual_boreholes_need_only_a_model_and_some_points(given):
     assert not (outputs["LAYERS"])
     given["POINTS"] = line_layer([], kind="MultiPoint")
     assert "Mine has no features" in refusal("virtualboreholes", **given)
+
+
+def test_a_model_with_units_gives_those_with_the_tests_of_a_file(given, tmp_path):
+    strataseq.save(unit_model(), given["MODEL"])
+    (tmp_path / "tests.csv").write_text("borehole,depth,N\nBH01,2,17\nBH99,2,5\n")
+    given |= {"LINES": line_layer([("A", BENT)]), "CORRIDOR": 500, "FORMATS": GEOPACKAGE}
+    log = Log()
+    outputs = run(
+        "crosssection", log, CHAINAGE=-20, OBSERVATIONS=str(tmp_path / "tests.csv"), **given
+    )
+    [path] = outputs["GEOPACKAGES"]
+    assert Path(path).name == "A_units.gpkg"
+    units, spt = opened(path, "units"), opened(path, "spt")
+    assert units.extent().xMinimum() == -20
+    assert {one.value() for one in units.renderer().categories()} == set(UNITS)
+    assert [(row["borehole"], row["name"]) for row in spt.getFeatures()] == [("BH01", "17")]
+    assert any("BH99" in text for text in log.notes + log.warnings)
+    outputs = run("crosssection", VIEWS=[7], UNIT="made_ground", **given)
+    assert Path(outputs["GEOPACKAGES"][0]).name == "A_unit_probability_Made_ground.gpkg"
+
+
+def test_virtual_boreholes_name_their_units_and_leave_the_last_one_open(given, tmp_path):
+    model = unit_model()
+    strataseq.save(model, given["MODEL"])
+    point = line_layer(
+        [("P", "POINT ({} {})".format(*model.boreholes.xy[0] - ORIGIN))], kind="MultiPoint"
+    )
+    sinks = dict.fromkeys(("OUTPUT", "LAYERS", "UNITS"), "memory:")
+    outputs = run(
+        "virtualboreholes", **given | sinks, POINTS=point, DRAWING=str(tmp_path / "a.pdf")
+    )
+    codes, units = model.boreholes.units[0], list(outputs["UNITS"].getFeatures())
+    assert [(row["unit"], row["top_p50"]) for row in units] == [(c.unit, c.top) for c in codes]
+    assert [row["base_p50"] or None for row in units] == [c.bottom for c in codes[:-1]] + [None]
+    for row in outputs["OUTPUT"].getFeatures():
+        assert [row["unit"]] == [
+            code.unit for code in codes if code.top <= row["top"] < code.bottom
+        ]
+    assert {row["unit"] for row in outputs["LAYERS"].getFeatures()} == {code.unit for code in codes}
+    text = subprocess.check_output(["pdftotext", outputs["DRAWING"], "-"], text=True)
+    assert "Bedrock 100%" in text
+    assert "Not reached" in text
+
+
+@pytest.mark.usefixtures("only_a_damaged_font")
+@pytest.mark.filterwarnings("ignore:No font on this computer")
+def test_a_name_that_no_font_has_is_warned_of(given, tmp_path):
+    line, point = line_layer([("粘", BENT)]), line_layer([("粘", "POINT (9 9)")], kind="MultiPoint")
+    logs = Log(), Log()
+    run("crosssection", logs[0], LINES=line, FORMATS=[0], **given)
+    given |= {"OUTPUT": "memory:", "DRAWING": str(tmp_path / "a.pdf")}
+    run("virtualboreholes", logs[1], POINTS=point, **given)
+    assert [log.warnings.count(NO_FONT) for log in logs] == [1, 1]

@@ -4,19 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matplotlib.colors import to_rgb
 
 from helpers import ORIGIN, synthetic_model
+from section_pictures import colour_at, drawn, near
 from section_site import DIAGONAL, ODD_NAME, beds_of, route, section_of, site_model, with_boreholes
 from strataseq_qgis.core.errors import InputError
 from strataseq_qgis.core.sections.options import UNIT_VIEWS, VIEWS, SectionOptions
-from strataseq_qgis.figures.canvas import Figure
 from strataseq_qgis.figures.colours import BELOW_MODEL
 from strataseq_qgis.figures.section.marks import spread
 from strataseq_qgis.figures.section.page import Page, section_sheets
 from strataseq_qgis.figures.section.readout import readout
 from strataseq_qgis.figures.section.scene import Scene
-from strataseq_qgis.figures.section.screen import ScreenSection
 
 MODEL = site_model()
 ROWS, ROUTE = route(MODEL)
@@ -28,25 +26,8 @@ def section():
     return section_of(MODEL, ROUTE)
 
 
-def drawn(section, size=(11, 5), **options):
-    figure = Figure(size, dpi=100)
-    scene = Scene(section, SectionOptions(**{"patterns": False, **options})).prepared()
-    screen = ScreenSection(figure, scene)
-    figure.canvas.draw()
-    return screen
-
-
 def pixels(screen):
     return np.asarray(screen.figure.canvas.buffer_rgba())[::-1, :, :3] / 255
-
-
-def colour_at(screen, distance, depth):
-    x, y = screen.axes.transData.transform(screen.scene.placed(np.array([[distance, depth]])))[0]
-    return np.asarray(screen.figure.canvas.buffer_rgba())[-1 - int(y), int(x), :3] / 255
-
-
-def near(colour):
-    return pytest.approx(to_rgb(colour), abs=0.02)
 
 
 @pytest.mark.parametrize("by_depth", [False, True])

@@ -1,8 +1,6 @@
 """Exported sections, measured as a reader's ruler, browser or CAD program would."""
 
 import re
-import shutil
-import subprocess
 from xml.etree import ElementTree as ET
 
 import numpy as np
@@ -11,6 +9,7 @@ from matplotlib import rc_context
 from matplotlib.image import imread
 from osgeo import ogr
 
+from section_pictures import poppler, table
 from section_site import ODD_NAME, beds_of, route, section_of, site_model
 from strataseq_qgis.core.errors import InputError
 from strataseq_qgis.core.sections.options import UNIT_VIEWS, VIEWS, Page, SectionOptions
@@ -31,17 +30,6 @@ def section():
 def exported(section, path, page=None, **options):
     export_section(Scene(section, SectionOptions(**options)), path, page or Page())
     return path
-
-
-def poppler(tool, *arguments):
-    if not shutil.which(tool):
-        pytest.skip("poppler-utils is not installed")
-    return subprocess.check_output([tool, *map(str, arguments)], text=True)
-
-
-def table(path, name):
-    dataset = ogr.Open(str(path))
-    return [(one.items(), one.geometry().Clone()) for one in dataset.GetLayerByName(name)]
 
 
 def assert_nothing_is_cropped(picture, dpi):

@@ -91,7 +91,8 @@ def _positions(table: Table) -> dict[str, int]:
     bare = []
     for heading in table.header:
         words = re.findall(r"[a-z0-9]+", fold(re.sub(r"[(\[].*?[)\]]", " ", heading[:80])))
-        bare.append("".join(words[:1] + [w for w in words[1:] if w not in _LENGTH_WORDS]))
+        words[1:] = [word for word in words[1:] if word not in _LENGTH_WORDS]
+        bare.append("" if "%" in heading else "".join(words))  # "Water (%)" is a content
     found = {}
     for role, names in _HEADINGS.items():
         if name := next((name for name in names.split() if name in bare), None):

@@ -51,6 +51,11 @@ def observed_groups(name: str, text: str) -> list[Table]:
     return tables
 
 
+def is_observed_group(table: Table) -> bool:
+    """Whether a sheet of a workbook is one of those groups."""
+    return any(heading.startswith(tuple(f"{g}_" for g in _OBSERVED)) for heading in table.header)
+
+
 def _read_groups(name: str, text: str, wanted: set[str]) -> dict[str, Table]:
     ags3 = "**" in _GROUP_LINE.findall(text[:_START])[0]
     return (_read_ags3 if ags3 else _read_ags4)(name, _wanted_lines(name, text, ags3, wanted))

@@ -15,7 +15,7 @@ from ..headings import recognise
 from ..options import Options
 from ..roles import Fields
 from ..table import Source, Table, uncollected
-from .ags import is_ags, read_ags
+from .ags import is_ags, is_observed_group, read_ags
 from .text import DelimitedText, read_text
 from .vector import NOT_READ, read_vector
 
@@ -64,10 +64,12 @@ def open_source(
     collars = logs if alone else _choose(opened, "collars", lambda t: _collar_score(t, options))
     rest = [t for t in opened.tables.values() if t.name not in (logs.name, collars.name)]
     survey = next((table for table in rest if _is_survey(table, options)), None)
-    unread = [t.name for t in rest if t is not survey and (t.rows or t.remark == NOT_READ)]
+    observed = [table for table in rest if table.rows and is_observed_group(table)]
+    rest = [table for table in rest if table not in (survey, *observed)]
+    unread = [table.name for table in rest if table.rows or table.remark == NOT_READ]
     if unread:
         journal.remark(f"The logs were read from {logs.name}. Not read: {some(unread)}.")
-    return Source(logs, collars, survey)
+    return Source(logs, collars, survey, observed=observed)
 
 
 def read_mapping(path: str | PathLike[str], journal: Journal) -> dict[str, str]:
