@@ -13,7 +13,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple, Union
 
 import numpy as np
-from scipy.special import erfcx
+from scipy.special import erfcx, ndtr, ndtri
 
 Number = Union[np.ndarray, float]
 #: The thickness of a layer, by its number, where its top lies at some depth.
@@ -38,6 +38,16 @@ def excess_of(thickness: Number, mu: Number, beta: Number) -> np.ndarray:
 def log_jacobian(thickness: np.ndarray, mu: Number, beta: Number) -> np.ndarray:
     """The log of dU/dZ, which turns the density of W into that of a thickness above 0."""
     return (1 / beta - 1) * np.log(thickness / mu) - np.log(mu * beta)
+
+
+def presence_of(tau: Number) -> np.ndarray:
+    """p, the chance that a layer is present where its top lies at its level."""
+    return ndtr(-tau)
+
+
+def tau_of(presence: Number) -> np.ndarray:
+    """The inverse of ``presence_of``."""
+    return -ndtri(presence)
 
 
 def mean_excess(tau: np.ndarray) -> np.ndarray:

@@ -11,8 +11,8 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
+from .equation import presence_of, tau_of
 from .kernels import SMOOTHNESS, matern
 from .settings import Settings
 from .stored import PARAMETERS
@@ -114,7 +114,7 @@ class Space:
 
     def values(self, position: np.ndarray) -> Values:
         """The parameters of each layer, for a position within the limits."""
-        tau = np.where(self.free[TAU], np.sinh(position[TAU]), -ndtri(self.fixed["p"]))
+        tau = np.where(self.free[TAU], np.sinh(position[TAU]), tau_of(self.fixed["p"]))
         mu = np.where(self.free[MU], np.exp(position[MU]), self.fixed["mu"])
         beta = np.where(self.free[BETA], np.exp(position[BETA]), self.fixed["beta"])
         alpha, nu, micro = position[ALPHA:FILL].astype(np.intp)
@@ -126,5 +126,5 @@ class Space:
         """The parameters (layer, chain) under the names that a model gives them."""
         tau, mu, beta, gamma, entry = self.values(position)
         alpha, nu, micro = np.moveaxis(np.array(self.entries)[entry], -1, 0)
-        p = np.where(self.free[TAU][self.holder], ndtr(-tau), self.fixed["p"][self.holder])
+        p = np.where(self.free[TAU][self.holder], presence_of(tau), self.fixed["p"][self.holder])
         return dict(zip(PARAMETERS, (p, tau, mu, beta, alpha, nu, micro, gamma)))

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
-from ..model.equation import mean_excess
+from ..model.equation import mean_excess, presence_of, tau_of
 from ..model.priors import Prior
 from ..model.space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
 from .paths import Segments
@@ -21,7 +20,7 @@ SPREAD = np.array([0.4, 0.4, 0.2, 4.0, 0.7, 1.2, 0.2])
 
 def initial_values(presence: np.ndarray, thickness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The tau and mu that give this chance, and this mean thickness if there, for beta = 1."""
-    tau = -ndtri(presence)
+    tau = tau_of(presence)
     return tau, thickness / mean_excess(tau)
 
 
@@ -45,7 +44,7 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
     """
     rng, space, codes = np.random.default_rng(seed), problem.space(), problem.codes
     if anchors := problem.settings.anchors:
-        tau, mu = initial_values(ndtr(-np.array(anchors["tau"])), problem.outline.thickness)
+        tau, mu = initial_values(presence_of(np.array(anchors["tau"])), problem.outline.thickness)
     else:
         presence, thickness = logged_statistics(cast("Sequence[Segments]", problem.logs), codes)
         tau, mu = (

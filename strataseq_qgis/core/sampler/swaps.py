@@ -3,6 +3,9 @@
 One log cannot move a thick bed to another layer while its neighbours keep theirs, so without this
 a chain would hold on to whichever numbering it met first. Nothing that decides the proposal is
 changed by it, and made twice it undoes itself: it is symmetric, with a Jacobian of 1.
+
+Its test shows it freeing close logs that hold each other. At real sites its gain is unproven:
+``make validation ARGS=swap`` measures it, and the default fits cut both ways.
 """
 
 from __future__ import annotations

@@ -14,7 +14,10 @@ _WALK_ACCEPTANCE, _SHAKE_ACCEPTANCE, _SHIFT_ACCEPTANCE = 0.25, 0.4, 0.4
 
 
 def anneal(state: State, space: Space, done: float) -> None:
-    """Let boreholes feel each other only gradually, so that none locks in its first reading."""
+    """Let boreholes feel each other only gradually, so that none locks in its first reading.
+
+    It does not make chains agree sooner. It scatters them, so that their agreement says more.
+    """
     position = state.position
     position[ALPHA] = np.minimum(position[ALPHA], RANGES * min(1.0, 0.02 + 1.2 * done))
     position[MICRO] = np.maximum(position[MICRO], (space.high[MICRO] - 1) * (1 - done))

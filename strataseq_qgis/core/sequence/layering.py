@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri
 
 from ..data.evidence import Evidence
 from ..data.limits import MAX_LAYERS, check_beds, check_parent_length
+from ..model.equation import tau_of
 from ..progress import Progress, part
 from .alignment import Outline, outline
 from .parent import check_parent, derive_parent, parse_parent
@@ -47,13 +47,14 @@ def anchors(found: Outline, thickness: bool = True) -> dict[str, list[float]]:
 
     Layers of one facies could trade places, and each chain would settle on its own numbering.
     Saying which is the thick sheet and which the thin lens gives a layer one meaning in all chains.
+    Of all aids to mixing this is the one that pays: see ``make validation ARGS=moves``.
     """
     return anchors_of(found, thickness) if found.seen[0] >= FEWEST_LOGS else {}
 
 
 def anchors_of(found: Outline, thickness: bool) -> dict[str, list[float]]:
     """The anchors, however few the logs."""
-    tau = -ndtri((found.present + 0.5) / (found.seen + 1))
+    tau = tau_of((found.present + 0.5) / (found.seen + 1))
     spread = np.sqrt(_SPREAD**2 + 1 / np.maximum(found.seen, 1))
     # A layer that no log lacks may have any tau below that: the more even, the lower.
     spread[found.present == found.seen] = _OPEN_SPREAD

@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from ..errors import InputError
 from ..model.covariance import Covariances
-from ..model.equation import stack
+from ..model.equation import stack, tau_of
 from ..model.kernels import SMOOTHNESS
 from .waves import draw_waves
 
@@ -70,7 +69,7 @@ def _per_layer(parameters: Mapping[str, ArrayLike], layers: int) -> dict[str, np
     if "tau" not in values and "p" in values:
         if not np.all((values["p"] > 0) & (values["p"] < 1)):
             raise InputError("p, the chance that a layer is present, must lie between 0 and 1.")
-        values["tau"] = -ndtri(values["p"])
+        values["tau"] = tau_of(values["p"])
     for name in ("tau", "mu", "alpha"):
         if name not in values:
             raise InputError(f"Give a value for {'p' if name == 'tau' else name}.")
