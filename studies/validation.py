@@ -1,6 +1,8 @@
 """The figures of docs/validation.md, from the real sites in the project's shared material.
 
 scores   Brier scores of left-out boreholes, by the shared holdout.py: over an hour of CPU
+contacts errors of the contacts between units, by the shared contacts.py: most of an hour of CPU
+units    Brier scores of the facies with units, by holdout.py
 fits     the default fit of each site, and how well its chains agree
 moves    how well they agree at a fixed length, without each aid to mixing in turn
 swap     the default fits without the swap move
@@ -12,13 +14,14 @@ import subprocess
 import sys
 import time
 from contextlib import nullcontext
+from itertools import product
 from pathlib import Path
 from unittest.mock import patch
 
 import strataseq_qgis as strataseq
 from strataseq_qgis.core.checking.assessment import Assessment
 from strataseq_qgis.core.checking.verdict import verdict
-from strataseq_qgis.core.fitting import fit as fitting
+from strataseq_qgis.core.fitting import layers
 from strataseq_qgis.core.numerics.diagnostics import rhat
 from strataseq_qgis.core.sampler import chain
 from strataseq_qgis.core.sampler.layer_moves import LayerMoves
@@ -26,6 +29,7 @@ from strataseq_qgis.core.sequence.layering import anchors
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 SCORED = ["portadown", "silvertown", "utrecht", "bungendore"]
+CODED = ["testos", "portadown", "cowlairs", "fryston", "utrecht"]
 SWEEPS = 600  # after as many of warm-up
 
 
@@ -33,12 +37,29 @@ def logs(site):
     return SHARED / "data" / site / "logs.csv"
 
 
-def scores(sites, seeds):
+def scores(sites, seeds, table="logs.csv"):
     for site in sites or SCORED:
         for seed in seeds or (0, 1):
             print(f"{site}, fold seed {seed}", flush=True)
             script = SHARED / "tools/holdout.py"
-            subprocess.run([sys.executable, script, logs(site), "--seed", str(seed)], check=True)
+            subprocess.run(
+                [sys.executable, script, logs(site).with_name(table), "--seed", str(seed)],
+                check=True,
+            )
+
+
+def contacts(sites, seeds):
+    for share, usual in (("1.0", CODED), ("0.3", CODED[:4])):
+        for site, seed in product(sites or usual, seeds or (0, 1)):
+            print(f"{site}, fold seed {seed}, codes in a share of {share}", flush=True)
+            script, folder = SHARED / "tools/contacts.py", SHARED / "data" / site
+            subprocess.run(
+                [sys.executable, script, folder, "--seed", str(seed), "--coded", share], check=True
+            )
+
+
+def units(sites, seeds):
+    scores(sites or CODED[:2], seeds or (0, 77), "units.csv")
 
 
 def report(label, site, **given):
@@ -78,9 +99,9 @@ def moves(sites, seeds):
         "no swap": without_swap(),
         "no annealing": patch.object(chain, "anneal", lambda *_: None),
         "no thickness anchors": patch.object(
-            fitting, "anchors", lambda found, thickness: anchors(found, thickness=False)
+            layers, "anchors", lambda found, thickness: anchors(found, thickness=False)
         ),
-        "no guide or anchors": patch.object(fitting, "anchors", lambda found, thickness: {}),
+        "no guide or anchors": patch.object(layers, "anchors", lambda found, thickness: {}),
     }
     for site in sites or SCORED[:3]:
         for seed in seeds or (1, 2, 3):
@@ -90,7 +111,7 @@ def moves(sites, seeds):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (scores, fits, moves, swap)}
+    parts = {part.__name__: part for part in (scores, contacts, units, fits, moves, swap)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

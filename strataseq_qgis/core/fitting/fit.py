@@ -90,6 +90,10 @@ def fit(
     survey = survey_site(
         boreholes, outcrops, max_depth, chosen["base"], wanted_units(units, request)
     )
+    unused = units is None and request.rival and any(boreholes.units)
+    aside = (
+        [f"The logs' unit codes are not used, since the fit has {request.rival}."] if unused else []
+    )
     with one_blas_thread():
         sampled = (sample_units if survey.column else sample_layers)(
             survey, request, progress or silent
@@ -107,7 +111,7 @@ def fit(
         run=sampled.run,
         settings=sampled.settings,
         outcrops=survey.outcrops,
-        notes=(*survey.notes, *sampled.notes),
+        notes=(*survey.notes, *aside, *sampled.notes),
         column=survey.column,
         layer_units=sampled.layer_units,
     )

@@ -14,6 +14,8 @@ from ..model.options import settings_from
 from ..model.settings import Settings
 from ..model.space import span_of
 
+_PUBLISHED = "the published preset"
+
 
 @dataclass(frozen=True, eq=False)
 class Request:
@@ -40,21 +42,25 @@ class Request:
         scales = {"mu0": min(max_depth, evidence.depth.max()), "alpha0": span_of(evidence.xy) / 50}
         return settings_from({**scales, **self.chosen, **more}, list(dict.fromkeys(parent)))
 
+    @property
+    def rival(self) -> str:
+        """The choice, if any, that asks for plain layers and so sets the logs' codes aside."""
+        rivals = {
+            "a typed parent sequence": self.parent is not None,
+            "fixed parameters": bool(self.chosen.get("fixed")),
+            "the elementary moves": self.chosen["moves"] == "elementary",
+            _PUBLISHED: self.chosen["preset"] == "published",
+            "parameters per facies": not self.chosen["per_layer"],
+        }
+        return next((name for name, asked in rivals.items() if asked), "")
+
 
 def wanted_units(units: Any, request: Request) -> Any:
     """The keyword ``units``, with None made False where other choices ask for plain layers."""
-    chosen = request.chosen
-    rivals = {
-        "a typed parent sequence": request.parent is not None,
-        "fixed parameters": bool(chosen.get("fixed")),
-        "the elementary moves": chosen["moves"] == "elementary",
-        "parameters per facies": chosen["preset"] == "site" and not chosen["per_layer"],
-    }
-    rival = next((name for name, asked in rivals.items() if asked), None)
     if units is None:
-        return False if rival or chosen["preset"] == "published" else None
-    if rival and units is not False:
+        return False if request.rival else None
+    if units is not False and request.rival not in ("", _PUBLISHED):
         raise InputError(
-            f"A column of units cannot be combined with {rival}. Leave out one or the other."
+            f"A column of units cannot be combined with {request.rival}. Leave one of them out."
         )
     return units

@@ -28,6 +28,7 @@ from .sampled import Sampled, sampled_of
 from .survey import Survey
 
 _KEPT = 512  # draws over all chains, unless the user asks for a number
+_SCATTER = 2.5  # made ground and till have less in common than the layers of one site
 
 
 def sample_units(survey: Survey, request: Request, progress: Progress) -> Sampled:
@@ -59,7 +60,12 @@ def sample_contacts(
     """Draws in which the layers are the units, and the checkpoint that keeps them meanwhile."""
     evidence, outline = survey.evidence, framing.outline
     settings = request.settings(
-        evidence, survey.max_depth, outline.parent, anchors=framing.anchors, per_layer=True
+        evidence,
+        survey.max_depth,
+        outline.parent,
+        anchors=framing.anchors,
+        per_layer=True,
+        scatter=_SCATTER,
     )
     problem, order = pose(evidence, outline, settings, rows=framing.rows, makeup=framing.makeup)
     schedule = plan_units(problem, request.chains, request.draws, request.sweeps)
@@ -89,7 +95,7 @@ def _sample_filling(
 ) -> tuple[Sampled, Checkpoint]:
     """Draws of the layers for ``bases`` (chain, draw, site, unit). Thickness is only as logged."""
     settings = replace(
-        units.settings, anchors=anchors_of(filling.outline, request.anchors_thickness)
+        units.settings, scatter=1.0, anchors=anchors_of(filling.outline, request.anchors_thickness)
     )
     problem, order = pose(
         survey.evidence, filling.outline, settings, rows=filling.rows, pieces=filling.pieces

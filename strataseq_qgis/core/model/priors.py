@@ -51,7 +51,10 @@ class Prior:
         self._spread = np.ones((COORDINATES, holders, 1))
         self._pool = np.tile(np.arange(holders), (COORDINATES, 1))  # holders that share a centre
         for coordinate, sharing in SHARING.items() if settings.per_layer else ():
-            self._shared[coordinate], self._spread[coordinate] = True, sharing.spread
+            self._shared[coordinate], self._spread[coordinate] = (
+                True,
+                sharing.spread * settings.scatter,
+            )
             self._pool[coordinate] = space.facies if sharing.by_facies else 0
         self._spread[ALPHA] *= space.place_of(np.e) - space.place_of(1)
         self._learned = self._shared.copy()  # the centres that are parameters themselves

@@ -28,6 +28,7 @@ class Settings:
     #: From the first correlation: each layer's "tau", and the "spread" of asinh(tau) around it;
     #: and, unless mu has the user's prior, its mean "thickness" and log mu's "thickness_spread".
     anchors: dict[str, list[float]] = field(default_factory=dict)
+    scatter: float = 1.0  # widens the spread of parameters round the centres that they share
 
 
 @dataclass(frozen=True)

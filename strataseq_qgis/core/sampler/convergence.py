@@ -25,6 +25,9 @@ class Target(NamedTuple):
 
 #: By ``per_layer``. The parameters of a single rare layer matter little, and are slow to pin down.
 TARGETS = {False: Target(1.02, 400, 1.0), True: Target(1.1, 60, 0.9)}
+#: A unit's range, scale and shape lie on a ridge, along which chains creep but the ground hardly
+#: changes: three times the sweeps predict left-out contacts no better. This catches lost chains.
+UNITS_TARGET = Target(1.5, 10, 0.75)
 
 
 class Agreement(NamedTuple):
@@ -37,10 +40,9 @@ class Agreement(NamedTuple):
 
 
 def agreement(
-    parameters: Mapping[str, np.ndarray], thickness: np.ndarray, per_layer: bool
+    parameters: Mapping[str, np.ndarray], thickness: np.ndarray, target: Target
 ) -> Agreement:
     """Judge parameters (chain, draw, layer) and thickness (chain, draw, borehole, layer)."""
-    target = TARGETS[per_layer]
     draws = np.concatenate([parameters[name] for name in CHECKED], axis=2)
     draws = draws[..., np.ptp(draws, axis=(0, 1)) > 0]
     if not draws.size:  # all are fixed, so only the readings are left to be sampled

@@ -62,7 +62,8 @@ def pose(
     )
     digest = hashlib.sha256(repr(content).encode()).hexdigest()
     span = span_of(evidence.xy)
-    micro_range = (spacing(xy) if len(xy) > 1 else span) / 4
+    # With units, the longer range predicts left-out contacts better where some holes lie close.
+    micro_range = (spacing(xy) if len(xy) > 1 else span) / (1 if rows else 4)
     problem = Problem(digest, network, logs, ground, outline, settings, span, micro_range)
     if rows:
         closing = pieces[0].closing if pieces else ()

@@ -14,7 +14,7 @@ from ..parallel import run_tasks, workers
 from ..progress import Progress
 from .chain import Draw, advance
 from .checkpoint import Checkpoint, Snapshot
-from .convergence import DISAGREEING_SHARE, Agreement, agreement
+from .convergence import DISAGREEING_SHARE, TARGETS, UNITS_TARGET, Agreement, agreement
 from .problem import Problem, workspace_for
 from .schedule import Schedule
 from .start import start
@@ -137,9 +137,21 @@ def _posterior(problem: Problem, schedule: Schedule, space: Space, snapshot: Sna
     named = space.named(position.reshape(-1, *position.shape[2:]).transpose(1, 2, 0))
     parameters = {name: a.T.reshape(*position.shape[:2], -1) for name, a in named.items()}
     warmup = schedule.warmup + extra * snapshot.every
-    verdict = agreement(parameters, thickness, problem.settings.per_layer)
+    verdict = _judged(problem, parameters, thickness)
     sweeps = snapshot.sweep - warmup
     return Posterior(thickness, latent, parameters, snapshot.seed, warmup, sweeps, verdict)
+
+
+def _judged(
+    problem: Problem, parameters: dict[str, np.ndarray], thickness: np.ndarray
+) -> Agreement:
+    if problem.makeup is None:
+        return agreement(parameters, thickness, TARGETS[problem.settings.per_layer])
+    # Units are judged as far as they were drilled. One that has no base has no parameters.
+    ends = np.array([log.depths[-1] for log in problem.rows])[:, None]
+    drilled = np.diff(np.minimum(thickness.cumsum(axis=3), ends), prepend=0)
+    based = slice(max(1, len(problem.parent) - problem.rows[0].bottomless))
+    return agreement({n: a[..., based] for n, a in parameters.items()}, drilled, UNITS_TARGET)
 
 
 def _report(snapshot: Snapshot, schedule: Schedule, progress: Progress) -> None:

@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from ..model.equation import mean_excess, presence_of, tau_of
+from ..model.equation import mean_excess, tau_of
 from ..model.priors import Prior
 from ..model.space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
 from .paths import Segments
@@ -44,7 +44,8 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
     """
     rng, space, codes = np.random.default_rng(seed), problem.space(), problem.codes
     if anchors := problem.settings.anchors:
-        tau, mu = initial_values(presence_of(np.array(anchors["tau"])), problem.outline.thickness)
+        tau = np.array(anchors["tau"])
+        mu = problem.outline.thickness / mean_excess(tau)
     else:
         presence, thickness = logged_statistics(cast("Sequence[Segments]", problem.logs), codes)
         tau, mu = (

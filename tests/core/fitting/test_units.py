@@ -182,6 +182,7 @@ def test_deep_tops_alone_give_surfaces_through_them():
 def test_without_units_the_codes_change_nothing(keywords):
     model = fit(unit_boreholes(8), **keywords, **QUICK)
     assert (model.units, model.layer_units) == ((), ())
+    assert ("codes are not used" in " ".join(model.notes)) == ("units" not in keywords)
     assert np.array_equal(model.latent, fit(unit_boreholes(8, coded=0), **keywords, **QUICK).latent)
     with pytest.raises(InputError, match="has no units"):
         model.simulate_units(ORIGIN, 1)

@@ -22,7 +22,7 @@ from .rows import RowLog
 
 #: A row of a facies that its unit may not hold weighs exp(-(first + second * length / scale)).
 #: If that did not grow with the length, a thick rock could go to the sand above it for one fine.
-UNLISTED = (6.0, 2.0)
+UNLISTED = (10.0, 2.0)
 
 
 class Makeup(NamedTuple):
