@@ -84,7 +84,9 @@ def unit_colours(
         if place not in taken:
             liked = palette if colour is None else sorted(palette, key=partial(_gap, colour))
             liked = [_shade(other, amount) for amount in (0, -0.4, 0.2) for other in liked]
-            taken[place] = max(liked, key=partial(_clearance, place=place, taken=taken))
+            clear = np.array([_clearance(other, place, taken) for other in liked])
+            plain = clear[: len(palette)]  # shades are for when nothing else will do
+            taken[place] = liked[(plain if plain.max() >= 0.7 else clear).argmax()]
     chosen = {name: _rgb(colour) for name, colour in (overrides or {}).items()}
     return {
         unit.name: _hex(taken[place] if unit.colour else chosen.get(unit.name, taken[place]))

@@ -141,8 +141,6 @@ class Section:
             )
         if not self.has_levels:
             notes.append("The boreholes have no ground levels, so the ground is drawn flat.")
-        if not self.model.run.converged:
-            notes.append("The fit's chains did not fully agree: see its report.")
         return tuple(notes)
 
     @property

@@ -111,7 +111,9 @@ def _floor(scene: Scene) -> list[Artist]:
     tops = section.depth * np.linspace(1 - FADE, 1, steps + 1)[:-1]
     # Each veil takes the same part of the first colour, and the last takes all that is left.
     return [
-        _patch(scene, strips(section.distance, surface + top, deep), fc=(1, 1, 1, alpha), zorder=3)
+        _patch(
+            scene, strips(section.distance, surface + top, deep), fc=(1, 1, 1, alpha), zorder=3.55
+        )
         for top, alpha in zip(tops, 1 / np.arange(steps, 0, -1))
     ]
 

@@ -61,10 +61,8 @@ class Labels(Artist):
         ticks = [[(s.box[0] - 1.3, s.centre[1]), (s.box[0], s.centre[1])] for s in self.placed.spt]
         self._draw_lines(renderer, ticks, color=INK, linewidth=0.4)
         for label in self.placed.spt:
-            ground = self._scene.colour_at(
-                self.axes.transData.inverted().transform(self._at(label))
-            )
-            self._write(renderer, label, color=ink_on(ground))
+            # The plate keeps a contact from striking the figures out.
+            self._write(renderer, label, bbox={"pad": 0.1, "fc": "#ffffffb8", "lw": 0})
         for label in self.placed.names:
             self._draw_name(renderer, label)
         renderer.close_group("labels")
@@ -82,7 +80,7 @@ class Labels(Artist):
     def _draw_name(self, renderer: Any, label: Label) -> None:
         scene = self._scene
         colour = list(scene.palette.units.values())[label.unit or 0]
-        if scene.view == "units" and label.anchor is None:
+        if scene.view == "units" and label.anchor is None and not scene.bands:
             self._write(renderer, label, color=ink_on(colour), weight="bold")
             return
         if label.anchor is not None:
@@ -98,6 +96,7 @@ class Labels(Artist):
     def _write(self, renderer: Any, label: Label, **style: Any) -> None:
         # Figures have no descenders, so their middle lies above that of their line.
         x, y = self._at(label) - [0, 0.1 * label.size * self.figure.dpi / 72 * (label.unit is None)]
+        style["rotation"] = 90 * label.upright
         write(self, renderer, (x, y), label.text, size=label.size, va="center", **style)
 
     def _draw_lines(self, renderer: Any, lines: list[Any], **style: Any) -> None:

@@ -42,11 +42,17 @@ class Entry(NamedTuple):
     heading: bool = False
 
 
-def legend_groups(scene: Scene) -> list[list[Entry]]:
-    """The scale of the view if it has one, the units, the facies, and the signs in use."""
+def legend_groups(scene: Scene, *, brief: bool = False) -> list[list[Entry]]:
+    """The scale of the view if it has one, the units, the facies, and the signs in use.
+
+    A ``brief`` legend has no headings, and leaves the units to their names on the drawing.
+    """
     scale = [Entry(_range(scene, z.low, z.high), (z.colour,)) for z in reversed(scene.zones)]
     if not scene.section.model.units:
         return [[*scale, *_facies(scene), *_beside_logs(scene), *_signs(scene)]]
+    if brief:
+        units = [] if scene.view == "units" else _units(scene)
+        return [[*scale, *units, *_facies(scene), *_beside_logs(scene), *_signs(scene)]]
     in_logs = scene.view == "units" or bool(scene.zones)
     groups = {
         "Probability" if scene.view.endswith("probability") else "Entropy": scale,
@@ -104,11 +110,13 @@ def _beside_logs(scene: Scene) -> list[Entry]:
     logs, options = scene.logs, scene.options
     coded = {stretch.coded for log in logs for stretch in log.units if scene.units_beside_logs}
     strikes = [strike for log in logs for strike in log.water if options.water]
+    stopped = any("/" in test.blows for log in logs for test in log.spt)
+    spt = "SPT N, or blows/mm" if stopped else "SPT N"
     number = Text(text="23", size=6, ha="center", va="center_baseline", color=INK)
     entries = [
         (True in coded, Entry("Unit, as logged", (_ANY_UNIT,))),
         (False in coded, Entry("Unit, as modelled", (_ANY_UNIT,), line=_BREAK)),
-        (options.spt and any(log.spt for log in logs), Entry("SPT N value", sign=number)),
+        (options.spt and any(log.spt for log in logs), Entry(spt, sign=number)),
         (bool(strikes), Entry("Water strike", sign=water_marks(risen=False))),
         (
             any(rose_to is not None and rose_to < depth for depth, rose_to in strikes),
@@ -197,9 +205,9 @@ def _lines(entries: list[Entry]) -> float:
     return sum(1 + 0.6 * entry.label.count("\n") for entry in entries)
 
 
-def draw_legend(figure: Figure, scene: Scene, most_columns: int) -> Legend:
+def draw_legend(figure: Figure, scene: Scene, most_columns: int, *, brief: bool = False) -> Legend:
     """Add the legend. Its caller measures it, and places its top left corner."""
-    columns = _in_columns(legend_groups(scene), most_columns)
+    columns = _in_columns(legend_groups(scene, brief=brief), most_columns)
     rows = max(map(len, columns))
     entries = [entry for one in columns for entry in one + [Entry("")] * (rows - len(one))]
     legend = figure.legend(

@@ -19,12 +19,13 @@ from ...core.sections.counting import THINNEST
 from ..canvas import Figure
 from .logs import Stick, sticks_in_view, to_points
 from .marks import literal, shortened
-from .scene import Scene
+from .scene import FADE, Scene
 
 SPT_SIZE = 5.2
 WATER_SIZE = 4.2
 _NAME_SIZES = (8.0, 6.5)
 _LONGEST_NAME = 48
+_ROOM_FOR_TESTS = 32.0  # along the frame, for each log that has some
 _CLEARANCE = 1.5  # around a unit's name
 
 #: Left, bottom, right and top.
@@ -39,6 +40,7 @@ class Label(NamedTuple):
     box: Box
     unit: int | None = None  # None for an SPT value
     anchor: tuple[float, float] | None = None  # in its unit, if the name lies outside it
+    upright: bool = False
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -125,12 +127,17 @@ class _BesideLogs:
                     yield mark
 
     def spt(self) -> Iterator[Label]:
+        """None at all, if they would hide the ground."""
+        counts = [len(stick.log.spt) for stick in self._sticks]
+        if np.count_nonzero(counts) * _ROOM_FOR_TESTS > self._frame[2] - self._frame[0]:
+            self.left_out += sum(counts)
+            return
         for rank, stick in enumerate(self._sticks):
             for depth, blows in stick.log.spt:
                 text, left, y = literal(blows), stick.box[2] + 1.2, stick.at(depth)
                 width = len(text) * 0.64 * SPT_SIZE if text.isdigit() else None
                 right = left + (width or text_size(text, SPT_SIZE)[0]) + 0.8
-                box = left, y - 0.43 * SPT_SIZE, right, y + 0.43 * SPT_SIZE
+                box = left, y - 0.5 * SPT_SIZE, right, y + 0.5 * SPT_SIZE
                 if self._take(rank, box, self.taken):
                     yield Label(text, SPT_SIZE, box)
 
@@ -165,6 +172,8 @@ class _UnitNames:
 
         bases = () if scene.unit_bases is None else scene.unit_bases.T
         self._contacts = np.array([heights(0.0), *map(heights, bases)])
+        if scene.fades_out:  # a name, or its leader, must be where the unit can still be seen
+            self._contacts = np.maximum(self._contacts, heights(section.depth * (1 - FADE / 2)))
         self._unreached = self._y < heights(section.reach)[:, None]
         self._taken = np.zeros((len(self._x), len(self._y)), dtype=bool)
         for box in taken:
@@ -196,14 +205,15 @@ class _UnitNames:
             return None
         depth_within = ndimage.distance_transform_edt(np.pad(own & ~self._taken, 1))[1:-1, 1:-1]
         off_centre = np.abs(self._x - self._x[own.any(axis=1)].mean())[:, None] / np.ptp(self._x)
-        for words, size in _forms(text):
-            window = self._window(words, size)
+        forms = [(*form, False) for form in _forms(text)]
+        for words, size, upright in [*forms, (text, _NAME_SIZES[-1], True)]:
+            window = self._window(words, size)[:: -1 if upright else 1]
             fits = ndimage.minimum_filter(own & ~self._taken, window, mode="constant")
             if fits.any():
                 room = np.minimum(depth_within * self._cell, 14)
                 pale = ndimage.uniform_filter(self._unreached.astype(np.float32), window)
                 cost = 8 * off_centre + 5 * pale - room
-                return self._label(unit, words, size, np.where(fits, cost, np.inf))
+                return self._label(unit, words, size, np.where(fits, cost, np.inf), upright)
         return None
 
     def _outside(self, unit: int, text: str) -> Label | None:
@@ -213,8 +223,9 @@ class _UnitNames:
         if thickness.max() <= THINNEST:
             return None
         rows = np.searchsorted(self._y, middle).clip(max=len(self._y) - 1)
-        columns, passed = np.arange(len(self._x)), self._taken.cumsum(axis=1)
-        usable = ~self._taken[columns, rows] & (thickness > min(0.3 * thickness.max(), 1.5))
+        taken = ndimage.maximum_filter1d(self._taken, 3, axis=0)  # a leader must not hug a log
+        columns, passed = np.arange(len(self._x)), taken.cumsum(axis=1)
+        usable = ~taken[columns, rows] & (thickness > min(0.3 * thickness.max(), 1.5))
         clear = usable[:, None] & (passed == passed[columns, rows][:, None])
         away = np.abs(self._y - middle[:, None])
         labels = []
@@ -224,7 +235,7 @@ class _UnitNames:
                 free = ~ndimage.maximum_filter(self._taken, window, mode="constant", cval=True)
                 free &= clear & (away > window[1] * self._cell / 2 + 3)
                 hidden = ndimage.uniform_filter(self._lines, window)
-                cost = away + 150 * hidden - 2 * np.minimum(thickness, 14)[:, None]
+                cost = away + 150 * hidden - 9 * np.sqrt(thickness)[:, None]
                 if free.any():
                     label = self._label(unit, words, size, np.where(free, cost, np.inf))
                     labels.append((cost[free].min() + 6 * words.count("\n"), label))
@@ -238,11 +249,13 @@ class _UnitNames:
         extent = np.add(text_size(words, size, "bold"), 2 * _CLEARANCE)
         return np.ceil(extent / self._cell).astype(int) // 2 * 2 + 1
 
-    def _label(self, unit: int, words: str, size: float, cost: np.ndarray) -> Label:
+    def _label(
+        self, unit: int, words: str, size: float, cost: np.ndarray, upright: bool = False
+    ) -> Label:
         column, row = np.unravel_index(cost.argmin(), cost.shape)
         x, y = self._x[column], self._y[row]
-        across, up = np.add(text_size(words, size, "bold"), _CLEARANCE) / 2
-        return Label(words, size, (x - across, y - up, x + across, y + up), unit)
+        across, up = np.add(text_size(words, size, "bold"), _CLEARANCE)[:: -1 if upright else 1] / 2
+        return Label(words, size, (x - across, y - up, x + across, y + up), unit, None, upright)
 
     def _cells(self, box: Box) -> tuple[slice, slice]:
         """All that a box touches."""

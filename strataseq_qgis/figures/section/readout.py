@@ -31,9 +31,10 @@ def readout(scene: Scene, distance: float, level: float, tolerance: float = 0.0)
     parts = [f"{along} {place_on_line(scene, distance)}"]
     if section.has_levels:
         parts.append(f"Elevation {section.ground_at(distance) - depth:.2f} m")
+    logged = _logged(scene, distance, level, tolerance)
     if depth >= 0:
-        parts += [f"Depth {depth:.2f} m", *_ground(scene, distance, depth)]
-    return "  |  ".join([*parts, *_logged(scene, distance, level, tolerance)])
+        parts += [f"Depth {depth:.2f} m", *logged, *_ground(scene, distance, depth)]
+    return "  |  ".join(parts if depth >= 0 else parts + logged)
 
 
 def _ground(scene: Scene, distance: float, depth: float) -> list[str]:

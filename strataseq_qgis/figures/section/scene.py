@@ -30,6 +30,7 @@ from ...core.sections.shapes import (
     unit_bodies,
 )
 from ...core.sections.units import reached, unit_bases
+from .caution import caution_on
 from .contours import bodies_within_units, contains, likely_bodies, zones
 from .palette import Palette, has_lithology, layer_label, palette_of
 
@@ -78,7 +79,7 @@ class Scene:
         number = self.options.realisation
         if self.view == "realisation" and number not in self.section.realisations:
             self.section.simulate(range(number, number + 1), progress)
-        for name in ("bodies", "zones", "bands", "contacts", "logs", "limits"):
+        for name in ("bodies", "zones", "bands", "contacts", "logs", "limits", "notes"):
             getattr(self, name)
         return self
 
@@ -137,19 +138,6 @@ class Scene:
         if body.layer is None or not self.numbers_layers:
             return self.palette.facies[body.facies]
         return self.palette.layers[body.layer]
-
-    def colour_at(self, place: np.ndarray) -> str:
-        """The colour of the ground at a place on the axes, before it fades."""
-        section, places = self.section, place[None]
-        depth, sample = self.depth_at(*places.T)[0], section.nearest(place[0])
-        if not 0 <= depth < section.depth:
-            return "#ffffff"
-        if self.zones:
-            value = self._values[sample, int(depth / section.depth * len(section.depths))]
-            return next((z.colour for z in self.zones if value <= z.high), self.zones[-1].colour)
-        if self.view == "units":
-            return [*self.palette.units.values(), "#ffffff"][self.unit_at(places)[0]]
-        return [*self.palette.facies.values(), "#ffffff"][self.facies_at(places)[0]]
 
     @cached_property
     def logs(self) -> list[ProjectedLog]:
@@ -231,12 +219,12 @@ class Scene:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of this view must know."""
-        asked = self.options.contact
+        asked, notes = self.options.contact, (*self.section.notes, *caution_on(self.section.model))
         if self.view != "contacts" or asked is None or self.bands:
-            return self.section.notes
+            return notes
         name = layer_label(self.section.model, asked - 1)
         missing = f"The base of {name} has no band: here it is probably absent, or below the model."
-        return (missing, *self.section.notes)
+        return (missing, *notes)
 
     def number(self, layer: int) -> str:
         """Like ``03``."""

@@ -27,6 +27,7 @@ Window = tuple[float, float, float, float]
 WHOLE: Window = (0.0, 1.0, 0.0, 1.0)
 
 LEFT, BOTTOM, TOP = 40.0, 27.0, FLAT_ROOM + 2  # points around the axes
+_REMARK_ROW = 7.0
 _LEGEND_GAP = 20.0  # holds the end label
 
 
@@ -39,7 +40,8 @@ class ScreenSection:
         right = self._add_legend(width, height)
         beside, beneath = table_room(scene)
         remarks = scene.section.model.units or any(log.spt or log.water for log in scene.logs)
-        left, bottom = max(LEFT, beside), max(BOTTOM + 7 * bool(remarks), beneath + 13)
+        foot = _REMARK_ROW * bool(remarks)
+        left, bottom = max(LEFT, beside), max(BOTTOM, beneath + 14) + foot
         self._size = max(width - left - right, 20), max(height - bottom - TOP, 20)
         box = left / width, bottom / height, self._size[0] / width, self._size[1] / height
         self.axes = figure.add_axes(box)
@@ -47,10 +49,12 @@ class ScreenSection:
         self.names = draw_boreholes(self.axes, scene, FLAT_ROOM)
         self._ground: list[Artist] = draw_ground(self.axes, scene)
         style = {"ha": "right", "va": "bottom", "size": TEXT_SIZE, "color": INK}
-        self._stated = figure.text(box[0] + box[2], 2.5 / height, "", **style)
+        self._stated = figure.text(box[0] + box[2], (2.5 + foot) / height, "", **style)
         self._remarks = figure.text(
-            2 / width, 2.5 / height, "", size=6, color="#555555", va="bottom"
+            2 / width, 1.5 / height, "", size=6, color="#555555", va="bottom"
         )
+        if scene.options.levels and scene.section.model.units:
+            figure.text(2 / width, (3 + foot) / height, TABLE_KEY, size=6, color=INK, va="bottom")
         self.look_at(WHOLE)
 
     @property
@@ -74,10 +78,9 @@ class ScreenSection:
         self.axes.set_ylim([bottom + (top - bottom) * share for share in window[2:]])
         tests = self.axes.findobj(Labels)[0].placed.left_out
         missing = want_of_room(covered_logs(self.axes, self.scene), 0, tests)
-        said = [f"No room at this scale for {missing}."] * bool(missing)
-        said += [TABLE_KEY] * bool(self.scene.options.levels and self.scene.section.model.units)
-        self._remarks.set_text(" ".join(said))
-        self._stated.set_text(f"Vertical exaggeration ×{round(self.exaggeration, 1):g}")
+        self._remarks.set_text(f"No room at this scale for {missing}." if missing else "")
+        words = "Vertical exaggeration" if self._size[0] > 300 else "V.E."
+        self._stated.set_text(f"{words} ×{round(self.exaggeration, 1):g}")
 
     def step_to(self, scene: Scene) -> None:
         """Show another realisation, repainting only what lies within the frame."""
@@ -98,13 +101,13 @@ class ScreenSection:
     def _add_legend(self, width: float, height: float) -> float:
         """Returns the points that it takes."""
         renderer = self.figure.canvas.get_renderer()
-        for columns in (1, 2, 3, 4):
-            legend = draw_legend(self.figure, self.scene, columns)
+        forms = [(False, columns, 0.4) for columns in (1, 2, 3, 4)]
+        if self.scene.section.model.units:  # its legend is long, and the dock is often narrow
+            forms = [(False, 1, 0.27), (False, 2, 0.27), (True, 1, 0.27), (True, 2, 0.3), *forms]
+        for brief, columns, share in forms:
+            legend = draw_legend(self.figure, self.scene, columns, brief=brief)
             size = legend.get_window_extent(renderer).size * 72 / self.figure.dpi
-            if size[0] > 0.4 * width:
-                legend.remove()
-                break
-            if size[1] <= height - 6:
+            if size[0] <= share * width and size[1] <= height - 6:
                 top = min(max(height - TOP, size[1] + 4), height - 2)
                 legend.set_bbox_to_anchor((1 - (size[0] + 4) / width, top / height))
                 return size[0] + 4 + _LEGEND_GAP

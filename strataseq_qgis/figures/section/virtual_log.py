@@ -24,8 +24,8 @@ from .palette import Palette, has_lithology
 FORECAST_HEADINGS = ("Present", "Top (m)", "Base (m)", "Thickness (m)")
 
 _ROW = 9.5  # points for a line of text
-_LETTER = 4.6
-_BESIDE = 88  # points for the log, and for all of an interval's line but the name
+_LETTER = 4.4
+_BESIDE = 92  # points for the log, and for all of an interval's line but the name
 _MOST_TABLE_ROWS = 24
 
 
@@ -72,7 +72,7 @@ def draw_virtual_log(
     shown = [interval for interval in column.log if interval.top < borehole.depth]
     shown = sorted(sorted(shown, key=lambda i: i.top - i.bottom)[: int(tall / _ROW)])
     letters = max((breadth(interval.name) for interval in shown), default=0)
-    share = np.clip(wide - _BESIDE - _LETTER * letters, 0.25 * wide, 0.5 * wide)
+    share = np.clip(wide - _BESIDE - _LETTER * letters, 0.2 * wide, 0.5 * wide)
     chances = figure.add_axes((left / width, bottom / height, share / width, tall / height))
     box = (left + share + 7) / width, bottom / height, 11 / width, tall / height
     log = figure.add_axes(box, sharey=chances)
@@ -129,7 +129,11 @@ def virtual_log_page(name: str, borehole: VirtualBorehole, palette: Palette) -> 
     """An A4 page. With units it has those beside the facies, and a table of them."""
     figure, model = Figure(figsize=(210 / 25.4, 297 / 25.4)), borehole.model
     kinds = [True] * bool(model.units) + [False] * has_lithology(model)
-    fills = [pair for kind in kinds for pair in _column(borehole, palette, kind).colours.items()]
+    fills = [
+        (_key_label(name) + " (unit)" * (of_units and len(kinds) > 1), colour)
+        for of_units in kinds
+        for name, colour in _column(borehole, palette, of_units).colours.items()
+    ]
     fills += [("Below the model", BELOW_MODEL)] * (model.frame.floor is None)
     bottom = 85 + 12 * -(-len(fills) // 4)
     top = 105 + (_draw_table(figure, borehole) if model.units else 0)
@@ -177,6 +181,10 @@ def _write_heading(figure: Figure, name: str, borehole: VirtualBorehole) -> None
 def _draw_key(figure: Figure, fills: Sequence[tuple[str, str]]) -> None:
     handles = [Patch(fc=colour, ec=INK, lw=0.4) for _, colour in fills]
     place = {"loc": "lower left", "bbox_to_anchor": (0.105, 0.04), "frameon": False}
-    legend = figure.legend(handles, [" "] * len(fills), ncol=4, fontsize=TEXT_SIZE, **place)
+    legend = figure.legend(handles, [" "] * len(fills), ncol=4, fontsize=6.5, **place)
     for text, (name, _) in zip(legend.get_texts(), fills):
-        text.set_text(literal(shortened(as_written(name), 24)))
+        text.set_text(name)
+
+
+def _key_label(name: str) -> str:
+    return literal(shortened(as_written(name), 24))

@@ -185,9 +185,9 @@ class CrossSection(ColouredAlgorithm):
             for row, stem in enumerate(distinct_stems(line.name for line in lines)):
                 progress = part(progress_of(feedback), row / len(lines), (row + 1) / len(lines))
                 section = cut_section(forecast, lines[row], part(progress, 0, 0.3))
-                for note in section.notes:
-                    feedback.pushWarning(f"{section.line.title}: {note}")
                 scenes = [Scene(section, options) for options in views]
+                for note in scenes[0].notes:
+                    feedback.pushWarning(f"{section.line.title}: {note}")
                 for done, (scene, ending) in enumerate(product(scenes, endings)):
                     ends = (0.3 + 0.7 * k / len(views) / len(endings) for k in (done, done + 1))
                     share, target = (

@@ -138,8 +138,8 @@ def test_the_readout_gives_the_place_the_layer_the_chances_and_the_log(section):
     level, facies = MODEL.boreholes.ground[0] - depth, facies.capitalize()
     said = readout(scene, distance, level, tolerance=1)
     place = f"Distance {distance:.1f} m  |  Elevation {level:.2f} m  |  Depth {depth:.2f} m"
-    assert said.startswith(f"{place}  |  Layer 01 {facies} (100%)  |  {facies} 100%")
-    assert f"{ODD_NAME} (0 m): {facies}, 0.00 to" in said
+    assert said.startswith(f"{place}  |  {ODD_NAME} (0 m): {facies}, 0.00 to")
+    assert said.endswith(f"Layer 01 {facies} (100%)  |  {facies} 100%")
     assert "Depth" not in readout(scene, distance, level + 5)
     assert "Below the model" in readout(scene, distance, level - 20)
 

@@ -134,7 +134,7 @@ def test_the_readout_names_the_unit_and_says_who_gave_it():
         log.name: readout(scene, log.distance, log.ground - 12, tolerance=0.1) for log in scene.logs
     }
     assert re.match(r"Chainage 1\+\d{3}\.\d .* Bedrock 100%  \|  Rock 100%", said["BH01"])
-    assert said["BH01"].endswith("Bedrock, as logged; SPT 58 at 12 m")
+    assert "Bedrock, as logged; SPT 58 at 12 m" in said["BH01"]
     assert "Bedrock, as modelled" in said["BH09"]
 
 

@@ -16,7 +16,8 @@ _WHOLE_DRIVE = 300  # millimetres
 
 def blows_of(cell: str) -> str | None:
     """Like ``19``, ``50/215`` (blows for millimetres), ``>50`` or ``R``; else None."""
-    text = re.sub(r"^N ?(?:= ?|(?=[>≥]))", "", " ".join(cell[:200].split()), flags=re.I)
+    text = " ".join(cell[:200].split()).rstrip("*")  # a star marks a stop in the seating drive
+    text = re.sub(r"^N ?(?:= ?|(?=[>≥]))", "", text, flags=re.I)
     if stopped := _stopped(text):
         return stopped
     # The blows of each increment may stand before the value, or in brackets after it.

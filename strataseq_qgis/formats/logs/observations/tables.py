@@ -141,7 +141,7 @@ class _Rows:
             return
         value, reported, main = map(blows_of, cells)
         if main and main.isdigit() and self._number(row, "penetration") < _WHOLE_TEST:
-            main = f">{main}"
+            main = f">{main}" if int(main) else "R"
         blows = reported if reported and is_stopped(reported) else value or reported or main
         if blows is None:
             raise InputError(f"{quoted(next(filter(None, cells)))} is not an SPT result")
