@@ -21,9 +21,9 @@ VERSION = "1"
 _SECTION_CRS = 'LOCAL_CS["Section: distance and elevation",UNIT["metre",1]]'
 #: For each anchor, a label's style in a DXF and its placement in QGIS.
 _ANCHORS = {
-    "foot": ("a:90,p:4", 'quadOffset="1" yOffset="-1"'),
-    "centre": ("p:5", 'quadOffset="4"'),
-    "left": ("p:4", 'quadOffset="5"'),
+    "foot": ("a:90,p:4", 'quadOffset="1" yOffset="-1" priority="5"'),
+    "centre": ("p:5", 'quadOffset="4" priority="10"'),
+    "left": ("p:4", 'quadOffset="5" priority="1"'),
 }
 _FIELD_TYPES = {str: ogr.OFTString, int: ogr.OFTInteger, float: ogr.OFTReal}
 

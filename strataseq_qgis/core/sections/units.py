@@ -9,7 +9,10 @@ import numpy as np
 
 from ..fitting.model import Model
 from .counting import THINNEST, order_statistics, presence_of, without_unlikely
-from .reach import round_number
+
+#: A contact is well known if its p10 and p90 lie within so many metres of each other, or within
+#: this share of its depth: a deep contact need not be known as closely as a shallow one.
+KNOWN_WITHIN, KNOWN_SHARE = 2.0, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +44,10 @@ class UnitStack:
 
     @cached_property
     def well_known(self) -> np.ndarray:
-        """Whether (point, unit) p10 and p90 of a base lie within ``contact_tolerance``."""
+        """Whether (point, unit) the band of a base is narrow, and wholly within the model."""
         low, median, high = self.quantiles
-        narrow = (high - low <= contact_tolerance(self.model)) & reached(self.model, high)
+        narrow = high - low <= np.maximum(KNOWN_WITHIN, KNOWN_SHARE * median)
+        narrow &= reached(self.model, high)
         return narrow & (self.bases > median - THINNEST)  # not where a unit is made to pinch out
 
 
@@ -55,9 +59,3 @@ def unit_bases(model: Model, bases: np.ndarray) -> np.ndarray:
 def reached(model: Model, bases: np.ndarray) -> np.ndarray:
     """Whether these are bases indeed, and not the floor at which the model ends."""
     return bases < model.max_depth - 10 * THINNEST
-
-
-def contact_tolerance(model: Model) -> float:
-    """About a twelfth of the depth that is modelled, as a round number of metres."""
-    depth = min(model.max_depth, model.boreholes.depth.max())
-    return round_number(depth / 12, (1, 2, 3, 4, 5))

@@ -15,7 +15,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 from ...core.data.names import as_written
-from ...core.sections.units import contact_tolerance
+from ...core.sections.units import KNOWN_SHARE, KNOWN_WITHIN
 from ..canvas import Figure
 from ..colours import BELOW_MODEL
 from .drawing import BAND_EDGE, BEND, CONTACT, TEXT_SIZE
@@ -53,11 +53,11 @@ def legend_groups(scene: Scene, *, brief: bool = False) -> list[list[Entry]]:
     if brief:
         units = [] if scene.view == "units" else _units(scene)
         return [[*scale, *units, *_facies(scene), *_beside_logs(scene), *_signs(scene)]]
-    in_logs = scene.view == "units" or bool(scene.zones)
+    facies = "Facies, in the logs" if scene.view == "units" or scene.zones else "Facies"
     groups = {
         "Probability" if scene.view.endswith("probability") else "Entropy": scale,
         "Units" if scene.view == "units" else "Units, beside the logs": _units(scene),
-        "Facies, in the logs" if in_logs else "Facies": _facies(scene),
+        facies if scene.units_beside_logs else "In the logs": _facies(scene),
         "Beside the logs": _beside_logs(scene),
         "On the section": _signs(scene),
     }
@@ -131,7 +131,7 @@ def _signs(scene: Scene) -> list[Entry]:
     if scene.unit_bases is not None and scene.view == "realisation":
         entries.append(Entry("Base of a unit", line=CONTACT[True]))
     elif scene.contacts:
-        within = f"Contact, p10 to p90\nwithin {contact_tolerance(section.model):g} m"
+        within = f"Contact, known to\n±{KNOWN_WITHIN / 2:g} m or ±{KNOWN_SHARE / 2:.0%}"
         entries += [
             Entry(within, line=CONTACT[True]),
             Entry("Less well known", line=CONTACT[False]),

@@ -41,7 +41,10 @@ class ScreenSection:
         beside, beneath = table_room(scene)
         remarks = scene.section.model.units or any(log.spt or log.water for log in scene.logs)
         foot = _REMARK_ROW * bool(remarks)
-        left, bottom = max(LEFT, beside), max(BOTTOM, beneath + 14) + foot
+        left, bottom = (
+            max(LEFT, 22 + 5 * len(f"{min(scene.limits[2:]):.0f}"), beside),
+            max(BOTTOM, beneath + 14) + foot,
+        )
         self._size = max(width - left - right, 20), max(height - bottom - TOP, 20)
         box = left / width, bottom / height, self._size[0] / width, self._size[1] / height
         self.axes = figure.add_axes(box)

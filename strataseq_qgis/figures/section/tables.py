@@ -280,10 +280,11 @@ class _Shapes:
             rows.append((axis_name(scene), [station_label(scene, x, step) for x in distance]))
         for row in scene.levels_at(distance) if scene.options.levels else ():
             rows.append((row_heading(scene, row), level_cells(scene, row, distance)))
-        shapes = []
+        ends = [scene.limits[2], *(scene.in_log(log, log.drilled) for log in scene.logs)]
+        shapes, foot = [], max(ends) if scene.by_depth else min(ends)
         for number, (heading, cells) in enumerate(rows, start=1):
             for text, x in ((heading, -(0.4 * len(heading) + 4) * height), *zip(cells, distance)):
-                place = self._moved(np.array([[x, scene.limits[2]]])) - [0, 2 * number * height]
+                place = self._moved(np.array([[x, foot]])) - [0, 2 * number * height]
                 shapes.append(Shape(text, INK, [place], (heading,)))
         return ShapeTable("levels", "point", {"row": str}, shapes, anchor="centre")
 

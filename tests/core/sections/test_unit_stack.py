@@ -11,7 +11,7 @@ from strataseq_qgis.core.data.boreholes import Coded
 from strataseq_qgis.core.sections.levels import chainage_label, level_rows, stations
 from strataseq_qgis.core.sections.logs import units_in_log
 from strataseq_qgis.core.sections.shapes import contact_lines
-from strataseq_qgis.core.sections.units import UnitStack, contact_tolerance
+from strataseq_qgis.core.sections.units import UnitStack
 from unit_site import UNITS, true_beds, unit_model, unit_section
 
 
@@ -35,12 +35,13 @@ def test_the_chances_of_the_units_are_those_of_the_model():
     assert np.abs(section.unit_probability[sample, :, :-1] - expected).max() < 0.08
 
 
-def test_a_contact_is_well_known_while_its_band_is_within_the_tolerance():
-    model = unit_model()
-    widths = contact_tolerance(model) * np.array([0.9, 1.1])
-    rockhead = 8 + np.linspace(-0.5, 0.5, 101)[:, None] * widths / 0.8
-    bases = np.stack(np.broadcast_arrays(1.0, 2.0, rockhead, model.max_depth), axis=-1)
-    assert UnitStack(model, bases[..., model.unit_of]).well_known[:, 2].tolist() == [True, False]
+def test_a_contact_is_well_known_to_within_two_metres_or_a_fifth_of_its_depth():
+    model = replace(unit_model(), max_depth=100.0)
+    depths, widths = np.array([[5, 5, 50, 50, 97], [1.9, 2.1, 9.5, 10.5, 9]])
+    rockhead = np.minimum(depths + np.linspace(-0.5, 0.5, 101)[:, None] * widths / 0.8, 100)
+    bases = np.stack(np.broadcast_arrays(1.0, 2.0, rockhead, 100.0), axis=-1)
+    known = UnitStack(model, bases[..., model.unit_of]).well_known[:, 2]
+    assert known.tolist() == [True, False, True, False, False]  # the last may lie below the model
 
 
 def test_a_contact_changes_its_style_and_stops_at_a_pinch_out_and_at_the_floor():
@@ -86,7 +87,7 @@ def test_the_table_tells_an_absent_unit_from_one_that_is_not_reached():
     section = unit_section()
     floor, ends = section.model.max_depth, np.array(section.span)
     bases = np.linspace([1, 1, 6, floor], [1, floor, floor, floor], len(section.distance))
-    rows = level_rows(replace(section), ends, bases)
+    rows = level_rows(section, ends, bases)
     assert [row.unit for row in rows] == ["", *UNITS[:3]]
     np.testing.assert_array_equal([row.depth for row in rows[2:]], [[np.nan, np.inf], [6, np.inf]])
 
