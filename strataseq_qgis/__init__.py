@@ -23,7 +23,7 @@ _HOMES = {
     "read_boreholes": "formats.reading",
     "save": "formats.model_file",
     "write_report": "figures.report.page",
-    "write_surfaces": "formats.surfaces",
+    "write_surfaces": "formats.maps.surfaces",
 }
 __all__ = list(_HOMES)
 

@@ -43,8 +43,8 @@ class Placed:
 class Dem:
     """The first band of a raster, read at points of ``crs``. The file is open only while read."""
 
-    def __init__(self, source: str | os.PathLike[str], crs: str | None) -> None:
-        self.source = os.fspath(source)
+    def __init__(self, source: str | os.PathLike[str], crs: str | None, kind: str = "DEM") -> None:
+        self.source, self._kind = os.fspath(source), kind
         self.name = os.path.basename(self.source)  # noqa: PTH119 (it need not be a path)
         self._crs, self._given_crs = crs, source.crs if isinstance(source, Placed) else None
         with self._errors():
@@ -54,7 +54,7 @@ class Dem:
         self._to_pixels = placed and gdal.InvGeoTransform(placed)
         if not self._to_pixels:
             raise InputError(
-                f"The DEM {self.name} is not placed on the map. Georeference it first."
+                f"The {kind} {self.name} is not placed on the map. Georeference it first."
             )
 
     def at(self, xy: np.ndarray, tick: Callable[[], object] = lambda: None) -> np.ndarray:
@@ -76,14 +76,14 @@ class Dem:
         return z
 
     def _errors(self) -> AbstractContextManager[None]:
-        return gdal_errors(f"Cannot read the DEM {self.name}", "Pick a raster of ground levels.")
+        return gdal_errors(f"Cannot read the {self._kind} {self.name}", "Pick a raster of levels.")
 
     def _pixels(self, xy: np.ndarray, dataset: gdal.Dataset) -> np.ndarray:
         """Fractional (column, row) from the raster's corner; infinite where there is none."""
         ours = spatial_reference(self._crs)
         theirs = spatial_reference(self._given_crs) or dataset.GetSpatialRef()
         if len(xy) and ours is not None and theirs is not None and not ours.IsSame(theirs):
-            with gdal_errors(f"Cannot reproject the DEM {self.name}", "Check its CRS."):
+            with gdal_errors(f"Cannot reproject the {self._kind} {self.name}", "Check its CRS."):
                 xy = np.array(
                     osr.CoordinateTransformation(ours, theirs).TransformPoints(xy.tolist())
                 )
@@ -162,9 +162,19 @@ class GridGround:
     notes: tuple[str, ...]
 
 
-def ground_on(grid: Grid, model: Model, dem: Dem | None, progress: Progress) -> GridGround:
-    """The DEM made to pass through the collars or, without one, the collars interpolated."""
+def bent_dem(model: Model, dem: Dem) -> Ground:
+    """The DEM made to pass through the collars, as a function that is NaN where it has no value."""
+    bend = Surface(model.sites, surveyed(model) - dem.at(model.sites), fading=True)
+    return lambda xy: dem.at(xy) + bend(xy)
+
+
+def ground_on(
+    grid: Grid, model: Model, dem: Dem | None, progress: Progress, otherwise: Ground | None = None
+) -> GridGround:
+    """The DEM made to pass through the collars, or ``otherwise``, or the collars interpolated."""
     known = surveyed(model)
+    if dem is None and otherwise is not None:
+        return GridGround(on_grid(otherwise, grid, progress), otherwise(model.sites), ())
     if dem is None:
         flat = "No ground level is known, so elevations are measured from a flat ground at 0 m."
         cells = on_grid(Surface(model.sites, model.ground), grid, progress)

@@ -20,10 +20,13 @@ from ..core.numerics.patches import spacing
 from ..core.simulation.grid import Grid
 from ..core.simulation.summaries import STATISTICS
 from .gdal_calls import gdal_errors
+from .maps.plans import Plan
 from .model_file import load
 
 MODEL_FILE = "model.strataseq"
 VOLUMES_FILE = "volumes.csv"
+CONTOURS_FILE = "contours.gpkg"
+PLANS_FILE = "units/plans.tif"
 QUANTITIES = ("thickness", "depth", "elevation")
 SUMMARIES = (*(f"{q}_{statistic}" for q in QUANTITIES for statistic in STATISTICS), "presence")
 REALISATIONS = 100
@@ -34,11 +37,12 @@ _KEPT = [f"realisations/{'[0-9]' * 4}_{quantity}" for quantity in QUANTITIES]
 _OF_UNITS = [f"units/{name}" for name in (*SUMMARIES, *_KEPT)]
 _OF_FACIES = [f"facies/{name}" for name in SUMMARIES if name.startswith(("thickness", "presence"))]
 #: The rasters that an earlier run may have left, whatever its options.
-EARLIER_RASTERS = tuple(
+_EARLIER_RASTERS = tuple(
     name + ending
     for name in (*SUMMARIES, *_KEPT, *_OF_UNITS, *_OF_FACIES)
     for ending in (".tif", "/[0-9][0-9]*.tif")
 )
+EARLIER_RESULTS = (*_EARLIER_RASTERS, CONTOURS_FILE, PLANS_FILE)
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ class Results:
     model: Path
     volumes: Path
     notes: tuple[str, ...]
+    contours: Path | None = None  # only with units
+    plans: tuple[Plan, ...] = ()
 
 
 @dataclass(frozen=True)

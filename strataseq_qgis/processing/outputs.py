@@ -12,6 +12,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsGeometry,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingUtils,
@@ -75,13 +76,14 @@ class StagedOutputs:
         *,
         xy: Iterable[Sequence[float]] | None = None,
         crs: QgsCoordinateReferenceSystem | None = None,
+        polygons: Iterable[QgsGeometry] | None = None,
     ) -> str | None:
         """Fill the sink ``name`` and return its output value, or None if the user skipped it.
 
         The other arguments are those of ``SinkRows``. A table in a database is written at once,
         so call this last, when nothing can be cancelled any more.
         """
-        table = SinkRows(columns, rows, xy, crs)
+        table = SinkRows(columns, rows, xy, crs, polygons)
         target = sink_file(self._parameters.get(name), self._context)
         if target is None:
             return self._write_directly(name, table)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
@@ -30,6 +31,10 @@ if TYPE_CHECKING:
     from ..formats.dem import Placed
 
 DEFAULT_SEED = 1
+TARGET_FORMS = (
+    "A unit (Alluvium), a facies (peat), a facies in a unit (sand in Alluvium), or several of "
+    "these together (Made ground + peat)."
+)
 _DEM_USE = "It is bent to pass through the collars. Without it the collars are interpolated."
 
 
@@ -89,6 +94,15 @@ def add_seed_parameter(algorithm: Algorithm) -> None:
     )
 
 
+def add_load_parameter(algorithm: Algorithm) -> None:
+    """Declare LOAD."""
+    algorithm.add(
+        QgsProcessingParameterBoolean("LOAD", "Load the results into the project", True),
+        "They replace those of an earlier run into the same place.",
+        advanced=True,
+    )
+
+
 def add_dem_parameter(algorithm: Algorithm, use: str = _DEM_USE) -> None:
     """Declare DEM."""
     algorithm.add(
@@ -98,19 +112,23 @@ def add_dem_parameter(algorithm: Algorithm, use: str = _DEM_USE) -> None:
 
 
 def read_dem(
-    algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
+    algorithm: Algorithm,
+    parameters: Parameters,
+    context: QgsProcessingContext,
+    name: str = "DEM",
+    kind: str = "DEM",
 ) -> str | Placed | None:
-    """What GDAL is to open for DEM, if one is given."""
+    """What GDAL is to open for a raster of levels, if one is given."""
     from ..formats.dem import Placed
 
-    if not is_given(parameters, "DEM"):
+    if not is_given(parameters, name):
         return None
-    map_layer = algorithm.parameterAsRasterLayer(parameters, "DEM", context)
+    map_layer = algorithm.parameterAsRasterLayer(parameters, name, context)
     if map_layer is None:
-        raise InputError(f"The DEM {parameters['DEM']} cannot be opened. Pick a raster file.")
+        raise InputError(f"The {kind} {parameters[name]} cannot be opened. Pick a raster file.")
     if map_layer.providerType() != "gdal":
         raise InputError(
-            f"The DEM '{map_layer.name()}' is not a raster file. Save the part that covers the "
+            f"The {kind} '{map_layer.name()}' is not a raster file. Save the part that covers the "
             "site as a GeoTIFF (Export > Save As, raw data) and pick that."
         )
     if map_layer.crs().isValid() and map_layer.crs() != map_layer.dataProvider().crs():

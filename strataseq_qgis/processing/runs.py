@@ -25,7 +25,14 @@ from ..core.progress import Progress, part
 from ..project.open_files import staged_results
 from ..project.result_group import Outcome, load_on_completion
 from .base import Algorithm, Parameters, log_notes
-from .parameters import add_grid_parameters, number, read_dem, read_grid, read_number
+from .parameters import (
+    add_grid_parameters,
+    add_load_parameter,
+    number,
+    read_dem,
+    read_grid,
+    read_number,
+)
 
 if TYPE_CHECKING:
     from ..core.data.boreholes import Boreholes
@@ -48,11 +55,7 @@ class Job(Algorithm):
 
     def add_report_outputs(self) -> None:
         """Declare LOAD, REPORT and READINGS."""
-        self.add(
-            QgsProcessingParameterBoolean("LOAD", "Load the results into the project", True),
-            "They replace those of an earlier run into the same place.",
-            advanced=True,
-        )
+        add_load_parameter(self)
         self.addOutput(QgsProcessingOutputHtml("REPORT", "StrataSeq report"))
         self.addOutput(QgsProcessingOutputVectorLayer("READINGS", "Readings of the logs"))
 
@@ -61,12 +64,17 @@ class Job(Algorithm):
     ) -> dict[str, Any]:
         """The outputs of a run that succeeded."""
         if self.parameterAsBoolean(parameters, "LOAD", context):
-            self.outcome = outcome
+            numbered = self.parameterDefinition("LOAD_LAYERS") and self.parameterAsBoolean(
+                parameters, "LOAD_LAYERS", context
+            )
+            self.outcome = replace(outcome, numbered=bool(numbered))
         paths = {"MODEL": outcome.model, "REPORT": outcome.report, "READINGS": outcome.readings}
         if outcome.rasters:
             paths |= {name: outcome.rasters[file][0] for name, (file, _) in _RASTERS.items()}
             paths |= {"OUTPUT": outcome.model.parent}
             paths |= {"VOLUMES": outcome.model.with_name("volumes.csv")}
+        if outcome.contours is not None:
+            paths |= {"CONTOURS": outcome.contours}
         return {name: str(path) for name, path in paths.items()}
 
     def postProcessAlgorithm(
@@ -82,8 +90,8 @@ def add_surface_parameters(algorithm: Algorithm) -> None:
     add_grid_parameters(algorithm)
     algorithm.add(
         number("REALISATIONS", "Realisations", 100, least=1, whole=True),
-        "How many possible grounds the maps sum up. Speckle far from the boreholes is due to "
-        "chance, not geology: four times as many halve it.",
+        "How many possible grounds the volumes come from. Smooth maps sum up several times as "
+        "many at each cell. Four times as many halve what is due to chance.",
     )
     algorithm.add(
         number("KEEP", "Realisations to keep as rasters", 3, whole=True),
@@ -101,6 +109,17 @@ def add_surface_parameters(algorithm: Algorithm) -> None:
         "Single-band files, for programs that read only the first band of a raster.",
         advanced=True,
     )
+    algorithm.add(
+        QgsProcessingParameterBoolean("SMOOTH", "Smooth maps", True),
+        "Off, the maps sum up the realisations themselves, and are speckled by chance. Either way "
+        "they pass through the logs.",
+        advanced=True,
+    )
+    algorithm.add(
+        QgsProcessingParameterBoolean("LOAD_LAYERS", "Also load the numbered layers", False),
+        "The beds inside the units, with five maps of each. Without units they are always loaded.",
+        advanced=True,
+    )
 
 
 def add_folder_outputs(algorithm: Algorithm) -> None:
@@ -113,6 +132,7 @@ def add_folder_outputs(algorithm: Algorithm) -> None:
         algorithm.addOutput(QgsProcessingOutputRasterLayer(name, label))
     algorithm.addOutput(QgsProcessingOutputFile("VOLUMES", "Volumes"))
     algorithm.addOutput(QgsProcessingOutputFile("MODEL", "Model file"))
+    algorithm.addOutput(QgsProcessingOutputFile("CONTOURS", "Contours of the units"))
 
 
 def read_surface_parameters(
@@ -123,7 +143,7 @@ def read_surface_parameters(
     layers: int,
 ) -> dict[str, Any]:
     """The keywords of ``write_surfaces``, checked for a model of at least so many layers."""
-    from ..formats.surfaces import check_surfaces
+    from ..formats.maps.surfaces import check_surfaces
 
     keywords = read_grid(algorithm, parameters, context, boreholes.crs)
     keywords["dem"] = read_dem(algorithm, parameters, context)
@@ -131,7 +151,7 @@ def read_surface_parameters(
         keywords[name.lower()] = read_number(algorithm, parameters, name, context)
     check_surfaces(boreholes, layers=layers, **keywords)
     keywords["seed"] = read_number(algorithm, parameters, "SEED", context)
-    for name in ("MOST_LIKELY", "SEPARATE_LAYERS"):
+    for name in ("MOST_LIKELY", "SEPARATE_LAYERS", "SMOOTH"):
         keywords[name.lower()] = algorithm.parameterAsBoolean(parameters, name, context)
     return keywords
 
@@ -167,7 +187,8 @@ def write_folder(
     progress: Progress,
 ) -> Outcome:
     """Write the whole results folder, or none of it."""
-    from ..formats.surfaces import write_surfaces
+    from ..core.simulation.sites import is_levelled
+    from ..formats.maps.surfaces import write_surfaces
 
     with staged_results(folder, context) as scratch:
         written = write_surfaces(
@@ -181,7 +202,15 @@ def write_folder(
         name: [folder / path.relative_to(scratch) for path in paths]
         for name, paths in written.rasters.items()
     }
-    return replace(outcome, title=f"StrataSeq: {title}", rasters=rasters)
+    return replace(
+        outcome,
+        title=f"StrataSeq: {title}",
+        rasters=rasters,
+        column=model.column,
+        plans=written.plans,
+        contours=written.contours and folder / written.contours.name,
+        levelled=keywords["dem"] is not None or is_levelled(model),
+    )
 
 
 def write_model(

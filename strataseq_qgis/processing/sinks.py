@@ -27,17 +27,19 @@ from qgis.PyQt import sip
 
 from ..formats.safe_csv import guard
 from ..project import compat
+from ..project.geometry import flat_polygons
 
 _PROVIDER = re.compile(r"(\w{3,}):(?://)?(.*)", re.DOTALL)  # longer than a drive's letter
 
 
 class SinkRows(NamedTuple):
-    """What goes into a sink. With ``xy``, one place per row, it is a point layer."""
+    """What goes into a sink. With ``xy`` or ``polygons``, one for each row, it has geometry."""
 
     columns: Mapping[str, type]  # str, int, float or bool; None and NaN become NULL
     rows: Iterable[Sequence[Any]]
     xy: Iterable[Sequence[float]] | None
     crs: QgsCoordinateReferenceSystem | None
+    polygons: Iterable[QgsGeometry] | None = None
 
     def layout(self) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
         """The fields, the kind of geometry and the CRS."""
@@ -45,6 +47,7 @@ class SinkRows(NamedTuple):
         for heading, kind in self.columns.items():
             fields.append(compat.make_field(heading, kind))
         geometry = compat.NO_GEOMETRY if self.xy is None else compat.POINT
+        geometry = geometry if self.polygons is None else compat.MULTIPOLYGON
         return fields, geometry, self.crs or QgsCoordinateReferenceSystem()
 
     def fill(self, sink: QgsFeatureSink, *, for_spreadsheets: bool = False) -> None:
@@ -62,6 +65,7 @@ class SinkRows(NamedTuple):
     def _features(self, for_spreadsheets: bool) -> Iterator[QgsFeature]:
         fields = self.layout()[0]
         places = None if self.xy is None else iter(self.xy)
+        shapes = None if self.polygons is None else iter(self.polygons)
         for row in self.rows:
             feature = QgsFeature(fields)
             values = [_attribute(*cell) for cell in zip(row, self.columns.values())]
@@ -72,6 +76,8 @@ class SinkRows(NamedTuple):
                 x, y = next(places)
                 if not math.isnan(x):  # a borehole that has no place still has its row
                     feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(float(x), float(y))))
+            if shapes is not None and not (shape := next(shapes)).isEmpty():
+                feature.setGeometry(flat_polygons(shape))
             yield feature
 
 

@@ -9,11 +9,15 @@ from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsField,
+    QgsLabeling,
+    QgsPalLayerSettings,
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
     QgsRasterBandStats,
+    QgsRasterDataProvider,
+    QgsRasterPipe,
     QgsUnitTypes,
     QgsWkbTypes,
 )
@@ -27,11 +31,14 @@ METRES = QgsUnitTypes.DistanceUnit.DistanceMeters
 # Kinds of input or output map layer. TABLE takes one with or without geometry.
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGON_LAYERS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
 
 POLYGONS = QgsWkbTypes.GeometryType.PolygonGeometry  # as a map layer's geometryType() has it
+POINT_GEOMETRY = QgsWkbTypes.GeometryType.PointGeometry
 
 # Geometries of a sink.
+MULTIPOLYGON = QgsWkbTypes.Type.MultiPolygon
 POINT = QgsWkbTypes.Type.Point
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 
@@ -72,6 +79,32 @@ def flag_as_elevation(map_layer: Any, band: int, colour: Any) -> None:
     line = properties.profileLineSymbol().clone()
     line.setColor(colour)
     properties.setProfileLineSymbol(line)
+
+
+_PLACEMENTS = getattr(Qgis, "LabelPlacement", None) or QgsPalLayerSettings.Placement
+
+
+def place_within_areas(labels: QgsPalLayerSettings) -> None:
+    """Label each part of an area that has room for it."""
+    labels.placement = _PLACEMENTS.Horizontal
+    labels.fitInPolygonOnly = labels.labelPerPart = True
+
+
+def place_along_lines(labels: QgsPalLayerSettings) -> None:
+    """Put labels on their lines, as on a contour."""
+    flags = getattr(Qgis, "LabelLinePlacementFlag", None) or QgsLabeling.LinePlacementFlag
+    labels.placement = _PLACEMENTS.Line
+    labels.lineSettings().setPlacementFlags(flags.OnLine)
+
+
+def draw_between_cells(map_layer: Any) -> None:
+    """Interpolate a raster's values before they are coloured, so that classes follow contours."""
+    stages = getattr(Qgis, "RasterResamplingStage", None) or QgsRasterPipe.ResamplingStage
+    methods = (
+        getattr(Qgis, "RasterResamplingMethod", None) or QgsRasterDataProvider.ResamplingMethod
+    )
+    map_layer.dataProvider().setZoomedInResamplingMethod(methods.Bilinear)
+    map_layer.setResamplingStage(stages.Provider)
 
 
 ANY_GEOMETRY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks

@@ -25,7 +25,7 @@ from .result_group import new_group
 
 if TYPE_CHECKING:
     from ..core.data.column import Unit
-    from ..formats.facies_maps import ClassMaps
+    from ..formats.maps.facies_maps import ClassMaps
 
 _OURS = "strataseq/facies"  # marks what a later run may replace
 _MOST_LEVELS = 20  # more would bury the panel; the rest are bands of the same files
@@ -99,7 +99,7 @@ def _maps(
 ) -> list[QgsRasterLayer]:
     from ..core.data.names import as_written
     from ..figures.colours import BELOW_MODEL as GREY
-    from ..formats.facies_maps import BELOW_MODEL
+    from ..formats.maps.facies_maps import BELOW_MODEL
 
     shown = {n: as_written(n) if kind == "unit" else n.replace("_", " ") for n in maps.probability}
     likeliest = _open(maps.most_likely, f"Most likely {kind}, {level}")

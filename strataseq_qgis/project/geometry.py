@@ -76,14 +76,44 @@ def parts_of(
     for geometry in geometries:
         if geometry.isNull():
             continue
-        moved = QgsGeometry(geometry.constGet().segmentize())
-        try:
-            moved.transform(transform)
-        except QgsCsException:
-            raise InputError(
-                f"{what} cannot be put in the model's CRS. Check that it lies at the site and "
-                "that its own CRS is right."
-            ) from None
+        moved = _moved(QgsGeometry(geometry.constGet().segmentize()), transform, what)
         for part in moved.constParts():
             parts.append([(vertex.x(), vertex.y()) for vertex in part.vertices()])
     return parts
+
+
+def polygons_of(geometry: QgsGeometry, transform: QgsCoordinateTransform, what: str) -> list[Parts]:
+    """The outline and then the holes of each part, transformed, and mended if they are invalid."""
+    if geometry.isEmpty():
+        return []
+    if geometry.type() != compat.POLYGONS:
+        raise InputError(f"{what} is a point or a line, and has no area. Pick a layer of polygons.")
+    shape = flat_polygons(geometry)
+    if not transform.isShortCircuited():  # a straight edge bends on its way
+        shape = _moved(shape.densifyByDistance(shape.length() / 100 or 1), transform, what)
+    if not shape.isGeosValid():
+        pieces = shape.makeValid().asGeometryCollection()
+        shape = QgsGeometry.unaryUnion([one for one in pieces if one.type() == compat.POLYGONS])
+    shape.convertToMultiType()
+    parts = [] if shape.isEmpty() else shape.asMultiPolygon()
+    return [[[(point.x(), point.y()) for point in ring] for ring in part] for part in parts]
+
+
+def flat_polygons(geometry: QgsGeometry) -> QgsGeometry:
+    """A plain multipolygon: no curves, and only x and y."""
+    flat = QgsGeometry(geometry.constGet().segmentize())
+    flat.get().dropZValue()
+    flat.get().dropMValue()
+    flat.convertToMultiType()
+    return flat
+
+
+def _moved(geometry: QgsGeometry, transform: QgsCoordinateTransform, what: str) -> QgsGeometry:
+    try:
+        geometry.transform(transform)
+    except QgsCsException:
+        raise InputError(
+            f"{what} cannot be put in the model's CRS. Check that it lies at the site and "
+            "that its own CRS is right."
+        ) from None
+    return geometry

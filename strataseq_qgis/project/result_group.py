@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from qgis.core import (
     QgsLayerTree,
@@ -25,6 +25,11 @@ from .colours import read_colours
 from .latest_model import remember_model
 from .loading import load_later
 from .open_files import file_of
+from .plan_layers import PlanFiles, plan_group, plan_layers, plan_title
+
+if TYPE_CHECKING:
+    from ..core.data.column import Unit
+    from ..formats.maps.plans import Plan
 
 _OURS = "strataseq/result"  # marks the groups and map layers that a later run may replace
 _LISTED = 15  # with more layers than this, local ones are set apart; with more left, it is folded
@@ -44,6 +49,11 @@ class Outcome:
     headline: str  # of the report's verdict
     trusted: bool
     rasters: Mapping[str, Sequence[Path]] = field(default_factory=dict)  # one file, or one a layer
+    column: tuple[Unit, ...] = ()
+    plans: tuple[Plan, ...] = ()
+    contours: Path | None = None
+    levelled: bool = True  # whether any ground level is known
+    numbered: bool = False  # whether to load the numbered layers although there are units
 
 
 class _Announcer(QObject):
@@ -107,7 +117,7 @@ def _clear_earlier(project: QgsProject, outcome: Outcome) -> QgsLayerTreeGroup |
 
     def replaced(map_layer: QgsMapLayer) -> bool:
         path = file_of(map_layer) if map_layer.customProperty(_OURS) else None
-        if path is None or not isinstance(map_layer, QgsRasterLayer):
+        if path is None or path == outcome.readings:
             return path == outcome.readings
         return bool(outcome.rasters) and map_layer.customProperty(_OURS) == _within(path, outcome)
 
@@ -160,32 +170,86 @@ def _covers(node: QgsLayerTreeNode) -> bool:
 
 
 def _fill(project: QgsProject, group: QgsLayerTreeGroup, outcome: Outcome) -> None:
+    ground = _open(outcome.rasters["ground"][0], "Ground level", outcome)
+    ground.setRenderer(styles.ramp_renderer(ground, 1, styles.ELEVATION))
+    compat.flag_as_elevation(ground, 1, QColor("#000000"))
+    project.addMapLayer(ground, False)
+    nodes, shown = _unit_nodes(project, outcome) if outcome.column else ([], 0)
+    if outcome.numbered or not nodes:
+        nodes.append(_numbered_node(project, outcome))
+    nodes[shown].setExpanded(True)
+    group.setIsMutuallyExclusive(False)
+    group.insertChildNodes(0, nodes)
+    group.insertLayer(len(nodes), ground).setExpanded(False)
+    group.setIsMutuallyExclusive(True, shown)
+    group.setItemVisibilityChecked(True)
+
+
+def _unit_nodes(project: QgsProject, outcome: Outcome) -> tuple[list[QgsLayerTreeGroup], int]:
+    """A plan of each unit's base and of its thickness, and which of them to open on."""
+    from ..core.data.names import as_written
+    from ..figures.colours import unit_colours
+
+    wanted = ("elevation" if outcome.levelled else "depth", "thickness")
+    plans = [plan for plan in outcome.plans if plan.quantity in wanted]
+    if not plans or outcome.contours is None:
+        return [], 0
+    colours = unit_colours(outcome.column, read_colours(project))
+    files = PlanFiles(outcome.rasters["units/plans"][0], outcome.contours)
+    nodes, doubts = [], []
+    for plan in plans:
+        unit = outcome.column[plan.subject - 1].name
+        title = plan_title(as_written(unit), plan)
+        map_layers = plan_layers(project, files, plan, title, colours[unit])
+        for map_layer in project.addMapLayers(map_layers, False):
+            map_layer.setCustomProperty(_OURS, _within(file_of(map_layer) or Path(), outcome))
+        nodes.append(plan_group(title, map_layers))
+        nodes[-1].setCustomProperty(_OURS, "plan")
+        if plan.quantity != "thickness":
+            path, band = _band_of(outcome.rasters["units/depth_sd"], plan.subject - 1)
+            doubts.append(_open(path, f"{as_written(unit)}: sd of base", outcome))
+            doubts[-1].setRenderer(styles.ramp_renderer(doubts[-1], band, styles.DOUBT))
+    project.addMapLayers(doubts, False)
+    nodes.append(_subgroup("Uncertainty of the bases", doubts, 0))
+    # The deepest base that the boreholes show well, which is often rockhead.
+    enough = 0.6 * max(plan.reached for plan in plans)
+    bases = [k for k, p in enumerate(plans) if p.quantity != "thickness" and p.reached >= enough]
+    return nodes, max(bases, default=0)
+
+
+def _numbered_node(project: QgsProject, outcome: Outcome) -> QgsLayerTreeGroup:
+    """The maps of every layer, under a veil where there are no boreholes."""
     from ..figures.colours import layer_colours
 
     colours = layer_colours(outcome.parent, read_colours(project))
     maps = {quantity.raster: _maps_of(quantity, outcome, colours) for quantity in _QUANTITIES}
-    ground = _open(outcome.rasters["ground"][0], "Ground level", outcome)
-    ground.setRenderer(styles.ramp_renderer(ground, 1, styles.ELEVATION))
-    for map_layer, colour in zip([ground, *maps["elevation_mean"]], ["#000000", *colours]):
+    for map_layer, colour in zip([] if outcome.column else maps["elevation_mean"], colours):
         compat.flag_as_elevation(map_layer, _band(map_layer), QColor(colour))
-    project.addMapLayers([ground, *(one for some in maps.values() for one in some)], False)
+    veil = _open(outcome.rasters["reach"][0], "Fade beyond the boreholes", outcome)
+    veil.setRenderer(styles.veil_renderer(veil))
+    project.addMapLayers([veil, *(one for some in maps.values() for one in some)], False)
 
     main, first = _main_layers(maps["presence"])
-    nodes = [_listing(one.heading, maps[one.raster], main, first) for one in _QUANTITIES]
-    nodes[0].setExpanded(len(main) <= _LISTED)
-    nodes[0].children()[first].setExpanded(True)
-    group.setIsMutuallyExclusive(False)
-    group.insertChildNodes(0, nodes)
-    group.insertLayer(len(nodes), ground).setExpanded(False)
-    group.setIsMutuallyExclusive(True, 0)
-    group.setItemVisibilityChecked(True)
+    headings = [_listing(one.heading, maps[one.raster], main, first) for one in _QUANTITIES]
+    headings[0].setExpanded(len(main) <= _LISTED)
+    headings[0].children()[first].setExpanded(True)
+    choice, node = _marked("Maps"), _marked("Numbered layers")
+    choice.insertChildNodes(0, headings)
+    choice.setIsMutuallyExclusive(True, 0)
+    choice.setExpanded(True)
+    node.addLayer(veil).setExpanded(False)
+    node.addChildNode(choice)
+    return node
+
+
+def _band_of(files: Sequence[Path], row: int) -> tuple[Path, int]:
+    return (files[0], row + 1) if len(files) == 1 else (files[row], 1)
 
 
 def _maps_of(quantity: _Quantity, outcome: Outcome, colours: list[str]) -> list[QgsRasterLayer]:
-    files = outcome.rasters[quantity.raster]
     map_layers = []
     for layer, (name, colour) in enumerate(zip(outcome.layer_names, colours)):
-        path, band = (files[0], layer + 1) if len(files) == 1 else (files[layer], 1)
+        path, band = _band_of(outcome.rasters[quantity.raster], layer)
         map_layer = _open(path, f"{name}: {quantity.word}", outcome)
         map_layer.setRenderer(quantity.renderer(map_layer, band, colour))
         map_layers.append(map_layer)
@@ -223,10 +287,15 @@ def _listing(
     return group
 
 
-def _subgroup(heading: str, map_layers: Sequence[QgsRasterLayer], shown: int) -> QgsLayerTreeGroup:
+def _marked(heading: str) -> QgsLayerTreeGroup:
     group = QgsLayerTreeGroup(heading)
     group.setCustomProperty(_OURS, "quantity")
     group.setExpanded(False)
+    return group
+
+
+def _subgroup(heading: str, map_layers: Sequence[QgsRasterLayer], shown: int) -> QgsLayerTreeGroup:
+    group = _marked(heading)
     for map_layer in map_layers:
         group.addLayer(map_layer).setExpanded(False)
     group.setIsMutuallyExclusive(True, shown)

@@ -29,8 +29,12 @@ from .compat import band_statistics
 ELEVATION = ("#2c5d8f", "#5fa8a6", "#c9dfa4", "#f1d98a", "#c98a4b", "#8a4a2b")
 DEPTH = ("#fbf7d5", "#9fd6b8", "#3fa3c0", "#2a5ea3", "#1d2a63")
 DOUBT = ("#fdf6ec", "#f7c08a", "#e2703f", "#a62a4d", "#4e1451")
+#: Paler, to lie under contours and labels.
+PLAN_ELEVATION = ("#7fa9d1", "#9fd0c9", "#dcebbd", "#f7e6ae", "#e5b681", "#c48f72")
+PLAN_DEPTH = ("#fdfbe6", "#cbe9d0", "#93cfd9", "#7ba9d6", "#8585c2")
 
 _MOST_CLASSES = 10
+_MOST_STEPS = 20  # classes that follow contours
 _FINEST_STEP = 0.01  # metres: logs are no finer
 _CLEAR = QColor(0, 0, 0, 0)
 _Class = tuple[float, QColor, str]  # its upper limit, colour and label
@@ -45,13 +49,14 @@ def open_raster(path: str, name: str) -> QgsRasterLayer:
     return map_layer
 
 
-def class_limits(low: float, high: float) -> list[float]:
-    """Round numbers, evenly spaced, from at most ``low`` to at least ``high``."""
+def class_limits(low: float, high: float, step: float | None = None) -> list[float]:
+    """Round numbers, or multiples of ``step``, from at most ``low`` to at least ``high``."""
     if not (math.isfinite(low) and math.isfinite(high) and low <= high):  # a band with no data
         low = high = 0.0
-    rough = max((high - low) / _MOST_CLASSES, _FINEST_STEP)
+    rough = max((high - low) / _MOST_STEPS / step, 1) if step else (high - low) / _MOST_CLASSES
+    rough = max(rough, _FINEST_STEP)
     power = 10.0 ** math.floor(math.log10(rough))
-    step = next(m * power for m in (1, 2, 5, 10) if m * power >= rough)
+    step = next(m * power for m in (1, 2, 5, 10) if m * power >= rough) * (step or 1)
     first = math.floor(low / step)
     last = max(math.ceil(high / step), first + 1)
     return [round(k * step, 6) for k in range(first, last + 1)]
@@ -76,13 +81,34 @@ def probability_renderer(
 
 
 def ramp_renderer(
-    map_layer: QgsRasterLayer, band: int, colours: Sequence[str], unit: str = "m"
+    map_layer: QgsRasterLayer,
+    band: int,
+    colours: Sequence[str],
+    unit: str = "m",
+    *,
+    step: float | None = None,
+    alike: Sequence[QgsRasterLayer] = (),
 ) -> QgsSingleBandPseudoColorRenderer:
-    """The band's whole range, in colours that run from low to high."""
-    statistics = band_statistics(map_layer, band)
-    limits = class_limits(statistics.minimumValue, statistics.maximumValue)
+    """The band's whole range, and that of any ``alike``, in colours that run from low to high."""
+    found = [band_statistics(one, band) for one in (map_layer, *alike)]
+    low, high = min(one.minimumValue for one in found), max(one.maximumValue for one in found)
+    limits = class_limits(low, high, step)
     classes = _classes(limits, [QColor(colour) for colour in colours], unit)
     return _renderer(map_layer, band, limits[0], classes)
+
+
+def veil_renderer(map_layer: QgsRasterLayer) -> QgsSingleBandPseudoColorRenderer:
+    """For the raster of the boreholes' reach: white, which clears as they come near."""
+    clear = max(band_statistics(map_layer, 1).maximumValue / 5, _FINEST_STEP)
+    veils = [(clear * k / 8, QColor(255, 255, 255, 180 - 20 * k), "") for k in range(9)]
+    return _renderer(map_layer, 1, 0.0, [*veils, (math.inf, _CLEAR, "")])
+
+
+def plan_shades(colour: str) -> list[str]:
+    """Shades of a colour, from thin to thick, on all of which black can be read."""
+    hue, saturation, _, _ = QColor(colour).getHslF()
+    shades = [QColor.fromHslF(hue, saturation, light).name() for light in (0.72, 0.46)]
+    return ["#fdf3c4", *shades]  # or thin ground would look like faded
 
 
 def style_boreholes(map_layer: QgsVectorLayer) -> None:
@@ -94,9 +120,16 @@ def style_boreholes(map_layer: QgsVectorLayer) -> None:
 
 
 def label_points(map_layer: QgsVectorLayer, expression: str) -> None:
-    """Small labels with a halo."""
+    """Label each feature by an expression."""
+    map_layer.setLabeling(QgsVectorLayerSimpleLabeling(label_settings(expression, 8)))
+    map_layer.setLabelsEnabled(True)
+
+
+def label_settings(expression: str, size: float, colour: str = "black") -> QgsPalLayerSettings:
+    """Small labels with a halo. QGIS leaves out any that would cover another."""
     text = QgsTextFormat()
-    text.setSize(8)
+    text.setSize(size)
+    text.setColor(QColor(colour))
     halo = text.buffer()
     halo.setEnabled(True)
     halo.setSize(0.6)
@@ -106,8 +139,7 @@ def label_points(map_layer: QgsVectorLayer, expression: str) -> None:
     labels.isExpression = True
     labels.dist = 1.2
     labels.setFormat(text)
-    map_layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
-    map_layer.setLabelsEnabled(True)
+    return labels
 
 
 def _shades(colour: str) -> list[QColor]:

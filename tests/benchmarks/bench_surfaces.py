@@ -1,11 +1,12 @@
 """Speed and memory of write_surfaces, with summaries and files included.
 
-    bench_surfaces.py [--quick] [speed] [cells] [boreholes]
+    bench_surfaces.py [--quick] [speed] [cells] [boreholes] [release]
 
 speed      per field, against geone's conditional grf2D, run by the Python in $GEONE_PYTHON
 cells      time and peak memory as the grid grows: to 2,000 x 2,000 (5 GB of temporary files)
 boreholes  time as the site grows at one density: to 5,000 boreholes
---quick    stops at 600 x 600 cells and at 1,500 boreholes
+release    the default maps of real sites against the first release's, which is taken from git
+--quick    stops at 600 x 600 cells, at 1,500 boreholes and at the first real site
 
 Each measurement has a process of its own. The models are like fitted ones: range, smoothness and
 micro-scale differ by layer and draw, and there is levelling.
@@ -26,6 +27,15 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 SPAN = 1000.0
+RELEASE = "05f758c"
+SHARED = Path(os.environ.get("STRATASEQ_DATA", ROOT.parent / "shared" / "data"))
+#: The logs of each site, their CRS and any column table.
+SITES = {
+    "portadown": ("units.csv", "EPSG:29903", None),
+    "cowlairs": ("units.csv", "EPSG:27700", None),
+    "testos": ("units.csv", "EPSG:27700", None),
+    "silvertown": ("logs.csv", "EPSG:27700", "column.csv"),
+}
 
 
 @contextmanager
@@ -67,7 +77,28 @@ def save_model(path, boreholes, layers, span):
     save(varied_model(boreholes, layers, span=span, max_depth=2.0 * layers), path)
 
 
-STEPS = {step.__name__: step for step in (time_strataseq, time_geone, save_model)}
+def fit_briefly(path, site, with_units):
+    from strataseq_qgis import fit, read_boreholes, save
+
+    logs, crs, column = SITES[site]
+    units = {"units": SHARED / site / column} if column and with_units else {}
+    boreholes = read_boreholes(SHARED / site / logs, crs=crs)
+    save(fit(boreholes, chains=4, draws=32, sweeps=64, seed=1, **units), path)
+
+
+def time_defaults(model_file):
+    from strataseq_qgis import load, write_surfaces
+
+    model, figures = load(model_file), {}
+    with tempfile.TemporaryDirectory() as folder, timed(figures):
+        write_surfaces(model, folder)
+    return {**figures, "layers": len(model.parent)}
+
+
+STEPS = {
+    step.__name__: step
+    for step in (time_strataseq, time_geone, save_model, fit_briefly, time_defaults)
+}
 
 
 def apart(step, *arguments, python=sys.executable, **environment):
@@ -127,8 +158,33 @@ def boreholes(full):
     )
 
 
+def release(full):
+    """Each version maps its own model of the same logs: today's has units, and more to write."""
+    if not SHARED.is_dir():
+        print(f"  skipped: the real logs are not in {SHARED}")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-xC", folder], input=archive, check=True)
+        theirs, ours = (str(Path(folder, f"{name}.strataseq")) for name in ("theirs", "ours"))
+        for site in list(SITES)[: None if full else 1]:
+            apart(fit_briefly, theirs, site, False, PYTHONPATH=folder)
+            apart(fit_briefly, ours, site, True)
+            then = apart(time_defaults, theirs, PYTHONPATH=folder)
+            for label, now in (
+                ("its own model", apart(time_defaults, ours)),
+                ("the release's model", apart(time_defaults, theirs)),
+            ):
+                print(
+                    f"  {site}, from {label} ({now['layers']} layers): {now['cpu']:.1f} s CPU "
+                    f"against {then['cpu']:.1f} s, a ratio of {now['cpu'] / then['cpu']:.2f}; "
+                    f"on the clock {now['wall'] / then['wall']:.2f} (must: at most 1)",
+                    flush=True,
+                )
+
+
 def main():
-    parts = {part.__name__: part for part in (speed, cells, boreholes)}
+    parts = {part.__name__: part for part in (speed, cells, boreholes, release)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

@@ -14,16 +14,17 @@ from helpers import folder_contents
 from rasters import bands
 from strataseq_qgis.core.simulation.grid import Grid
 from strataseq_qgis.core.simulation.points import simulate
-from strataseq_qgis.formats import raster_set
 from strataseq_qgis.formats.dem import Dem, fill_collars, fill_outcrops
-from strataseq_qgis.formats.facies_maps import write_facies_maps
 from strataseq_qgis.formats.gdal_calls import spatial_reference
+from strataseq_qgis.formats.maps import raster_set
+from strataseq_qgis.formats.maps.facies_maps import write_facies_maps
 from strataseq_qgis.formats.results import RasterRun, read_run
 from strataseq_qgis.formats.text import distinct_stems
 
 GRID = Grid(ORIGIN[0], ORIGIN[1] + 1000, 25.0, 40, 36)
 CENTRES = GRID.points(np.arange(40), np.arange(36))
 SMALL = {"cell_size": 25, "extent": GRID.extent, "realisations": 12}
+ROUGH = {**SMALL, "smooth": False}
 MODEL = varied_model(14, 5, max_depth=9, shape=(2, 6))
 
 
@@ -61,7 +62,7 @@ def with_collars(model, ground):
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
-    return strataseq.write_surfaces(MODEL, tmp_path_factory.mktemp("results"), seed=5, **SMALL)
+    return strataseq.write_surfaces(MODEL, tmp_path_factory.mktemp("results"), seed=5, **ROUGH)
 
 
 def test_rasters_summarise_the_realisations_of_their_cells(written):
@@ -140,7 +141,7 @@ def test_a_file_for_each_layer_replaces_the_earlier_rasters_and_no_others(writte
     strataseq.write_surfaces(model, tmp_path, **SMALL)
     (tmp_path / "realisations" / "mine.tif").write_text("mine")
     result = strataseq.write_surfaces(
-        model, tmp_path, seed=5, keep=1, separate_layers=True, **SMALL
+        model, tmp_path, seed=5, keep=1, separate_layers=True, **ROUGH
     )
     listed = {path for paths in result.rasters.values() for path in paths}
     assert set(tmp_path.rglob("*.tif")) == {*listed, tmp_path / "realisations" / "mine.tif"}

@@ -10,7 +10,7 @@ import strataseq_qgis as strataseq
 from helpers import ORIGIN, synthetic_model
 from rasters import bands
 from strataseq_qgis.core.simulation.grid import Grid
-from strataseq_qgis.formats.facies_maps import write_facies_maps
+from strataseq_qgis.formats.maps.facies_maps import write_facies_maps
 from unit_site import UNITS, unit_model
 
 GRID = Grid(ORIGIN[0], ORIGIN[1] + 200, 10.0, 20, 18)
@@ -20,7 +20,9 @@ SMALL = {"cell_size": 10, "extent": GRID.extent, "realisations": 12, "keep": 2, 
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
-    return strataseq.write_surfaces(unit_model(), tmp_path_factory.mktemp("units"), **SMALL)
+    return strataseq.write_surfaces(
+        unit_model(), tmp_path_factory.mktemp("units"), smooth=False, **SMALL
+    )
 
 
 @pytest.fixture(scope="module")
@@ -77,12 +79,13 @@ def test_the_volumes_of_a_fine_grid_are_those_of_all_its_cells(tmp_path):
     with result.volumes.open(encoding="utf-8") as stream:
         found = [float(row["p50_m3"]) for row in csv.DictReader(stream) if row["kind"] == "unit"]
     cells = bands(tmp_path / "units/realisations/0001_thickness.tif")
-    assert found == pytest.approx(cells.sum(axis=1) * 0.7**2, rel=0.003)
+    assert found == pytest.approx((cells.sum(axis=1) * 0.7**2).tolist(), rel=0.003)
 
 
 def test_no_file_of_units_outlives_its_run(written, tmp_path):
     strataseq.write_surfaces(unit_model(), tmp_path, **SMALL)
     result = strataseq.write_surfaces(unit_model(), tmp_path, separate_layers=True, **SMALL)
+    assert result.contours.is_file()
     assert not (tmp_path / "units/depth_p50.tif").exists()
     path = result.rasters["units/realisations/0002_depth"][1]
     assert path == tmp_path / "units/realisations/0002_depth/02_Alluvium.tif"

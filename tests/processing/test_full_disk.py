@@ -32,8 +32,10 @@ DESTINATIONS = {
     "importlogs": {"OUTPUT": SINK, "FINDINGS": SINK, "DRAFT": SINK},
     "modelboreholes": {"OUTPUT": ""},
     "simulate": {"OUTPUT": ""},
+    "surface": {"OUTPUT": ""},
     "syntheticsite": {"OUTPUT": SINK, "TRUTH": "truth.tif"},
     "virtualboreholes": {"OUTPUT": SINK, "LAYERS": SINK, "UNITS": SINK, "DRAWING": "logs.pdf"},
+    "volumes": {"OUTPUT": SINK},
 }
 CASES = [
     (algorithm, form)
@@ -49,6 +51,7 @@ def inputs(algorithm, folder):
     site, fitted = {"INPUT": point_layer(boreholes, folder)}, {"MODEL": str(model)}
     line = line_layer([("A", "LINESTRING (10 20, 60 60)")])
     point = line_layer([("P", "POINT (50 50)")], kind="MultiPoint")
+    pad = line_layer([("Pad", "POLYGON ((10 20, 60 60, 10 60, 10 20))")], kind="MultiPolygon")
     return {
         "checklogs": site,
         "crosssection": fitted | {"LINES": line, "FORMATS": list(range(len(FORMATS)))},
@@ -58,8 +61,10 @@ def inputs(algorithm, folder):
         "importlogs": {"INPUT": str(write_logs(boreholes, folder / "a.csv")), "CRS": "EPSG:32632"},
         "modelboreholes": site | QUICK_FIT | MAPS,
         "simulate": fitted | MAPS | {"SEPARATE_LAYERS": True},
+        "surface": fitted | {"TARGET": "fill", "CELL_SIZE": 50},
         "syntheticsite": {"BOREHOLES": 3, "CELL_SIZE": 50},
         "virtualboreholes": fitted | {"POINTS": point},
+        "volumes": fitted | {"POLYGONS": pad, "REALISATIONS": 2},
     }[algorithm]
 
 

@@ -19,6 +19,7 @@ from strataseq_qgis.requirements import missing_packages_advice
 ALGORITHMS = {
     *("modelboreholes", "fit", "simulate", "checklogs", "importlogs", "crosssection"),
     *("virtualboreholes", "faciesprobability", "crossvalidate", "syntheticsite"),
+    *("surface", "volumes"),
 }
 
 
@@ -99,7 +100,9 @@ def test_a_newcomer_gets_from_the_menu_to_a_map(installed, tmp_path):
     found = in_the_desktop(installed, tmp_path, "newcomer")
     assert found["scipy_at_start"] is False
     assert found["panel"] == ["Demo boreholes", "StrataSeq: Demo boreholes"]
-    assert found["shown"] == ["Demo boreholes", "03 peat: thickness"]
+    boreholes, picks, contours, *_, plan = found["shown"]
+    assert (boreholes, plan.partition(": ")[2]) == ("Demo boreholes", "level of base")
+    assert (picks, contours) == (f"{plan}, at boreholes", f"{plan}, contours")
     assert found["buttons"] == ["Open the report", "Draw a section"]
     assert found["reports"] == ["report.html"]
     assert found["left_after_unloading"] == []

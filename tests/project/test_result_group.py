@@ -1,6 +1,7 @@
 """What a run leaves in the Layers panel, and what the map then shows."""
 
 import shutil
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,14 @@ from osgeo import gdal
 from qgis.core import (
     QgsApplication,
     QgsLayerTree,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QSize
 
 import strataseq_qgis as strataseq
 from handmade import handmade_model
@@ -21,6 +25,7 @@ from helpers import PARENT, synthetic_model
 from main_job import QUICK_MAPS, Log, run
 from strataseq_qgis.project import open_files, styles
 from strataseq_qgis.project.latest_model import latest_model
+from unit_site import unit_model
 
 pytestmark = pytest.mark.usefixtures("provider", "project")
 
@@ -42,7 +47,12 @@ def rows_in_sight(group):
 
 def rasters_shown(project):
     shown = project.layerTreeRoot().checkedLayers()
-    return [map_layer for map_layer in shown if isinstance(map_layer, QgsRasterLayer)]
+    return [one for one in shown if isinstance(one, QgsRasterLayer) and "Fade" not in one.name()]
+
+
+def headings_of(group):
+    """The five kinds of map of the numbered layers."""
+    return group.findGroup("Maps").children()
 
 
 def test_one_group_under_the_boreholes_shows_a_pinch_out(project, tmp_path):
@@ -52,7 +62,7 @@ def test_one_group_under_the_boreholes_shows_a_pinch_out(project, tmp_path):
     root = project.layerTreeRoot()
     assert names(root) == ["Point", "StrataSeq: site", "Polygon"]
     assert latest_model(project) == Path(outputs["MODEL"])
-    thickness, *_, readings = root.children()[1].children()
+    thickness, readings = headings_of(root)[0], root.children()[1].children()[-1]
     assert names(thickness) == [f"0{k} {name}: thickness" for k, name in enumerate(PARENT, 1)]
     assert [node.layer().renderer().usesBands()[0] for node in thickness.children()] == [1, 2, 3, 4]
     assert readings.layer().featureCount() > 6
@@ -69,7 +79,7 @@ def test_one_group_under_the_boreholes_shows_a_pinch_out(project, tmp_path):
 
     thickness.children()[0].setItemVisibilityChecked(True)
     assert [one.name() for one in rasters_shown(project)] == ["01 fill: thickness"]
-    root.children()[1].children()[2].setItemVisibilityChecked(True)
+    headings_of(root)[2].setItemVisibilityChecked(True)
     assert [one.name()[-10:] for one in rasters_shown(project)] == ["base depth"]
     project.clear()
     assert not list((tmp_path / "site").glob("*.aux.xml"))
@@ -86,7 +96,7 @@ def test_running_again_renews_the_group_and_keeps_what_the_user_put_in_it(projec
     assert sorted(names(group)) == sorted([*headings, "Wells"])
     assert project.count() == count + 1 - 5
     assert all(map_layer.isValid() for map_layer in project.mapLayers().values())
-    files = [Path(node.layer().source()).name for node in group.children()[0].children()]
+    files = [Path(node.layer().source()).name for node in headings_of(group)[0].children()]
     assert files == ["01_fill.tif", "02_clay.tif", "03_peat.tif"]
 
 
@@ -108,8 +118,8 @@ def test_a_moved_project_still_knows_its_results(project, tmp_path):
 
 def test_forty_layers_take_a_few_rows(project, tmp_path):
     simulate(tmp_path / "site", ("fill", *("clay", "peat", "sand") * 13), CELL_SIZE=25)
-    assert len(project.layerTreeRoot().children()[0].children()[0].children()) == 40
-    assert rows_in_sight(project.layerTreeRoot()) <= 10
+    assert len(headings_of(project.layerTreeRoot())[0].children()) == 40
+    assert rows_in_sight(project.layerTreeRoot()) <= 12
     assert len(rasters_shown(project)) == 1
 
 
@@ -120,13 +130,50 @@ def test_among_many_layers_the_lenses_are_set_apart(project, tmp_path):
     for _ in range(2):
         run("simulate", load=True, **given | QUICK_MAPS | {"CELL_SIZE": 100})
     (group,) = project.layerTreeRoot().children()
-    thickness = group.children()[0]
+    thickness = headings_of(group)[0]
     *main, lenses = thickness.children()
-    assert (len(group.children()), len(main), thickness.isExpanded()) == (7, 12, True)
+    assert (len(group.children()), len(main), thickness.isExpanded()) == (3, 12, True)
     assert [name[:2] for name in names(lenses)] == ["02", "05", "08", "11", "14", "17"]
     assert rasters_shown(project)[0] in [node.layer() for node in main]
     lenses.setItemVisibilityChecked(True)
     assert [one.name() for one in rasters_shown(project)] == ["02 sand: thickness"]
+
+
+def test_a_model_with_units_opens_on_a_labelled_plan_and_a_second_run_renews_it(project, tmp_path):
+    strataseq.save(unit_model(), tmp_path / "m.strataseq")
+    given = {"MODEL": str(tmp_path / "m.strataseq"), "OUTPUT": str(tmp_path / "maps")}
+    outputs = run("simulate", load=True, **given | QUICK_MAPS | {"CELL_SIZE": 4})
+    (group,) = project.layerTreeRoot().children()
+    upper = ("Made ground", "Alluvium", "Till")
+    plans = [f"{unit}: {what}" for unit in upper for what in ("level of base", "thickness")]
+    others = ["Uncertainty of the bases", "Ground level", "Readings of the logs"]
+    assert names(group) == plans + others
+    count = project.count()
+    assert count <= 26
+
+    shown = [one for one in project.layerTreeRoot().checkedLayers() if one.isSpatial()]
+    assert [one.name() for one in rasters_shown(project)] == ["Till: level of base"]
+    assert shown[1].source().startswith(outputs["CONTOURS"])
+    settings = QgsMapSettings()
+    settings.setLayers(shown)
+    settings.setOutputSize(QSize(700, 700))
+    settings.setExtent(shown[-1].extent())
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    results = job.takeLabelingResults()
+    labels = results.labelsWithinRect(settings.visibleExtent())
+    assert {label.layerID for label in labels} >= {shown[0].id(), shown[1].id()}
+    assert any("<" in label.labelText for label in labels)
+    boxes = [label.labelGeometry for label in labels]
+    assert not [1 for a, b in combinations(boxes, 2) if a.intersection(b).area() > 1e-3]
+
+    run("simulate", load=True, LOAD_LAYERS=True, SEPARATE_LAYERS=True, **given | QUICK_MAPS)
+    assert names(group) == [*plans, others[0], "Numbered layers", *others[1:]]
+    assert len(rasters_shown(project)) == 1
+    run("simulate", load=True, **given | QUICK_MAPS | {"CELL_SIZE": 4})
+    assert (names(group), project.count()) == (plans + others, count)
+    assert all(map_layer.isValid() for map_layer in project.mapLayers().values())
 
 
 @pytest.mark.parametrize("options", [{"load": False}, {"LOAD": False}])

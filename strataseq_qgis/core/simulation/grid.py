@@ -61,6 +61,14 @@ class Grid:
         rows, columns = -(-self.rows // stride), -(-self.columns // stride)
         return Grid(self.west + shift, self.north - shift, stride * self.cell_size, rows, columns)
 
+    def middles(self, stride: int) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and columns that ``coarser`` keeps. The last of each stands for any beyond."""
+        rows, columns = (
+            np.minimum(np.arange(0, count, stride) + stride // 2, count - 1)
+            for count in (self.rows, self.columns)
+        )
+        return rows, columns
+
     def x(self, columns: np.ndarray) -> np.ndarray:
         return self.west + (columns + 0.5) * self.cell_size
 
@@ -111,11 +119,19 @@ def grid_for(
     return Grid(west, north, size, rows, columns)
 
 
+def is_near(extent: Sequence[float] | np.ndarray, xy: np.ndarray) -> bool:
+    """Whether an area is near enough to the boreholes ``xy`` to be in their CRS."""
+    return bool(_gap(extent, xy) <= max(10 * np.ptp(xy, axis=0).max(), 10_000))
+
+
+def _gap(extent: Sequence[float] | np.ndarray, xy: np.ndarray) -> float:
+    return float(np.hypot(*(xy - xy.clip(extent[:2], extent[2:])).T).min())
+
+
 def check_near(grid: Grid, xy: np.ndarray) -> None:
     """Refuse a grid so far from the boreholes ``xy`` that it must be in another CRS."""
-    west, south, east, north = grid.extent
-    gap = np.hypot(*(xy - xy.clip((west, south), (east, north))).T).min()
-    if gap > max(10 * np.ptp(xy, axis=0).max(), 10_000):
+    if not is_near(grid.extent, xy):
+        gap = _gap(grid.extent, xy)
         raise InputError(
             f"The area to map is {gap / 1000:,.0f} km from the nearest borehole. Give its extent "
             f"in the boreholes' CRS, in which they lie around {xy[0, 0]:.0f}, {xy[0, 1]:.0f}."

@@ -24,6 +24,7 @@ from .sites import Sites
 _STENCIL = np.arange(-3, 5)  # the nodes from which a cell is interpolated
 _REACH = 4.5  # node spacings from a site beyond which the error is below 1e-4 of its term
 _NODES_AT_ONCE = 512
+_MOST_WEIGHT = 1000  # in all, up to which float32 rounds a kriged value by about 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,25 @@ class KrigedPatch:
     sites: Sites  # its own only
     covariances: Covariances
     weights: np.ndarray  # (field, site)
+
+    def at(self, xy: np.ndarray) -> np.ndarray:
+        """The kriged values (field, point), in float32 wherever the weights allow."""
+        distance = self.sites.distance(xy)
+        micro, short = self.covariances.micro[:, None], distance.astype(np.float32)
+        broad = self.weights * (1 - micro)
+        values = np.empty((len(broad), len(xy)), np.float32)
+        for alpha, nu, fields in self.covariances.materns:
+            weights = broad[fields]
+            if np.abs(weights).sum(axis=1).max() > _MOST_WEIGHT:
+                values[fields] = product(weights, matern(distance / alpha, nu))
+            else:
+                values[fields] = product(
+                    weights.astype(np.float32), _quick_matern(short, alpha, nu)
+                )
+        if micro.any():
+            fine = _quick_matern(short, self.covariances.micro_range, 0.5)
+            values += product((self.weights * micro).astype(np.float32), fine)
+        return values
 
     def add_to(
         self, fields: np.ndarray, grid: Grid, window: Window, tick: Callable[[], object]
@@ -50,9 +70,7 @@ class KrigedPatch:
         for start in range(0, len(nodes), _NODES_AT_ONCE):
             tick()
             block = slice(start, start + _NODES_AT_ONCE)
-            at_nodes[:, block] = self.covariances.krige(
-                self.weights, self.sites.distance(nodes[block])
-            )
+            at_nodes[:, block] = self.at(nodes[block])
         at_nodes = at_nodes.reshape(len(fields), len(down.nodes), -1)
         for block in _blocks(covered):
             covered[block] += _interpolate(at_nodes[block], down, across)
@@ -134,6 +152,11 @@ class _Axis:
     def within(self, cells: np.ndarray) -> slice:
         """Where this run lies in a longer one."""
         return slice(self.cells[0] - cells[0], self.cells[-1] + 1 - cells[0])
+
+
+def _quick_matern(distance: np.ndarray, alpha: float, nu: float) -> np.ndarray:
+    """In float32, but never so small as to be subnormal, which processors are slow with."""
+    return matern(np.minimum(distance / np.float32(alpha), np.float32(40)), nu)
 
 
 def _interpolate(at_nodes: np.ndarray, down: _Axis, across: _Axis) -> np.ndarray:

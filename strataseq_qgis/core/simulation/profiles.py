@@ -18,7 +18,7 @@ from ..model.stored import StoredFit
 from ..numerics.patches import Patch
 from ..numerics.products import product
 from ..progress import Progress, part, silent
-from .realisations import Draws, checked_seed, spread_draws
+from .realisations import Draws, checked_seed, chosen_draws
 from .sites import FittedGround, Sites
 
 #: Profiles of ground drawn at each point. The standard error of a probability is 0.011 at most.
@@ -39,17 +39,12 @@ class Profiles:
         samples: int,
         site_ground: np.ndarray | None = None,
     ) -> None:
-        seed = checked_seed(model, seed)
-        chains, draws, sites, layers = model.latent.shape
-        affordable = max(32, _LATENT_VALUES // (sites * layers))
-        count = max(1, min(chains * draws, samples // _SAMPLES_PER_DRAW, affordable))
-        self._draws = Draws.of(model, spread_draws(model, np.arange(count), seed))
+        self._draws, self._scores = draws_and_scores(model, seed, samples)
         self._fitted_ground = FittedGround(model, site_ground)
         self._sites = Sites.of(model)
         self._patches = self._sites.patches()
         self._level, self._frame, self._max_depth = model.level, model.frame, model.max_depth
         self._facies_of = model.facies_of
-        self._scores = _latin_hypercube(seed, len(model.parent), -(-samples // count), count)
 
     def at(
         self,
@@ -161,6 +156,19 @@ class Profiles:
             for layer, point in np.ndindex(bases.shape[:2]):
                 passed[layer, point] = ordered[layer, point].searchsorted(wanted[point], "right")
         return -np.diff(passed, axis=0, prepend=bases.shape[2]) / bases.shape[2]
+
+
+def draws_and_scores(
+    model: StoredFit, seed: int | None, samples: int, most_likely: bool = False
+) -> tuple[Draws, np.ndarray]:
+    """The draws of at least so many profiles, and their normal scores (layer, repeat, draw)."""
+    seed = checked_seed(model, seed)
+    chains, draws, sites, layers = model.latent.shape
+    affordable = max(32, _LATENT_VALUES // (sites * layers))
+    count = max(1, min(chains * draws, samples // _SAMPLES_PER_DRAW, affordable))
+    index = chosen_draws(model, np.arange(1 if most_likely else count), seed, most_likely)
+    count = len(index[0])
+    return Draws.of(model, index), _latin_hypercube(seed, layers, -(-samples // count), count)
 
 
 def _latin_hypercube(seed: int, layers: int, repeats: int, draws: int) -> np.ndarray:

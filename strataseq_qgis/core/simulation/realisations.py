@@ -76,6 +76,16 @@ def spread_draws(model: StoredFit, numbers: np.ndarray, seed: int) -> tuple[np.n
     return chain, (np.array(starts)[chain] + numbers // chains * stride) % draws
 
 
+def chosen_draws(
+    model: StoredFit, numbers: np.ndarray, seed: int, most_likely: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """``spread_draws`` or, for all alike, the draw of the highest likelihood."""
+    if not most_likely:
+        return spread_draws(model, numbers, seed)
+    chain, draw = most_likely_draw(model)
+    return np.full(len(numbers), chain), np.full(len(numbers), draw)
+
+
 @dataclass(frozen=True, eq=False)
 class Recipe:
     """All that the unconditional part of some realisations depends on. It is small to send."""
@@ -120,14 +130,9 @@ class Realisations:
         site_ground: np.ndarray | None = None,
     ) -> None:
         seed, counted = checked_seed(model, seed), np.fromiter(numbers, dtype=np.int64)
-        if most_likely:
-            chain, draw = most_likely_draw(model)
-            index = np.full(len(counted), chain), np.full(len(counted), draw)
-        else:
-            index = spread_draws(model, counted, seed)
         self.model = model
         self.sites = Sites.of(model)
-        self.draws = Draws.of(model, index)
+        self.draws = Draws.of(model, chosen_draws(model, counted, seed, most_likely))
         self.fitted_ground = FittedGround(model, site_ground)
         self.recipe = Recipe(
             seed=seed,

@@ -46,6 +46,12 @@ class Sites:
         ends = self.xy if site is None else self.xy[site, None], xy
         return cdist(*(isotropic(end - self.xy[0], self.azimuth, self.anisotropy) for end in ends))
 
+    def near(self, xy: np.ndarray, distance: float) -> np.ndarray:
+        """Whether each point is so near a site, along the shortest range, or as near in effect."""
+        reach = distance * max(self.anisotropy, 1)
+        places = isotropic(xy - self.xy[0], self.azimuth, self.anisotropy)
+        return np.isfinite(self._isotropic_tree.query(places, distance_upper_bound=reach)[0])
+
     def coincident(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rows of ``xy`` that are sites, and which sites. Boreholes go before outcrops."""
         rows = np.flatnonzero(np.isfinite(self._tree.query(xy, distance_upper_bound=AT_SITE)[0]))
@@ -55,6 +61,10 @@ class Sites:
     @cached_property
     def _tree(self) -> cKDTree:
         return cKDTree(self.xy)
+
+    @cached_property
+    def _isotropic_tree(self) -> cKDTree:
+        return cKDTree(isotropic(self.xy - self.xy[0], self.azimuth, self.anisotropy))
 
 
 def surveyed(model: StoredFit) -> np.ndarray:
@@ -66,6 +76,11 @@ def surveyed(model: StoredFit) -> np.ndarray:
     return known
 
 
+def is_levelled(model: StoredFit) -> bool:
+    """Whether the fit was given any ground level."""
+    return not np.isnan(surveyed(model)).all()
+
+
 class FittedGround:
     """Turns a ground into the one that levelling is to see, which at the sites is the fit's own.
 
@@ -73,7 +88,7 @@ class FittedGround:
     """
 
     def __init__(self, model: StoredFit, at_sites: np.ndarray | None) -> None:
-        self._flat = bool(np.isnan(surveyed(model)).all())
+        self._flat = not is_levelled(model)
         shift = np.zeros(len(model.sites)) if at_sites is None else at_sites - model.ground
         self._shift = Surface(model.sites, shift)
 

@@ -87,12 +87,12 @@ def total_of(thickness: np.ndarray, layers: Sequence[int]) -> np.ndarray:
 
 def of_thickness(values: np.ndarray) -> np.ndarray:
     """The summary (statistic and share, cell) of thicknesses (cell, sample)."""
-    return np.stack([*_statistics(values), _share(values > 0)])
+    return _summary(values, _share(values > 0), 0)
 
 
 def of_depth(values: np.ndarray, max_depth: float) -> np.ndarray:
     """The summary (statistic and share, cell) of depths (cell, sample)."""
-    return np.stack([*_statistics(values), _share(values < np.float32(max_depth))])
+    return _summary(values, _share(values < np.float32(max_depth)), max_depth)
 
 
 def tidy_thickness(summary: np.ndarray) -> None:
@@ -112,13 +112,13 @@ def tidy_depth(summary: np.ndarray, max_depth: float) -> None:
 
 
 def without_floor(depth: np.ndarray, max_depth: float) -> np.ndarray:
-    """The statistics of a depth, with NaN for those that only repeat the model's floor.
+    """The summary of a depth, with NaN for the statistics that only repeat the model's floor.
 
     Where most samples end at the floor, so do the mean and the standard deviation.
     """
-    hidden = at_floor(depth[:SHARE], max_depth)
-    hidden[[MEAN, SD]] = hidden[P50]
-    return np.where(hidden, np.float32("nan"), depth[:SHARE])
+    hidden = at_floor(depth, max_depth)
+    hidden[[MEAN, SD]], hidden[SHARE] = hidden[P50], False
+    return np.where(hidden, np.float32("nan"), depth)
 
 
 def at_floor(depth: np.ndarray, max_depth: float) -> np.ndarray:
@@ -138,19 +138,23 @@ def _share(chosen: np.ndarray) -> np.ndarray:
     return (count / chosen.shape[1]).astype(np.float32)
 
 
-def _statistics(values: np.ndarray) -> list[np.ndarray]:
+def _summary(values: np.ndarray, share: np.ndarray, usual: float) -> np.ndarray:
+    """``share`` (cell,) is that of the samples which do not have the ``usual`` value."""
     count, least = values.shape[1], values.min(axis=1)
+    summary = np.full((SHARE + 1, len(values)), usual, np.float32)
     # From the least, so that ground on which all agree has no spread from rounding.
     above = np.subtract(values, least[:, None], order="C")
-    shift = above.sum(axis=1) / np.float32(count)
+    shift = np.einsum("cs->c", above) / np.float32(count)
     square = np.einsum("cs,cs->c", above, above) / np.float32(count)
-    statistics = [least + shift, np.sqrt(np.maximum(square - shift**2, 0))]
-    ordered, step = _sorted(above)
-    for quantile in QUANTILES.values():
-        below, fraction = divmod(quantile * (count - 1), 1)
-        low, high = (ordered[:, min(int(below) + k, count - 1)] * step for k in (0, 1))
-        statistics.append(least + low + np.float32(fraction) * (high - low))
-    return statistics
+    summary[[MEAN, SD, SHARE]] = least + shift, np.sqrt(np.maximum(square - shift**2, 0)), share
+    # Most layers are nearly always absent, or below the floor, at most cells. Those need no sort.
+    cells = np.flatnonzero(share * count > QUANTILES[P10] * (count - 1) - 1e-3)
+    if len(cells):
+        ordered, step = _sorted(above if len(cells) == len(above) else above[cells])
+        below, fraction = np.divmod(np.multiply([*QUANTILES.values()], count - 1), 1)
+        low, high = (ordered[:, np.minimum(below.astype(int) + k, count - 1)] for k in (0, 1))
+        summary[P10:SHARE, cells] = least[cells] + step * (low + fraction * (high - low)).T
+    return summary
 
 
 def _sorted(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from .tiles import Tick, TileBatch, tile_shape
 from .whole import whole_tiles
 
 #: An area's volumes are summed over at least this many cells, and this many for each site.
-_AREA_CELLS, _CELLS_PER_SITE = 6000, 12
+AREA_CELLS, CELLS_PER_SITE = 3000, 12
 
 
 class Footprint(NamedTuple):
@@ -25,6 +25,12 @@ class Footprint(NamedTuple):
 
     window: Window
     area: np.ndarray  # (row, column) in square metres
+
+    @property
+    def cells(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and the columns of the cells that it touches."""
+        rows, columns = np.nonzero(self.area)
+        return rows + self.window.rows.start, columns + self.window.columns.start
 
     def within(self, window: Window) -> np.ndarray:
         """The areas (cell,) on another window."""
@@ -94,17 +100,15 @@ def area_volumes(
 
     A sum over thousands of cells is as good as one over millions, so a fine grid is thinned.
     """
-    enough = max(_AREA_CELLS, _CELLS_PER_SITE * len(realisations.sites.xy))
+    enough = max(AREA_CELLS, CELLS_PER_SITE * len(realisations.sites.xy))
     stride = max(1, min(int(math.sqrt(grid.cells / enough)), grid.rows // 8, grid.columns // 8))
-    coarse = grid.coarser(stride)
-    middles, lengths = [], []
-    for count in (grid.rows, grid.columns):
-        first = np.arange(0, count, stride)
-        middles.append(np.minimum(first + stride // 2, count - 1))
-        lengths.append(np.minimum(count - first, stride) * grid.cell_size)
+    # Not moved on to the centres of fine cells, which would bias the sum over a slope.
+    coarse = replace(grid.coarser(stride), west=grid.west, north=grid.north)
+    sides = grid.rows, grid.columns
+    lengths = [np.minimum(np.arange(side, 0, -stride), stride) * grid.cell_size for side in sides]
     footprint = Footprint(coarse.window, np.outer(*lengths))
     volume = np.zeros(realisations.draws.latent.shape[1::-1])
     windows = list(coarse.tiles(*tile_shape(coarse, volume.size)))
-    thinned = ground[np.ix_(*middles)]
+    thinned = ground[np.ix_(*grid.middles(stride))]
     regions = [(footprint, volume)]
     return volume_batch(realisations, coarse, windows, thinned.__getitem__, regions), volume

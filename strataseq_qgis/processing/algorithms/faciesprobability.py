@@ -11,7 +11,6 @@ from qgis.core import (
     QgsProcessingOutputFile,
     QgsProcessingOutputMultipleLayers,
     QgsProcessingOutputRasterLayer,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterString,
@@ -24,6 +23,7 @@ from ..base import Algorithm, Parameters, log_notes, progress_of
 from ..parameters import (
     add_dem_parameter,
     add_grid_parameters,
+    add_load_parameter,
     add_model_parameter,
     add_seed_parameter,
     read_dem,
@@ -70,11 +70,7 @@ class FaciesProbability(Algorithm):
         add_dem_parameter(self)
         add_grid_parameters(self)
         add_seed_parameter(self)
-        self.add(
-            QgsProcessingParameterBoolean("LOAD", "Load the results into the project", True),
-            "They replace those of an earlier run into the same place.",
-            advanced=True,
-        )
+        add_load_parameter(self)
         self.add(
             QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the maps"),
             "It may be the model's results folder. Earlier facies maps in it are replaced.",
@@ -91,7 +87,7 @@ class FaciesProbability(Algorithm):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...formats.facies_maps import write_facies_maps
+        from ...formats.maps.facies_maps import write_facies_maps
         from ...formats.results import read_run
 
         folder = read_destination(self, parameters, "OUTPUT", context)

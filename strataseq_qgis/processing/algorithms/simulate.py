@@ -20,12 +20,13 @@ from ..parameters import (
 
 class Simulate(runs.Job):
     title = "Make maps from a model"
-    summary = "Simulates the ground from a model file and maps every layer, without fitting again."
+    summary = "Simulates the ground from a model file and maps it, without fitting again."
     group_id = "model"
     keywords = ("simulate", "realisation", "isopach", "thickness", "raster", "volume")
     help_text = """
     The second half of <i>Model boreholes</i>. It draws many possible grounds (realisations) from a
-    model file and maps each layer's thickness, depth, elevation and chance of being there.
+    model file and maps the thickness, depth, elevation and chance of being there of each unit and
+    layer. Units come as contour plans.
 
     Use it for another area, a finer grid, a DEM or more realisations, without waiting for the fit
     again. Volumes are those within the area that is mapped.

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.progress import Progress
-from ..core.simulation.grid import Grid, Window
-from ..core.simulation.summaries import P10, P90, SD, STATISTICS
-from ..core.simulation.tiles import Tick
-from .geotiff import GeoTiff, copy_band
-from .text import file_stem
+from ...core.progress import Progress
+from ...core.simulation.grid import Grid, Window
+from ...core.simulation.summaries import P10, P90, SD, STATISTICS
+from ...core.simulation.tiles import Tick
+from ..geotiff import GeoTiff, copy_band
+from ..text import file_stem
 
 _MOST_OPEN = 100  # files; macOS allows a process 256
 

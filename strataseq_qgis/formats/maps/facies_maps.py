@@ -11,21 +11,21 @@ from pathlib import Path
 import numpy as np
 from scipy.special import entr
 
-from ..core.data.ground import Ground
-from ..core.errors import InputError
-from ..core.fitting.model import Model
-from ..core.progress import Progress, part
-from ..core.simulation.grid import Grid, Window
-from ..core.simulation.profiles import Profiles
-from ..core.simulation.realisations import checked_seed
-from ..core.simulation.tiles import run_tiles
-from .dem import GridGround, ground_on, on_grid
-from .geotiff import GeoTiff
-from .results import model_metadata
-from .safe_csv import write_csv
-from .staging import staged_folder
+from ...core.data.ground import Ground
+from ...core.errors import InputError
+from ...core.fitting.model import Model
+from ...core.progress import Progress, part
+from ...core.simulation.grid import Grid, Window
+from ...core.simulation.profiles import Profiles
+from ...core.simulation.realisations import checked_seed
+from ...core.simulation.tiles import run_tiles
+from ..dem import GridGround, ground_on
+from ..geotiff import GeoTiff
+from ..results import model_metadata
+from ..safe_csv import write_csv
+from ..staging import staged_folder
+from ..text import distinct_stems
 from .surfaces import check_room, check_surfaces, grid_notes
-from .text import distinct_stems
 
 #: In the likeliest facies, code 0: the stack of layers has ended above that level.
 BELOW_MODEL = "below the model"
@@ -110,12 +110,7 @@ def write_facies_maps(
     seed = checked_seed(model, seed)
     with staged_folder(folder, _EARLIER) as scratch, ExitStack() as stack:
         check_room(scratch, grid, len(files) * len(chosen))
-        if terrain is None and ground is not None:
-            surface = GridGround(
-                on_grid(ground, grid, part(progress, 0, 0.03)), ground(model.sites), ()
-            )
-        else:
-            surface = ground_on(grid, model, terrain, part(progress, 0, 0.03))
+        surface = ground_on(grid, model, terrain, part(progress, 0, 0.03), ground)
         slices = _Slices(model, seed, grid, surface, chosen, elevations)
         empty = slices.empty(names)
         metadata = model_metadata(model, seed)

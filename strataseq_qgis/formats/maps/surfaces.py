@@ -12,29 +12,34 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.data.boreholes import Boreholes
-from ..core.data.limits import check_grid
-from ..core.errors import InputError
-from ..core.fitting.model import Model
-from ..core.parallel import one_blas_thread
-from ..core.progress import Progress, part
-from ..core.simulation.grid import DEFAULT_CELLS, Grid, Window, check_near, grid_for
-from ..core.simulation.points import checked_count
-from ..core.simulation.realisations import Realisations, checked_seed
-from ..core.simulation.summaries import Everything, at_floor, total_of, without_floor
-from ..core.simulation.tiles import Tick, TileBatch, run_batches, tile_shape
-from ..core.simulation.volumes import area_volumes
-from ..core.simulation.whole import Measure, as_they_are, whole_tiles
-from . import results
-from .dem import Dem, GridGround, check_covers, ground_on
-from .model_file import save
+from ...core.data.boreholes import Boreholes
+from ...core.data.limits import check_grid
+from ...core.errors import InputError
+from ...core.fitting.model import Model
+from ...core.parallel import one_blas_thread
+from ...core.progress import Progress, part
+from ...core.simulation.grid import DEFAULT_CELLS, Grid, Window, check_near, grid_for
+from ...core.simulation.horizons import Horizon
+from ...core.simulation.points import checked_count
+from ...core.simulation.realisations import Realisations, checked_seed
+from ...core.simulation.smooth import PROFILES, smooth_tiles
+from ...core.simulation.summaries import Everything, at_floor, total_of, without_floor
+from ...core.simulation.tiles import Tick, TileBatch, run_batches, tile_shape
+from ...core.simulation.volumes import area_volumes
+from ...core.simulation.whole import Measure, as_they_are, whole_tiles
+from .. import results
+from ..dem import Dem, GridGround, check_covers, ground_on
+from ..model_file import save
+from ..results import RasterRun, Results
+from ..safe_csv import write_csv
+from ..staging import destination_of, staged_folder
+from .plans import Plan, PlanSheets, PlanSubject
 from .raster_set import RasterPart, RasterSet, depth_parts, separate, thickness_parts
-from .results import RasterRun, Results
-from .safe_csv import write_csv
-from .staging import destination_of, staged_folder
 
 KEEP = 3
 _MOST_KEPT = 1000
+_FEWEST_PROFILES, _MOST_PROFILES = 256, 4096
+_PROFILED_LAYERS = 24  # a model of more has fewer profiles, in proportion
 _MOST_FIELDS = 200_000  # layers x realisations, all of which even the smallest tile holds
 
 
@@ -49,6 +54,7 @@ def write_surfaces(
     keep: int = KEEP,
     separate_layers: bool = False,
     most_likely: bool = False,
+    smooth: bool = True,
     seed: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -57,7 +63,9 @@ def write_surfaces(
 
     ``extent`` is (xmin, ymin, xmax, ymax) in the model's CRS. ``dem`` is a raster in any CRS. The
     first ``keep`` realisations are written whole. ``separate_layers`` gives a file to each layer
-    in place of a band. Earlier results are replaced only once all the new ones are there.
+    in place of a band. Volumes are those of the ``realisations``. So are the summaries if
+    ``smooth`` is off; otherwise they are of up to five times as many profiles, and have no speckle.
+    Earlier results are replaced only once all the new ones are there.
     """
     grid, terrain = check_surfaces(
         model.boreholes,
@@ -70,20 +78,27 @@ def write_surfaces(
     )
     run = RasterRun(checked_seed(model, seed), int(realisations), bool(most_likely))
     keep = min(keep, run.realisations)
-    with staged_folder(folder, results.EARLIER_RASTERS) as scratch, one_blas_thread():
+    with staged_folder(folder, results.EARLIER_RESULTS) as scratch, one_blas_thread():
         stacked = len(model.parent) + len(model.units)
         check_room(scratch, grid, (len(results.SUMMARIES) + 3 * keep) * stacked)
         ground = ground_on(grid, model, terrain, part(progress, 0, 0.03))
         about = results.run_metadata(model, run, terrain.name if terrain else None)
-        end = 0.85 if separate_layers else 0.99
+        end = 0.8 if separate_layers else 0.95
         with RasterSet(scratch, grid, model.boreholes.crs, about) as rasters:
             maps = _Maps(model, run, grid, ground, rasters, from_dem=terrain is not None)
             summing, volume = area_volumes(maps.realisations(run.realisations), grid, ground.cells)
-            batches = [summing, maps.summaries(), *([maps.kept(keep)] if keep else [])]
+            batches = [summing, maps.summaries(smooth), *([maps.kept(keep)] if keep else [])]
             run_batches(batches, executor, part(progress, 0.03, end))
         files = {name: [Path(f"{name}.tif")] for name in rasters.bands}
+        maps.sheets.write_reach(scratch / "reach.tif", about)
+        files["reach"] = [Path("reach.tif")]
+        plans: tuple[Plan, ...] = ()
+        if model.units:
+            paths = scratch / results.PLANS_FILE, scratch / results.CONTOURS_FILE
+            plans = maps.sheets.write(*paths, about, part(progress, end, end + 0.04))
+            files["units/plans"] = [Path(results.PLANS_FILE)]
         if separate_layers:
-            files.update(separate(scratch, _stems(rasters), part(progress, end, 0.99)))
+            files.update(separate(scratch, _stems(rasters), part(progress, end + 0.04, 0.99)))
         _write_volumes(scratch / results.VOLUMES_FILE, model, volume)
         save(model, scratch / results.MODEL_FILE)
         part(progress, 0, 1)(1, "Rasters written")
@@ -94,6 +109,8 @@ def write_surfaces(
         model=root / results.MODEL_FILE,
         volumes=root / results.VOLUMES_FILE,
         notes=(*grid_notes(grid, model), *ground.notes),
+        contours=root / results.CONTOURS_FILE if model.units else None,
+        plans=plans,
     )
 
 
@@ -112,17 +129,22 @@ def check_surfaces(
     grid = grid_for(boreholes.xy, cell_size, extent, default_cells)
     check_near(grid, boreholes.xy)
     check_grid(grid.columns, grid.rows, layers, checked_count(realisations))
-    if layers * realisations > _MOST_FIELDS:
-        raise InputError(
-            f"{layers} layers x {realisations:,} realisations is past the limit of "
-            f"{_MOST_FIELDS:,}. A few hundred realisations are enough for the summaries."
-        )
+    check_fields(layers, realisations)
     if not isinstance(keep, Integral) or not 0 <= min(keep, realisations) <= _MOST_KEPT:
         raise InputError(f"Cannot keep {keep} realisations as files. Keep 0 to {_MOST_KEPT:,}.")
     terrain = None if dem is None else Dem(dem, boreholes.crs)
     if terrain is not None:
         check_covers(terrain, grid, boreholes.xy)
     return grid, terrain
+
+
+def check_fields(layers: int, realisations: int) -> None:
+    """Refuse more realisations than even the smallest tile could hold."""
+    if layers * realisations > _MOST_FIELDS:
+        raise InputError(
+            f"{layers} layers x {realisations:,} realisations is past the limit of "
+            f"{_MOST_FIELDS:,}. A few hundred realisations are enough."
+        )
 
 
 def check_room(folder: Path, grid: Grid, bands: int) -> None:
@@ -160,19 +182,33 @@ class _Maps:
         self._model, self._run, self._grid, self._ground = model, run, grid, ground
         self._rasters = rasters
         self._of_ground = results.site_metadata(ground.at_sites) if from_dem else {}
+        bases = (Horizon(tuple(span), True, False, model.max_depth) for span in model.frame.spans)
+        self.sheets = PlanSheets(model, grid, ground, list(map(PlanSubject, model.units, bases)))
 
     def realisations(self, count: int) -> Realisations:
         seed, most_likely = self._run.seed, self._run.most_likely
         return Realisations(self._model, range(count), seed, most_likely, self._ground.at_sites)
 
-    def summaries(self) -> TileBatch:
+    def summaries(self, smooth: bool) -> TileBatch:
         def receive(window: Window, summary: np.ndarray, tick: Tick) -> None:
             summary = summary.reshape(*summary.shape[:2], *window.shape)
             self._rasters.write(window, self._summary_parts(window, summary), tick)
 
         count, everything = self._run.realisations, Everything.of(self._model)
-        windows = self._windows(count * len(self._model.parent) + 6 * everything.series)
-        return TileBatch("Mapping", windows, self._whole(count, windows, everything), receive)
+        values = 6 * everything.series
+        if not smooth:
+            windows = self._windows(values + count * len(self._model.parent))
+            return TileBatch("Mapping", windows, self._whole(count, windows, everything), receive)
+        windows = self._windows(values)
+        tasks = partial(
+            smooth_tiles,
+            *(self._model, self._grid, windows, self._ground.cells, self._ground.at_sites),
+            everything,
+            seed=self._run.seed,
+            profiles=_profiles(self._model, count),
+            most_likely=self._run.most_likely,
+        )
+        return TileBatch("Mapping", windows, tasks, receive)
 
     def kept(self, count: int) -> TileBatch:
         def receive(window: Window, kept: np.ndarray, tick: Tick) -> None:
@@ -204,6 +240,7 @@ class _Maps:
         yield from thickness_parts("facies/", "each facies", model.facies, facies)
         if model.units:
             base = without_floor(depth[:, list(model.frame.closing)], model.max_depth)
+            self.sheets.take(window, units, base)
             yield from thickness_parts("units/", "each unit", model.units, units)
             yield from depth_parts("units/", "the base of each unit", model.units, base, ground)
 
@@ -222,6 +259,12 @@ class _Maps:
             yield RasterPart(f"{stem}_thickness", f"Thickness of {what}", bands, thick)
             yield RasterPart(f"{stem}_depth", f"Depth below ground of {its_base}", bands, base)
             yield RasterPart(f"{stem}_elevation", f"Elevation of {its_base}", bands, ground - base)
+
+
+def _profiles(model: Model, realisations: int) -> int:
+    wanted = PROFILES * realisations / results.REALISATIONS
+    wanted *= min(_PROFILED_LAYERS / len(model.parent), 1)
+    return int(np.clip(max(wanted, realisations), _FEWEST_PROFILES, _MOST_PROFILES))
 
 
 def _stems(rasters: RasterSet) -> dict[str, Sequence[str]]:

@@ -1,0 +1,1 @@
+"""From a model to maps: rasters of summaries, contour plans, probabilities and volumes."""
