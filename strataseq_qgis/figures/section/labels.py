@@ -84,8 +84,9 @@ class Labels(Artist):
             self._write(renderer, label, color=ink_on(colour), weight="bold")
             return
         if label.anchor is not None:
-            dot = {"marker": "o", "markersize": 1.8, "markevery": [0]}
-            self._draw_lines(renderer, [[label.anchor, label.centre]], color=INK, lw=0.5, **dot)
+            self._draw_lines(renderer, [[label.anchor, label.centre]], color=INK, linewidth=0.5)
+            dot = Line2D(*np.transpose([label.anchor]), color=INK, marker="o", markersize=1.8)
+            self._draw_in_points(renderer, dot)
         edge = colour if scene.view == "units" else "none"
         plate = {"boxstyle": "round,pad=0.16", "fc": "#fffffff0", "ec": edge, "lw": 0.7}
         self._write(renderer, label, weight="bold", bbox=plate)

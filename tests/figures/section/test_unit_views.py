@@ -6,16 +6,20 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
+from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 from osgeo import ogr
 
 from section_pictures import colour_at, drawn, near, poppler, table
 from section_site import DIAGONAL, section_of, site_model, with_boreholes
 from strataseq_qgis.core.data.boreholes import Interval
+from strataseq_qgis.core.data.observations import Observations, Spt
 from strataseq_qgis.core.errors import InputError
 from strataseq_qgis.core.sections.options import UNIT_VIEWS, VIEWS, Page, SectionOptions
-from strataseq_qgis.figures.canvas import _Lettering
+from strataseq_qgis.figures.canvas import Figure, _Lettering
+from strataseq_qgis.figures.section.drawing import draw_ground
 from strataseq_qgis.figures.section.export import export_section
 from strataseq_qgis.figures.section.labels import Labels
 from strataseq_qgis.figures.section.logs import sticks_in_view
@@ -72,14 +76,19 @@ def test_the_usual_view_paints_each_unit_between_its_contacts_and_names_it_there
 def test_no_line_is_drawn_along_the_floor(view):
     """None stands for a model without units."""
     section = unit_section() if view else section_of(site_model(max_depth=3.0), DIAGONAL)
-    screen = drawn(section, view=view, corridor=0, bands=UNITS)
-    depths = section.depth + np.linspace(-0.04, 0.04, 9)
-    places = section.distance[20:-20:10]
-    darkest = [min(colour_at(screen, x, depth).mean() for depth in depths) for x in places]
-    beside = [
-        min(colour_at(screen, x, z).mean() for z in depths[[0, -1]] * [0.99, 1.01]) for x in places
+    scene = Scene(section, SectionOptions(view, by_depth=True, bands=UNITS)).prepared()
+    artists = draw_ground(Figure().add_subplot(), scene)
+    lines = [p.vertices for a in artists if isinstance(a, LineCollection) for p in a.get_paths()]
+    rimmed = [
+        a for a in artists if isinstance(a, Patch) and a.get_lw() and a.get_ec() != a.get_fc()
     ]
-    assert np.median(np.subtract(beside, darkest)) < 0.02
+    on_floor = [line[:, 1] > section.model.max_depth - 1e-4 for line in lines]
+    assert len(lines) > 2
+    assert any(
+        ring[:, 1].max() > section.depth - 1e-4 for b in scene.bodies for ring, *_ in b.polygons
+    )
+    assert not rimmed
+    assert not any((deep[1:] & deep[:-1]).any() for deep in on_floor)
 
 
 def test_a_logger_s_code_is_a_solid_strip_and_the_model_s_reading_a_broken_one():
@@ -96,14 +105,16 @@ def test_a_logger_s_code_is_a_solid_strip_and_the_model_s_reading_a_broken_one()
 
 @pytest.mark.parametrize("on_paper", [False, True])
 def test_no_text_covers_another(on_paper, monkeypatch):
-    options = {"corridor": 100, "chainage": 12_340, "levels": True}
+    close = tuple(Spt(depth / 10, "50/100") for depth in range(130))
+    observed = tuple(Observations(name, close) for name in unit_section().model.boreholes.ids[::2])
+    options = {"corridor": 100, "chainage": 12_340, "levels": True, "observations": observed}
     [figure] = (
         section_sheets(scene_of(**options), Page())
         if on_paper
         else [drawn(unit_section(), (9, 3.4), **options).figure]
     )
     texts = written(figure, monkeypatch)
-    assert {"Bedrock", "Base of Till", "12+400", "22"} <= {text for text, _ in texts}
+    assert {"Bedrock", "Base of Till", "12+400", "22", "50/100"} <= {text for text, _ in texts}
     assert [(a, b) for (a, one), (b, other) in combinations(texts, 2) if one.overlaps(other)] == []
 
 
