@@ -92,8 +92,8 @@ def _twin_notes(ids: Sequence[str], twins: list[tuple[int, int]], spliced: list[
         )
     if pairs := [f"{ids[b]} (from {ids[a]})" for a, b in twins if a in spliced]:
         notes.append(
-            f"The gaps in these logs were filled from a shallower hole within {SAME_SPOT:g} m, "
-            f"and each pair counts as one borehole: {listed(pairs, most=50)}."
+            f"Gaps or missing codes in these logs were filled from a shallower hole within "
+            f"{SAME_SPOT:g} m, and each pair counts as one borehole: {listed(pairs, most=50)}."
         )
     return notes
 

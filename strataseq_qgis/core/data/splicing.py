@@ -22,8 +22,8 @@ def splice(boreholes: Boreholes, twins: Iterable[tuple[int, int]]) -> tuple[Bore
         if abs(boreholes.ground[other] - boreholes.ground[kept]) > _SAME_GROUND:
             continue
         rows = _outside(logs[other], logs[kept])
-        # A code goes with its own row, or into a gap: never onto a row of another log.
-        codes = _outside(_outside(units[other], logs[kept]), units[kept])
+        # Two loggers' codes would clash at every contact, so they are mixed only across gaps.
+        codes = _outside(_outside(units[other], logs[kept] if units[kept] else ()), units[kept])
         if rows or codes:
             within = [d for d in breaks[other] if not any(a <= d <= b for a, b, _ in logs[kept])]
             breaks[kept] = tuple(sorted({*breaks[kept], *within}))

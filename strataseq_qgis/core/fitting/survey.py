@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..data.boreholes import Boreholes, Outcrops
@@ -39,7 +39,7 @@ def survey_site(
         if units is None:
             column, column_notes = derived_column(selection)
         else:
-            column, column_notes = given_column(units, selection, boreholes.facies)
+            column, column_notes = given_column(units, selection, _facies(boreholes, outcrops))
     if not column:
         selection = prepare(boreholes, max_depth, base)
     outcrops, outcrop_notes = (
@@ -58,8 +58,16 @@ def survey_site(
     )
 
 
+def _facies(boreholes: Boreholes, outcrops: Outcrops | None) -> list[str]:
+    """All that a column may list, as the logs spell them."""
+    names = (*(outcrops.facies if outcrops else ()), *boreholes.facies)
+    return sorted({name.strip().casefold(): name for name in names}.values())
+
+
 def _with_codes(boreholes: Boreholes, max_depth: float | None, base: str) -> Selection:
     if max_depth == math.inf and base == "open" and len(boreholes):
-        # The last unit has no base, so the model must have one.
-        max_depth = max(map(reach_of, boreholes.logs, boreholes.units))
+        depth = max(map(reach_of, boreholes.logs, boreholes.units))
+        selection = prepare(boreholes, depth, base, coded=True)
+        note = f"The last unit has no base, so the model ends with the deepest log, at {depth:g} m."
+        return replace(selection, notes=(note, *selection.notes))
     return prepare(boreholes, max_depth, base, coded=True)

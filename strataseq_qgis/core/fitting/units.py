@@ -150,6 +150,7 @@ def _known(logged: np.ndarray, whole: np.ndarray, frame: UnitFrame) -> np.ndarra
         from_here = own[..., ::-1].cumsum(axis=-1)[..., ::-1]
         passed = np.pad(from_here[..., 1:], [(0, 0)] * 3 + [(0, 1)]) > 0
         through = np.abs(from_here[..., :1] - whole[..., unit, None]) <= 4 * SNAP
+        through &= frame.floor is None or span[-1] != frame.closing[-1]  # no log passes the floor
         known[..., span] = np.where(passed, own, np.where(through & (own > 0), np.inf, np.nan))
     return known
 

@@ -89,6 +89,8 @@ def log_ends(model: StoredFit) -> np.ndarray:
     """The depth (borehole,) below which a log says nothing; infinite at the stack's base."""
     boreholes, limit = model.boreholes, model.max_depth
     whole = (boreholes.depth if boreholes.drilled is None else boreholes.drilled) <= limit
+    if model.column:
+        whole &= [not coded or coded[-1].bottom <= limit for coded in boreholes.units]
     whole &= model.settings.base == "closed"
     # A log that has a gap at the model's depth ends above that gap.
     ends = [

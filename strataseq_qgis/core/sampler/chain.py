@@ -80,19 +80,19 @@ def sweep(state: State, work: Workspace, warmup: int) -> None:
         # A first reading of units is a mere guess, and chains that followed it would hide doubt.
         if work.problem.settings.anchors and work.rows is None:
             guide(state, work.space, done)
-    _move_readings(state, work)
+    _move_readings(state, work, early=state.sweep < ANNEALED * warmup)
     _move_layers(state, work, warmup)
     state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
     state.sweep += 1
 
 
-def _move_readings(state: State, work: Workspace) -> None:
+def _move_readings(state: State, work: Workspace, early: bool) -> None:
     around, chains = work.surroundings(state.position), state.kind.shape[2]
     if work.problem.settings.moves == "elementary":
         _elementary_sweep(state, work, around.values, around.factor)
     else:
         graph = work.graph(chains, points=1 if state.sweep % _LAP else 2)
-        redraw_readings(state, graph, around, work.likeness(state, graph))
+        redraw_readings(state, graph, around, work.likeness(state, graph, strict=early))
 
 
 def _move_layers(state: State, work: Workspace, warmup: int) -> None:

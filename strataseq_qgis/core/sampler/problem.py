@@ -87,13 +87,13 @@ class Workspace:
             self._graphs[chains, points] = build_graph(logs, self.problem.codes, classes, points)
         return self._graphs[chains, points]
 
-    def likeness(self, state: State, graph: Graph) -> np.ndarray | None:
+    def likeness(self, state: State, graph: Graph, strict: bool = False) -> np.ndarray | None:
         """For units: the log weight (edge,) of the rows, under a fresh draw of their makeup."""
         if self.rows is None:
             return None
         if graph not in self._edge_rows:
             self._edge_rows[graph] = self.rows.on(graph)
-        return self._edge_rows[graph].likeness(*self.rows.draw(state))
+        return self._edge_rows[graph].likeness(*self.rows.draw(state), strict)
 
     def with_logs(self, logs: Sequence[Sequence[Readable]]) -> Workspace:
         """The same for one group, whose chains have ``logs`` (chain, site) of their own."""

@@ -58,6 +58,13 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
     noise = rng.standard_normal((COORDINATES, len(space.facies), chains))
     low, high = space.low[:, None, None], space.high[:, None, None] - 1e-6
     position = np.clip(typical + SPREAD[:, None, None] * noise, low, high) * space.free
+    if problem.makeup is not None:
+        # Units are not guided, and an even one that starts far too thin would lose its rows.
+        tau, beta = np.sinh(position[TAU]), np.exp(position[BETA])
+        mean = np.log(problem.outline.thickness)[:, None] + noise[MU] * SPREAD[MU] / (
+            1 + np.abs(tau)
+        )
+        position[MU] = np.clip(mean - beta * np.log(mean_excess(tau)), low[MU], high[MU])
 
     readings = [log.first_reading(codes) for log in problem.logs]
     depth, kind = (np.repeat(np.array(part)[..., None], chains, axis=2) for part in zip(*readings))

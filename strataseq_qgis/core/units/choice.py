@@ -47,7 +47,7 @@ def derived_column(selection: Selection) -> tuple[tuple[Unit, ...], list[str]]:
 def only_tops(selection: Selection) -> bool:
     """Whether the logs have no lithology. The reader then gives each row its unit as its facies."""
     return all(
-        {row.facies for row in log} == {row.unit for row in codes}
+        not log or {row.facies for row in log} == {row.unit for row in codes}
         for log, codes in zip(selection.logs, selection.codes)
     )
 
@@ -81,11 +81,17 @@ def given_column(
     )
     notes = []
     blind = [unit.name for unit in column if not (unit.codes or unit.facies)]
-    if blind:
+    if blind and not only_tops(selection):
         notes.append(
             f"Neither a code nor a list of facies says what these units are, so only their names "
             f"and places in the column tell them from the others: {listed(blind)}. Code a few "
             "logs, or say which facies each may hold."
+        )
+    first = [log[0] for log in selection.codes if log and log[0].unit in column[0].codes]
+    if only_tops(selection) and any(row.top > 0 for row in first):
+        notes.append(
+            f"{column[0].name} heads the column, so it is taken to reach the ground and its tops "
+            f'are not used. To use them, put a unit such as "{COVER}" above it.'
         )
     held = {name for unit in column for name in unit.facies or facies}
     if homeless := [name for name in selection.boreholes.facies if name not in held]:

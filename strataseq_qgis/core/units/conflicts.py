@@ -24,20 +24,17 @@ def conflict_notes(
         shares = (unit[..., None] == np.arange(len(column))).mean(axis=0)
         for row, (code, facies, share) in enumerate(zip(log.codes, log.facies, shares)):
             place = f"{name} at {log.depths[row]:g} to {log.depths[row + 1]:g} m"
-            if code >= 0 and share[code] < 1:
-                other = column[int(np.argmax(share - (np.arange(len(column)) == code)))]
-                how_often = (
-                    f" in {max(1 - share[code], 0.01):.0%} of the draws"
-                    if share[code] > 0.01
-                    else ""
-                )
-                gave_way.append(f"{place} ({column[code].name}, taken as {other.name}{how_often})")
-            elif (
-                facies >= 0
-                and (home := column[share.argmax()]).facies
-                and framing.facies[facies] not in home.facies
-            ):
-                unlisted.append(f"{place} ({framing.facies[facies]} in {home.name})")
+            others = share * (np.arange(len(column)) != code)
+            strange = share * [
+                facies >= 0 and bool(u.facies) and framing.facies[facies] not in u.facies
+                for u in column
+            ]
+            if code >= 0 and others.any():
+                taken = column[others.argmax()].name + _how_often(others.sum())
+                gave_way.append(f"{place} ({column[code].name}, taken as {taken})")
+            elif strange.any():
+                home = column[strange.argmax()].name + _how_often(strange.sum())
+                unlisted.append(f"{place} ({framing.facies[facies]} in {home})")
     notes = []
     if gave_way:
         notes.append(
@@ -47,6 +44,10 @@ def conflict_notes(
     if unlisted:
         notes.append(
             f"These beds lie in a unit that does not list their facies, since their codes or the "
-            f"beds round them demand it: {listed(unlisted, 20)}."
+            f"beds round them speak for it: {listed(unlisted, _MOST_NAMED)}."
         )
     return notes
+
+
+def _how_often(share: float) -> str:
+    return f" in {max(share, 0.01):.0%} of the draws" if share < 0.99 else ""

@@ -22,6 +22,7 @@ from .choice import key_of
 #: Dirichlet weights of a facies in a unit: that lists it, that lists none, whose name has it.
 _LISTED, _ANY, _NAMED = 1.0, 0.1, 2.0
 _MOST_PLAIN_BOUNDS = 40  # between like rows of one log; a log of samples may have hundreds
+_LEAST_GAP = 0.025  # metres; a shorter one joins the row above
 _ABSENCE = 1.0  # what a missing unit costs the first guess
 _LOOSE = 1.0  # the least spread of a unit's anchors
 
@@ -44,7 +45,8 @@ def frame_units(
     anchor_thickness: bool = True,
 ) -> Framing:
     """Cut the logs into rows, and guess their units without regard to the neighbours."""
-    facies = tuple(sorted({row.facies for log in evidence.logs for row in log}))
+    logged = {row.facies for log in evidence.logs for row in log}
+    facies = tuple(sorted(logged.union(*(unit.facies for unit in column))))
     numbers = {name: number for number, name in enumerate(facies)}
     places = {code: place for place, unit in enumerate(column) for code in unit.codes}
     sites = zip_longest(evidence.logs, evidence.codes, evidence.breaks, fillvalue=())
@@ -56,6 +58,9 @@ def frame_units(
     ]
     lengths = np.concatenate([np.diff(log.depths)[np.not_equal(log.facies, GAP)] for log in rows])
     makeup = Makeup(_concentration(column, facies), float(lengths[lengths > 0].mean()))
+    # Of codes that were merged, the first met may not be the uppermost.
+    merged = {place for place, unit in enumerate(column) if len(unit.codes) > 1}
+    rows = [log._replace(from_top=False) if merged & set(log.codes[1:2]) else log for log in rows]
     log_share = _coded_shares(rows, makeup)
     rows = [log._replace(guess=_guess(log, log_share, makeup.scale)) for log in rows]
     depth, kind = (np.array(part) for part in zip(*(log.guess for log in rows)))
@@ -85,6 +90,9 @@ def _segments(
         facies[inside], coded[inside] = UNDESCRIBED, places[unit]
     for top, bottom, name in log:
         facies[slice(*middle.searchsorted([top, bottom]))] = numbers[name]
+    # Rows typed as 0 to 0.99 m and 1 to 1.99 m would give every unit a slot at every bound.
+    real = (facies != GAP) | (np.diff(depths) > _LEAST_GAP)
+    facies, coded, depths = facies[real], coded[real], np.r_[0.0, depths[:-1][real][1:], depths[-1]]
     kept = np.r_[True, (np.diff(facies) != 0) | (np.diff(coded) != 0)]
     plain = np.flatnonzero(~kept & (facies != GAP))
     kept[plain[:: 1 + len(plain) // (_MOST_PLAIN_BOUNDS + 1)]] = True
@@ -98,12 +106,8 @@ def _segments(
 def _concentration(column: Sequence[Unit], facies: Sequence[str]) -> np.ndarray:
     weights = np.full((len(column), max(len(facies), 1)), _ANY)
     for unit, own in zip(column, weights):
-        if (
-            listed := [name in unit.facies for name in facies]
-            if set(unit.facies) & set(facies)
-            else []
-        ):
-            own[:] = _LISTED * np.array(listed)
+        if unit.facies:
+            own[:] = [_LISTED * (name in unit.facies) for name in facies]
         elif not unit.codes:
             own[: len(facies)] += [
                 _NAMED * (f" {key_of(name)}" in f" {key_of(unit.name)}") for name in facies

@@ -58,7 +58,9 @@ def why_not_units(codes: Codes, logs: Sequence[Log]) -> str:
     holes = Counter(name for word in words for name in set(word))
     stretches = sum(map(len, words))
     if len(holes) < 2:
-        return "there is only one above the model depth"
+        return (
+            f"{'only one' if holes else 'none'} is in the logs that are used, above the model depth"
+        )
     local = sum(holes[name] == 1 for word in words for name in word)
     if len(holes) > MAX_UNITS or (len(words) > 2 and local > _MOST_LOCAL * stretches):
         return f"there are {len(holes):,} of them, which is nearly a code for every bed"

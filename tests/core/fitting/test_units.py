@@ -79,6 +79,46 @@ def test_untidy_logs_and_outcrops_are_honoured(base):
     assert from_fields[:, :, :16] == pytest.approx(model.thickness, abs=1e-4)
 
 
+def beds(*logs, codes=()):
+    """Boreholes on a line, from logs and codes of (top, bottom, name)."""
+    xy = np.c_[20.0 * np.arange(len(logs)), 7.0 * (np.arange(len(logs)) % 3)]
+    logs = tuple(tuple(Interval(*row) for row in log) for log in logs)
+    units = tuple(tuple(Coded(*row) for row in own) for own in codes)
+    return Boreholes(tuple(map(str, range(len(logs)))), xy, np.zeros(len(xy)), logs, units=units)
+
+
+def test_a_hole_that_stops_in_the_last_unit_does_not_stretch_its_last_bed():
+    whole = [(0, 1, "fill"), (1, 4, "clay"), (4, 6, "sand"), (6, 20, "clay")]
+    logs = [*[whole] * 5, [*whole[:2], (4, 5.8, "sand")]]
+    model = fit(
+        beds(*logs, codes=[[(0, 1, "MG"), (1, log[-1][1], "Till")] for log in logs]),
+        chains=4,
+        draws=20,
+        seed=1,
+    )
+    from_fields = stack(
+        model.latent, model.ground, model.parameters, model.level, frame=model.frame
+    )
+    assert from_fields == pytest.approx(model.thickness, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_no_chain_loses_even_units_to_their_neighbours(seed):
+    bases = np.random.default_rng(0).normal([1.1, 4.5], 0.08, (12, 2))
+    logs = [[(0, a, "fill"), (a, b, "clay"), (b, 9, "sand")] for a, b in bases]
+    column = {"MG": ["fill"], "Clay": ["clay"], "Sand": ["sand"], "Chalk": ["chalk"]}
+    logs[0].append((30, 31, "chalk"))
+    model = fit(beds(*logs), units=column, max_depth=9, draws=10, sweeps=40, seed=seed)
+    assert model.parent == ("fill", "clay", "sand", "chalk")
+
+
+def test_gaps_of_a_centimetre_leave_contacts_at_the_rows():
+    logs = [[(0, 0.99, "fill"), (1, 1.99 + k, "clay"), (2 + k, 9, "sand")] for k in range(3)]
+    model = fit(beds(*logs), units={"MG": "fill", "Clay": "clay", "Sand": "sand"}, **QUICK)
+    assert model.thickness[..., 0] == pytest.approx(1)
+    assert misread(model, model.boreholes.logs, model.parent) == []
+
+
 def test_uncoded_clay_is_shared_between_two_units_as_the_neighbours_say():
     model, truth = unit_model(), unit_boreholes(coded=1)
     chances = [

@@ -84,7 +84,7 @@ def logged_rows(thickness, drilled, rng):
             rows.append((top, bottom, FACIES[rng.choice(3, p=SHARES[unit])], unit))
             top = bottom
     stretches, pick = list(combinations(range(len(rows)), 2)), rng.integers(45)
-    if pick < len(stretches):
+    if pick < len(stretches) and np.ptp([rows[k][0] for k in stretches[pick]]) > 0.03:
         del rows[slice(*stretches[pick])]
     codes = tuple(Coded(a, b, str(unit)) for a, b, _, unit in rows if rng.random() < 0.15)
     return tuple(Interval(*row[:3]) for row in rows), codes

@@ -77,7 +77,15 @@ def test_deep_tops_get_a_cover_unless_the_column_is_given():
     names, notes = surveyed(boreholes)
     assert names == ["Cover", "A", "B"]
     assert "nothing above A" in notes
-    assert surveyed(boreholes, ["A", "B"])[0] == ["A", "B"]
+    names, notes = surveyed(boreholes, ["A", "B"])
+    assert names == ["A", "B"]
+    assert "its tops are not used" in notes
+
+
+def test_an_uncoded_hole_takes_the_codes_of_a_shallower_one_at_its_spot():
+    both = coded("AB", "ABB", facies=["clay"])
+    both = replace(both, xy=np.zeros((2, 2)), units=(both.units[0], ()))
+    assert surveyed(both)[0] == ["A", "B"]
 
 
 def test_a_given_column_merges_codes_and_matches_any_spelling():

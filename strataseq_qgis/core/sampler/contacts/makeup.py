@@ -23,6 +23,7 @@ from .rows import RowLog
 #: A row of a facies that its unit may not hold weighs exp(-(first + second * length / scale)).
 #: If that did not grow with the length, a thick rock could go to the sand above it for one fine.
 UNLISTED = (10.0, 2.0)
+_STRICT = 100  # times as much early in the warm-up, when wild parameters could outweigh it
 
 
 class Makeup(NamedTuple):
@@ -74,10 +75,12 @@ class RowWeights:
         rate = state.rng.gamma(1 + bounds) / (self.makeup.scale + metres)
         return log_share - logsumexp(log_share, axis=0), rate
 
-    def running(self, log_share: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    def running(self, log_share: np.ndarray, rate: np.ndarray, strict: bool) -> np.ndarray:
         """The log weight (segment, unit, chain) of all earlier segments, each with its bound."""
         length = self._length[:, None, None]
-        unlisted = -UNLISTED[0] - UNLISTED[1] * length / self.makeup.scale
+        unlisted = -(UNLISTED[0] + UNLISTED[1] * length / self.makeup.scale) * (
+            _STRICT if strict else 1
+        )
         share = log_share[self._facies]
         share = np.where(np.isfinite(share), share, unlisted) * self._described[:, None, None]
         weight = share - rate * length + np.log(rate)
@@ -105,9 +108,9 @@ class EdgeRows(NamedTuple):
     field: np.ndarray  # a flat index into (unit, chain)
     at_bound: np.ndarray  # whether it ends at a bound, which then is not inside the unit
 
-    def likeness(self, log_share: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    def likeness(self, log_share: np.ndarray, rate: np.ndarray, strict: bool = False) -> np.ndarray:
         """The log weight (edge,) of the rows that each edge gives to its unit."""
-        running = self.rows.running(log_share, rate).ravel()
+        running = self.rows.running(log_share, rate, strict).ravel()
         return (
             running[self.base]
             - running[self.top]
