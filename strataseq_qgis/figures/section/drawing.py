@@ -62,7 +62,7 @@ def set_up_axes(axes: Axes, scene: Scene) -> None:
     axes.tick_params(which="minor", colors=INK, width=0.4, length=1.6)
     axes.tick_params(which="both", right=True)
     for spine in axes.spines.values():
-        spine.set(linewidth=0.6, color=INK)
+        spine.set(linewidth=0.6, color=INK, zorder=3.9)  # over the veils
     line, span = scene.section.line, scene.section.span
     for side, (label, compass) in enumerate(zip(line.ends, line.compass)):
         place = {"xy": (side, 1), "xycoords": "axes fraction", "textcoords": "offset points"}

@@ -25,7 +25,7 @@ _LARGEST = 5000  # PDF readers refuse a page of more than 200 inches
 _MOST_SHEETS = 100
 _ROUND = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 8)
 _USUAL_EXAGGERATION = 10  # of long sections
-_ENDS = 0.012  # of a sheet's stretch of line: the blank at either end
+_ENDS = 0.012  # of a sheet's stretch of line: the blank before it, and half that after it
 
 #: The distances between which a sheet shows the line.
 Span = tuple[float, float]
@@ -105,8 +105,8 @@ def _split_scale(
 
 def _spans(scene: Scene, room: float, scale: float) -> list[Span]:
     """Stretches that fit in ``room`` metres, and meet at round chainages."""
-    length, most = scene.section.line.length, room / (1 + 2 * _ENDS)
-    if length <= most:
+    length, most = scene.section.line.length, room / (1 + 3 * _ENDS)
+    if extent(scene.limits)[0] <= 1000 * room:
         return [scene.section.span]
     step = round_number(most / 20, (1, 2, 5))
     each, behind = most // step * step, scene.start % step
@@ -122,10 +122,12 @@ def _spans(scene: Scene, room: float, scale: float) -> list[Span]:
 
 def _frames(scene: Scene, spans: list[Span]) -> list[Limits]:
     """Of one size. Each has a datum of its own, so that a line which climbs keeps a large scale."""
+    if len(spans) == 1:
+        return [scene.limits]
     own = np.array([scene.limits_between(*span) for span in spans])
     each, height = np.diff(spans).max(), max(own[:, 3] - own[:, 2], key=abs)
     return [
-        (start - _ENDS * each, start + (1 + _ENDS) * each, top - height, top)
+        (start - _ENDS * each, start + (1 + 2 * _ENDS) * each, top - height, top)
         for (start, _), top in zip(spans, own[:, 3])
     ]
 

@@ -111,7 +111,7 @@ def _beside_logs(scene: Scene) -> list[Entry]:
     coded = {stretch.coded for log in logs for stretch in log.units if scene.units_beside_logs}
     strikes = [strike for log in logs for strike in log.water if options.water]
     stopped = any("/" in test.blows for log in logs for test in log.spt)
-    spt = "SPT N, or blows/mm" if stopped else "SPT N"
+    spt = "SPT N; if stopped,\nblows/mm or blows*" if stopped else "SPT N"
     number = Text(text="23", size=6, ha="center", va="center_baseline", color=INK)
     entries = [
         (True in coded, Entry("Unit, as logged", (_ANY_UNIT,))),

@@ -19,6 +19,7 @@ from .marks import INK, LOG_WIDTH, pattern_marks
 from .scene import Scene
 
 _HALO = "#ffffffa0"  # sets a log off from ground of its own colour
+_OUTLINE = "none"  # as the fill of a piece
 _MOST_COVER = 0.34  # of the width of the frame, by logs
 # In points.
 _RIM, _HALO_WIDTH, _PARTING = 0.55, 1.3, 0.35
@@ -113,7 +114,10 @@ class Logs(Artist):
         sticks = sticks_in_view(self.axes, self._scene)
         pieces = [piece for stick in sticks for piece in self._pieces(stick)]
         corners = [[(a, c), (b, c), (b, d), (a, d)] for a, b, c, d, _ in pieces]
-        shapes = PolyCollection(corners, facecolors=[p[-1] for p in pieces], linewidths=0)
+        fills = [piece[-1] for piece in pieces]
+        # The outline is stroked: a PDF viewer may round a thin filled rim down to nothing.
+        rims = [_RIM if fill == _OUTLINE else 0 for fill in fills]
+        shapes = PolyCollection(corners, facecolors=fills, edgecolors=INK, linewidths=rims)
         shapes.set_snap(False)  # a rim and its log would snap to different pixels
         shapes.set(figure=self.figure, clip_box=self.axes.bbox, gid="logs")
         shapes.set_transform(Affine2D().scale(self.figure.dpi / 72))
@@ -142,13 +146,21 @@ class Logs(Artist):
     def _pieces(self, stick: Stick) -> Iterator[_Piece]:
         log, palette = stick.log, self._scene.palette
         top, foot = stick.collar, stick.at(log.drilled)
-        for rim, colour in ((_HALO_WIDTH, _HALO), (_RIM, INK)):
-            yield stick.left - rim, stick.right + rim, foot - rim, top + rim, colour
+        yield (
+            stick.left - _HALO_WIDTH,
+            stick.right + _HALO_WIDTH,
+            foot - _HALO_WIDTH,
+            top + _HALO_WIDTH,
+            _HALO,
+        )
+        yield stick.left, stick.right, foot, top, INK
         yield stick.left, stick.middle, foot, top, "white"
         for start, stop, facies in _beds(log.log):
             yield stick.left, stick.middle, stick.at(start), stick.at(stop), palette.facies[facies]
         if stick.right > stick.middle:
             yield from self._units(stick)
+        half = _RIM / 2
+        yield stick.left - half, stick.right + half, foot - half, top + half, _OUTLINE
 
     def _units(self, stick: Stick) -> Iterator[_Piece]:
         sides = stick.middle + _PARTING, stick.right

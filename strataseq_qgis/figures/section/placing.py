@@ -5,6 +5,7 @@ All lengths are in points on the figure, so that the screen and every file get t
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -134,25 +135,35 @@ class _BesideLogs:
             return
         for rank, stick in enumerate(self._sticks):
             for depth, blows in stick.log.spt:
-                text, left, y = literal(blows), stick.box[2] + 1.2, stick.at(depth)
-                width = len(text) * 0.64 * SPT_SIZE if text.isdigit() else None
-                right = left + (width or text_size(text, SPT_SIZE)[0]) + 0.8
-                box = left, y - 0.5 * SPT_SIZE, right, y + 0.5 * SPT_SIZE
-                if self._take(rank, box, self.taken):
-                    yield Label(text, SPT_SIZE, box)
+                label = _spt_label(blows, stick, depth)
+                # To drop only the long values would hide just the hardest ground.
+                if "/" in blows and not self._is_free(label.box, self.taken):
+                    label = _spt_label(f"{blows.partition('/')[0]}*", stick, depth)
+                if self._take(rank, label.box, self.taken):
+                    yield label
+
+    def _is_free(self, box: Box, obstacles: Sequence[Box]) -> bool:
+        within = self._frame[0] <= box[0] and box[2] <= self._frame[2]
+        return within and not overlaps([box], obstacles)[0]
 
     def _take(self, rank: int, box: Box, obstacles: Sequence[Box]) -> bool:
-        left, bottom, right, top = self._frame
-        if box[1] < bottom or box[3] > top:
+        if box[1] < self._frame[1] or box[3] > self._frame[3]:
             return False  # out of view, as that part of its log is
         stick = self._sticks[rank]
         own = stick.left, box[1], stick.right, box[3]
         hidden = overlaps([own], self.taken[:rank])[0]  # it would be taken for the other log's
-        if hidden or box[0] < left or box[2] > right or overlaps([box], obstacles)[0]:
+        if hidden or not self._is_free(box, obstacles):
             self.left_out += 1
             return False
         self.taken.append(box)
         return True
+
+
+def _spt_label(blows: str, stick: Stick, depth: float) -> Label:
+    text, left, y = literal(blows), stick.box[2] + 1.2, stick.at(depth)
+    figures = re.sub(r"\d", "0", text)  # all are of one width, so few texts need be measured
+    right = left + text_size(figures, SPT_SIZE)[0] + 0.8
+    return Label(text, SPT_SIZE, (left, y - SPT_SIZE / 2, right, y + SPT_SIZE / 2))
 
 
 class _UnitNames:
@@ -178,7 +189,7 @@ class _UnitNames:
         self._taken = np.zeros((len(self._x), len(self._y)), dtype=bool)
         for box in taken:
             self._taken[self._cells(box)] = True
-        self._taken[:2], self._taken[-2:], self._taken[:, :4], self._taken[:, -1:] = [True] * 4
+        self._taken[:2], self._taken[-2:], self._taken[:, :5], self._taken[:, -1:] = [True] * 4
         # Lines that a name had better not hide: contacts, and the leaders of the boreholes' names.
         near = np.abs(self._y - self._contacts[..., None]) < self._cell
         self._lines = near.any(axis=0).astype(np.float32)

@@ -274,7 +274,8 @@ class Scene:
             top, bottom = max([ground.max(), *collars]), ground.min() - section.depth
         margin, height = 0.012 * (stop - start), top - bottom
         sky = 0.07 if section.model.units else 0.04  # the name of a thin top unit goes there
-        return start - margin, stop + margin, bottom - 0.03 * height, top + sky * height
+        beside = 2 if self.units_beside_logs else 1  # a log at the end has its units to its right
+        return start - margin, stop + beside * margin, bottom - 0.03 * height, top + sky * height
 
     def in_log(self, log: ProjectedLog, depth: float = 0.0) -> float:
         """Where a depth in a borehole lies on the vertical axis."""

@@ -19,13 +19,13 @@ from ..fonts import breadth
 from .drawing import TEXT_SIZE
 from .marks import INK, literal, shortened, spread
 from .palette import Palette, has_lithology
+from .placing import text_size
 
 #: Those of ``forecast_cells``.
 FORECAST_HEADINGS = ("Present", "Top (m)", "Base (m)", "Thickness (m)")
 
 _ROW = 9.5  # points for a line of text
-_LETTER = 4.4
-_BESIDE = 92  # points for the log, and for all of an interval's line but the name
+_BESIDE = 29  # points from the probabilities to the text, with the log between
 _MOST_TABLE_ROWS = 24
 
 
@@ -71,16 +71,17 @@ def draw_virtual_log(
     column = _column(borehole, palette, of_units)
     shown = [interval for interval in column.log if interval.top < borehole.depth]
     shown = sorted(sorted(shown, key=lambda i: i.top - i.bottom)[: int(tall / _ROW)])
-    letters = max((breadth(interval.name) for interval in shown), default=0)
-    share = np.clip(wide - _BESIDE - _LETTER * letters, 0.2 * wide, 0.5 * wide)
+    floor = borehole.model.max_depth
+    longest = max((text_size(_line(one, floor, wide), TEXT_SIZE)[0] for one in shown), default=0)
+    share = np.clip(wide - _BESIDE - 1.05 * longest, 0.2 * wide, 0.5 * wide)
     chances = figure.add_axes((left / width, bottom / height, share / width, tall / height))
     box = (left + share + 7) / width, bottom / height, 11 / width, tall / height
     log = figure.add_axes(box, sharey=chances)
     chances.set_ylim(borehole.depth, 0)
     _draw_chances(chances, borehole, column)
     _draw_log(log, column)
-    letters = max(round((wide - _BESIDE - share) / _LETTER), 4)
-    _describe(log, shown, _ROW / tall, letters, borehole.model.max_depth)
+    lines = [_line(one, floor, (wide - _BESIDE - share) / 1.04) for one in shown]
+    _describe(log, shown, lines, _ROW / tall)
     return chances
 
 
@@ -93,10 +94,10 @@ def _draw_chances(axes: Axes, borehole: VirtualBorehole, column: _Column) -> Non
     if borehole.reach < 0.98 * borehole.depth:
         axes.axhspan(borehole.reach, borehole.depth, fc="white", alpha=0.45, lw=0)
         axes.axhline(borehole.reach, color=INK, linewidth=0.6, linestyle=(0, (4, 2)))
-        if borehole.reach < 0.85 * borehole.depth:
-            style = {"size": 6.5, "color": INK, "ha": "center", "va": "top", "style": "italic"}
+        if borehole.reach < 0.8 * borehole.depth:
+            style = {"size": 6, "color": INK, "ha": "center", "va": "top", "style": "italic"}
             below = {"xytext": (0, -3), "textcoords": "offset points"}
-            axes.annotate("Below nearby\nboreholes", (50, borehole.reach), **below, **style)
+            axes.annotate("Below\nnearby\nboreholes", (50, borehole.reach), **below, **style)
     axes.set(xlim=(0, 100), xticks=[0, 50, 100])
     axes.set_xlabel("Probability (%)", size=TEXT_SIZE, labelpad=2)
     axes.set_ylabel("Depth (m)", size=TEXT_SIZE, labelpad=2)
@@ -111,17 +112,24 @@ def _draw_log(axes: Axes, column: _Column) -> None:
         axes.axhspan(top, bottom, fc=column.colours[name], ec=INK, lw=0.4)
 
 
-def _describe(
-    axes: Axes, shown: list[LikelyInterval], row_share: float, letters: int, floor: float
-) -> None:
-    """A line for each interval, each ``row_share`` of the height, with ``letters`` for its name."""
+def _line(interval: LikelyInterval, floor: float, room: float) -> str:
+    """An interval in words, with its name cut short if they need more than ``room`` points."""
+    top, bottom, name, probability = interval
+    depths = f"{top:.1f}–{bottom:.1f}" + "+" * bool(bottom > floor - 0.01)
+    for letters in range(min(max(breadth(name), 4), 60), 3, -1):
+        text = f"{depths} {literal(shortened(as_written(name), letters))} {probability:.0%}"
+        if text_size(text, TEXT_SIZE)[0] <= room:
+            break
+    return text
+
+
+def _describe(axes: Axes, shown: list[LikelyInterval], lines: list[str], row_share: float) -> None:
+    """A line beside each interval, each ``row_share`` of the height."""
     depth = axes.get_ylim()[0]
     middles = np.array([(i.top + min(i.bottom, depth)) / 2 for i in shown])
     rows = spread(middles, np.full(len(shown), row_share * depth), 0, depth)
-    for (top, bottom, name, probability), middle, row in zip(shown, middles, rows):
+    for text, middle, row in zip(lines, middles, rows):
         axes.plot([1, 1.7], [middle, row], color="#777777", linewidth=0.4, clip_on=False)
-        depths = f"{top:.1f}–{bottom:.1f}" + "+" * bool(bottom > floor - 0.01)
-        text = f"{depths} {literal(shortened(as_written(name), letters))} {probability:.0%}"
         axes.text(1.9, row, text, size=TEXT_SIZE, color=INK, va="center")
 
 
