@@ -6,6 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -32,8 +33,9 @@ from .records import LEFT_OUT, MERGED, ORIGINAL, USED, Record
 from .roles import Fields
 from .table import Source, Table, uncollected
 from .units.assignment import assign_units
+from .units.picks import settle_picks
 from .units.stretches import coded_stretches, row_breaks
-from .units.tops import close_last_tops, tops_position
+from .units.tops import names_formations, tops_position
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,10 @@ def assemble(
 
     progress(0.3, "Reading the intervals")
     codes, descriptions, vocabulary = _logged(at_intervals, source, options.mapping, tops)
-    top, bottom, vertical = read_depths(
-        at_intervals, depth_length_units, rows_by_name(names), collars, journal
+    rows_of = rows_by_name(names)
+    formations = tops is not None and names_formations(at_intervals, tops, rows_of.values())
+    top, bottom, baseless, vertical = read_depths(
+        at_intervals, depth_length_units, rows_of, collars, formations, journal
     )
     cells = (at_intervals.table.numbers, names, top.tolist(), bottom.tolist(), codes, descriptions)
     records = list(map(Record, *cells, _originals(at_intervals) or codes))
@@ -91,7 +95,7 @@ def assemble(
         if guesses := fields.guesses():
             journal.remark(f"Columns guessed in {fields.table.name}: {guesses}.")
     if tops is not None:
-        close_last_tops(records, journal)
+        settle_picks(records, set(compress(records, baseless)), formations, journal)
     logs = _usable(records, source.intervals.name, journal)
     for rows in logs.values():
         fill_dittos(rows, options.mapping or {}, journal)

@@ -195,7 +195,8 @@ def _absorb(
 ) -> tuple[list[Piece], list[_Shift]]:
     """Share each thin bed between the beds that touch it, the thinnest first.
 
-    The last bed of a log stays: it is thin only because the drilling stopped.
+    The last bed of a log stays: it is thin only because the drilling stopped. So does the nominal
+    stretch below a formation top.
     """
     beds, shifts = _beds(pieces), []
     queue = [(bed.thickness, at) for at, bed in enumerate(beds)]
@@ -204,6 +205,8 @@ def _absorb(
         thickness, at = heapq.heappop(queue)
         bed = beds[at]
         if not bed.pieces or bed.bottom == pieces[-1].bottom or not (bed.above or bed.below):
+            continue
+        if bed.pieces[-1].record.nominal:
             continue
         if bed.thickness > thickness:
             heapq.heappush(queue, (bed.thickness, at))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,23 @@ from ...core.data.limits import MAX_DEPTH
 from ...core.errors import InputError
 from .collars import Collar
 from .findings import Finding, Journal, Rule, quoted
-from .headings import is_plain_depth
+from .headings import fold, is_plain_depth
 from .numbers import is_range
 from .roles import Fields, LengthUnit
+from .units.tops import tops_position, why_tops
 
 _DEPTHS, _ELEVATIONS = ("top", "bottom"), ("top_elevation", "bottom_elevation")
 ONLY_COLLARS = "If these are only the collars, give the table of intervals too."
 _DECIMALS = 6  # of a depth that is worked out, so that 15.65 - 14.85 is 0.8
+
+
+class Depths(NamedTuple):
+    """Of each row, in metres below ground; NaN where there is none."""
+
+    top: np.ndarray
+    bottom: np.ndarray
+    baseless: np.ndarray  # whether the row gave only its top
+    vertical: bool  # whether they came from elevations
 
 
 def depth_roles(fields: Fields) -> list[str]:
@@ -27,10 +38,22 @@ def depth_roles(fields: Fields) -> list[str]:
     forms += [(role, "thickness") for role in (*_DEPTHS, *_ELEVATIONS)]
     forms += [("bottom",), ("bottom_elevation",), ("thickness",), ("top",), ("top_elevation",)]
     present = [form for form in forms if all(map(fields.has, form))]
+    if not present and fields.has("measured_depth") and tops_position(fields) is not None:
+        fields.used["top"] = fields.find("measured_depth")
+        del fields.used["measured_depth"]
+        return ["top"]
     if not present:
         advice = f"{ONLY_COLLARS} Logs need a row for each interval, not a column for each layer."
         raise fields.lacks("column of depths, thicknesses or elevations", advice)
     return list(max(present, key=lambda form: sum(role in fields.told for role in form)))
+
+
+def is_lone_depth(fields: Fields, roles: Collection[str]) -> bool:
+    """Whether all depths are in one column, and neither its heading nor the user says of what."""
+    if list(roles) != ["bottom"] or "bottom" in fields.told:
+        return False
+    heading = fields.heading("bottom")
+    return is_plain_depth(heading) and "final" not in fold(heading)
 
 
 def _find_partner(fields: Fields) -> None:
@@ -59,12 +82,15 @@ def read_depths(
     length_units: Mapping[str, LengthUnit],
     rows_of: Mapping[str, list[int]],
     collars: Mapping[str, Collar],
+    formations: bool,
     journal: Journal,
-) -> tuple[np.ndarray, np.ndarray, bool]:
-    """Each row's top and bottom (NaN if there is none), and whether they came from elevations."""
+) -> Depths:
+    """``formations`` says that the rows name formations, and no lithology."""
     values = {role: fields.numbers(role, length_unit) for role, length_unit in length_units.items()}
     _check_range(fields, values)
     values = _reinterpret(fields, values, rows_of, collars, journal)
+    if formations and is_lone_depth(fields, values):
+        values = _tops_or_bases(fields, values["bottom"], rows_of, collars, journal)
     absent = np.full(len(fields.table.rows), np.nan)
     elevations = any(role in values for role in _ELEVATIONS)
     top, bottom = (values.get(role, absent).copy() for role in (_DEPTHS, _ELEVATIONS)[elevations])
@@ -88,13 +114,15 @@ def read_depths(
     ):
         top, bottom = np.round(top, _DECIMALS), np.round(bottom, _DECIMALS)
     top, bottom = top + 0.0, bottom + 0.0  # no negative zero
+    baseless = np.isnan(bottom) & ~np.isnan(top)
+    has_tops = not np.isnan(top).all()
     for name, rows in rows_of.items():
-        final = collars[name].final_depth if name in collars else math.nan
+        final = collars[name].final_depth if has_tops and name in collars else math.nan
         for row in _fill(rows, top, bottom, final):
             if both:
                 number = fields.table.numbers[row]
                 journal.add(Finding(Rule.DEPTH_FILLED, name, top[row], bottom[row], number))
-    return top, bottom, elevations
+    return Depths(top, bottom, baseless, elevations)
 
 
 def _check_range(fields: Fields, values: Mapping[str, np.ndarray]) -> None:
@@ -145,6 +173,26 @@ def _reinterpret(
             journal.remark(f"{headings} starts at 0 in each log, and was read as tops.")
             return {"top" if role == "bottom" else role: v for role, v in values.items()}
     return values
+
+
+def _tops_or_bases(
+    fields: Fields,
+    depths: np.ndarray,
+    rows_of: Mapping[str, list[int]],
+    collars: Mapping[str, Collar],
+    journal: Journal,
+) -> dict[str, np.ndarray]:
+    """A lone "Depth" beside formations, under the role that it is taken to have."""
+    read = f"{quoted(fields.heading('bottom'))} was read as the"
+    if reason := why_tops(fields, depths, rows_of, collars):
+        journal.remark(
+            f"{read} top of each formation, since {reason}. If it holds their bases, pick it as "
+            "the bottom."
+        )
+        fields.used["top"] = fields.used.pop("bottom")
+        return {"top": depths}
+    journal.remark(f"{read} base of each formation. If it holds their tops, pick it as the top.")
+    return {"bottom": depths}
 
 
 def _fall_from_the_ground(

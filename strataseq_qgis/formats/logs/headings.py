@@ -167,6 +167,8 @@ _UNIT_HEADINGS = (
     "geology geologie geologia",  # often lithology, so units only beside another facies column
 )
 _UNIT_RANKS = {name: rank for rank, names in enumerate(_UNIT_HEADINGS) for name in names.split()}
+# These are read only as formation tops, where no other column gives depths.
+_ALONG_HOLE = ("md", "measureddepth")
 _OF_GEOLOGY = re.compile(r"(?:geol|(?:lith?o)?e?strat|hydro(?:geol|strat)|geotech|model)[a-z]*")
 # Words that a heading may add without changing its meaning, and the roles for which that holds.
 _ASIDES = {
@@ -221,6 +223,8 @@ def recognise(heading: str) -> Match | None:
     meaning = _look_up(_words(heading)) or _look_up(words) or _look_up(bare) or _without_aside(bare)
     if not meaning and len(heading) == 10:  # as a shapefile cuts it
         meaning = _complete("".join(words))
+    if not meaning and "".join(bare) in _ALONG_HOLE:
+        return Match("measured_depth", 0)
     if not meaning:
         sureness = unit_rank(heading)
         return None if sureness is None else Match("unit", sureness)

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ...core.errors import InputError
-from .depths import depth_roles
+from .depths import depth_roles, is_lone_depth
 from .findings import Journal, quoted
 from .headings import LENGTH_UNITS, length_unit_of
 from .numbers import is_missing
@@ -27,6 +27,7 @@ def vertical_length_units(
     stated = {role: intervals.length_unit(role) for role in roles}
     open_ended = roles in (["top"], ["top_elevation"])
     open_ended |= tops and any(map(is_missing, set(intervals.texts(roles[-1]))))
+    open_ended |= tops and is_lone_depth(intervals, roles)
     at_collars = ["ground"] + ["final_depth"] * open_ended
     stated_too = {role: collars.length_unit(role) for role in at_collars if collars.has(role)}
     by_row = None

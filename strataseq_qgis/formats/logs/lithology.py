@@ -47,6 +47,11 @@ _COMPOUND = re.compile(
     r"(?:[a-z]{4,}|ton(?=m))(sand|kies|schluff|(?<=[nr])ton|torf|lehm|mergel|zand|klei|veen|grind)"
 )
 _QUALIFIERS = {"and", "clayey", "silty", "sandy", "gravelly", "peaty", "fine", "medium", "coarse"}
+_ADJECTIVES = {
+    *("black", "blue", "brown", "gray", "green", "grey", "red", "white", "yellow", "dark", "light"),
+    *("soft", "firm", "stiff", "hard", "loose", "dense", "weak", "strong", "very", "wet", "dry"),
+    *("weathered", "broken", "fractured", "with"),
+}
 _MINOR = re.compile(r"\b(?:with|mit|avec|con|met|containing)\b|[.;(\[]\s", re.I)
 _NOT_NOUNS = re.compile(r"\b\w+[ -](?:sized?|bound)\b", re.I)  # "sand sized gravel" is gravel
 _NO_RECOVERY = re.compile(
@@ -149,6 +154,14 @@ def is_bare_lithology(text: str) -> bool:
     """Whether a name gives the lithology and no more: "Sandy CLAY", not "Gault Clay"."""
     words = re.findall(r"[^\W_]+", fold(_PHRASES.sub(r"\1\2", text[:100])))
     return any(map(_noun, words)) and all(_noun(word) or word in _QUALIFIERS for word in words)
+
+
+def is_description(text: str) -> bool:
+    """Whether a text gives a lithology and no proper name: "Stiff blue clay", not "Gault Clay"."""
+    words = re.findall(r"[^\W\d_]+", _PHRASES.sub(r"\1\2", text[:100]))
+    capitalised = {fold(word) for word in words if word[0].isupper() and not _noun(word)}
+    has_name = len(words) <= 5 and capitalised - _QUALIFIERS - _ADJECTIVES
+    return bool(from_description(text)) and not has_name
 
 
 def _noun(word: str) -> str | None:

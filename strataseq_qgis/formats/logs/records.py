@@ -30,6 +30,7 @@ class Record:
     facies: str = ""  # after grouping; empty for a gap
     unit: str = ""  # its name; empty if the row has no code
     unit_code: str = ""  # if the file has a short form of that name
+    nominal: bool = False  # whether its bottom only serves to keep its top
     fate: str = LEFT_OUT
 
     def finding(self, rule: Rule, detail: str = "") -> Finding:

@@ -164,7 +164,7 @@ def _find_logs(file: _File, options: Options) -> Table:
 def _log_score(table: Table, options: Options) -> int:
     """Above 0 for a table that could hold logs, and the higher the likelier."""
     roles = _roles(table, options)
-    depths = min(len(roles & _DEPTH_ROLES), 2)
+    depths = min(len(roles & _DEPTH_ROLES), 2) or "measured_depth" in roles
     return depths * (9 if "facies" in roles else 3 if "description" in roles else "unit" in roles)
 
 
