@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -127,6 +128,6 @@ def _layers_of(
         return Outline(
             tuple(parent), none, none, none, thickness, np.full(len(parent), tops.mean())
         )
-    found = outline(met, parent, revise=False)
-    # A layer that only an unlikely reading needs is rare, also where no log reaches it.
-    return found._replace(seen=np.where(found.present > 0, found.seen, len(sites)))
+    # The anchors take each piece as a whole stack. A stack that stops short is made up with the
+    # commonest facies, which predicts better than letting the last bed met run on.
+    return outline(replace(met, ends=tuple(met.depth)), parent, revise=False)
