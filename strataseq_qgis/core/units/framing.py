@@ -51,16 +51,13 @@ def frame_units(
     places = {code: place for place, unit in enumerate(column) for code in unit.codes}
     sites = zip_longest(evidence.logs, evidence.codes, evidence.breaks, fillvalue=())
     rows = [
-        RowLog(
-            *_segments(log, codes, breaks, end, numbers, places), end is None, bottomless, only_tops
-        )
+        RowLog(*_segments(log, codes, breaks, end, numbers, places), end is None, bottomless)
         for (log, codes, breaks), end in zip(sites, evidence.ends)
     ]
     lengths = np.concatenate([np.diff(log.depths)[np.not_equal(log.facies, GAP)] for log in rows])
     makeup = Makeup(_concentration(column, facies), float(lengths[lengths > 0].mean()))
-    # Of codes that were merged, the first met may not be the uppermost.
-    merged = {place for place, unit in enumerate(column) if len(unit.codes) > 1}
-    rows = [log._replace(from_top=False) if merged & set(log.codes[1:2]) else log for log in rows]
+    if only_tops:
+        rows = [log._replace(tops=_picked_tops(log, column)) for log in rows]
     log_share = _coded_shares(rows, makeup)
     rows = [log._replace(guess=_guess(log, log_share, makeup.scale)) for log in rows]
     depth, kind = (np.array(part) for part in zip(*(log.guess for log in rows)))
@@ -100,6 +97,16 @@ def _segments(
         tuple(facies[kept].tolist()),
         tuple(coded[kept].tolist()),
         tuple(depths[np.r_[kept, True]].tolist()),
+    )
+
+
+def _picked_tops(log: RowLog, column: Sequence[Unit]) -> tuple[int, ...]:
+    """The rows below gaps. Of codes that were merged, the one met may not be the highest."""
+    below_gaps = (row for row in range(1, len(log.codes)) if log.facies[row - 1] == GAP)
+    return tuple(
+        row
+        for row in below_gaps
+        if log.codes[row] != UNCODED and len(column[log.codes[row]].codes) == 1
     )
 
 

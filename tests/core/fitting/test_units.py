@@ -205,14 +205,17 @@ def test_deep_tops_alone_give_surfaces_through_them():
 
     units = [tuple(map(Coded, own, [*own[1:], own[-1] + 0.1], "ABC")) for own in map(tops, xy)]
     units[0] = units[0][1:]  # A was not picked here
+    first, _, last = units[3]  # nor B here, whose place the reader leaves open
+    units[3] = (first._replace(bottom=first.top + 0.1), Coded(last.top + 30, last.top + 31, "C"))
     logs = tuple(tuple(Interval(*row) for row in own) for own in units)
     boreholes = Boreholes(tuple("abcdefghijklmn"), xy, np.zeros(14), logs, units=tuple(units))
     model = fit(boreholes, chains=2, draws=30, sweeps=150, seed=1, max_depth=700)
     assert model.units == ("Cover", "A", "B", "C")
     bases = model.simulate_units([xy[0], xy[1], [2500, 2500]], 40).cumsum(axis=2)[..., :3]
+    assert model.simulate_units(xy[3], 20)[:, 0, :3].sum(axis=1) == pytest.approx(last.top + 30)
     assert bases[:, 0, 1] == pytest.approx(tops(xy[0])[1])
     assert bases[:, 1] == pytest.approx(np.tile(tops(xy[1]), (40, 1)))
-    assert np.median(bases[:, 2], axis=0) == pytest.approx(tops([2500, 2500]), abs=8)
+    assert np.median(bases[:, 2], axis=0) == pytest.approx(tops([2500, 2500]), abs=15)
 
 
 @pytest.mark.parametrize(

@@ -28,14 +28,12 @@ class RowLog(NamedTuple):
     depths: tuple[float, ...]  # (segment + 1,) starting at 0
     open: bool  # whether the last unit met may go on below the end
     bottomless: bool  # whether the column's last unit has no base
-    from_top: bool = False  # whether the row below a first gap is known to be its unit's top
+    tops: tuple[int, ...] = ()  # the coded rows below a gap that are known to be their unit's top
     guess: tuple[tuple[float, ...], tuple[int, ...]] = ((), ())  # depths and kinds to start from
 
     def paths(self, parent: tuple[int, ...], points: int) -> Paths:
         gaps = tuple(facies == GAP for facies in self.facies)
-        return _paths(
-            gaps, self.codes, self.open, self.bottomless, self.from_top, len(parent), points
-        )
+        return _paths(gaps, self.codes, self.open, self.bottomless, self.tops, len(parent), points)
 
     def first_reading(self, parent: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         return np.array(self.guess[0]), np.array(self.guess[1])
@@ -47,7 +45,7 @@ def _paths(
     codes: tuple[int, ...],
     open_base: bool,
     bottomless: bool,
-    from_top: bool,
+    tops: tuple[int, ...],
     units: int,
     points: int,
 ) -> Paths:
@@ -59,13 +57,14 @@ def _paths(
     owner, low, high = np.vstack(
         [np.c_[np.full(end + 1, -1), : end + 1, : end + 1], slots.repeat(points, axis=0)]
     ).T
-    faults = np.pad(_faults(gaps, codes, from_top, units).cumsum(axis=1), ((0, 0), (1, 0)))
+    faults = np.pad(_faults(codes, tops, units).cumsum(axis=1), ((0, 0), (1, 0)))
 
     steps, fewest = [], np.where(np.arange(len(owner)) == 0, 0, np.inf)
     for unit in range(units):
-        tops, bases = np.flatnonzero(fewest < np.inf), np.flatnonzero((owner < 0) | (owner == unit))
-        above, below = np.nonzero(low[tops, None] < high[bases])
-        top, base = np.r_[tops, tops[above]], np.r_[tops, bases[below]]
+        starts = np.flatnonzero(fewest < np.inf)
+        bases = np.flatnonzero((owner < 0) | (owner == unit))
+        above, below = np.nonzero(low[starts, None] < high[bases])
+        top, base = np.r_[starts, starts[above]], np.r_[starts, bases[below]]
         total = fewest[top] + (faults[unit, high[base]] - faults[unit, low[top]]) * (top != base)
         fewest = np.full(len(owner), np.inf)
         np.minimum.at(fewest, base, total)
@@ -80,12 +79,10 @@ def _paths(
     return pruned(np.concatenate(steps), slots, end, points)
 
 
-def _faults(
-    gaps: tuple[bool, ...], codes: tuple[int, ...], from_top: bool, units: int
-) -> np.ndarray:
+def _faults(codes: tuple[int, ...], tops: tuple[int, ...], units: int) -> np.ndarray:
     """What it costs (unit, segment) for a unit to touch a segment."""
     coded = np.array(codes)
     faults = 2 * ((coded != UNCODED) & (coded != np.arange(units)[:, None]))
-    if from_top and gaps[0] and codes[1] != UNCODED:
-        faults[codes[1], 0] = 1
+    for row in tops:
+        faults[codes[row], row - 1] = 1
     return faults
