@@ -73,8 +73,6 @@ class Job(Algorithm):
             paths |= {name: outcome.rasters[file][0] for name, (file, _) in _RASTERS.items()}
             paths |= {"OUTPUT": outcome.model.parent}
             paths |= {"VOLUMES": outcome.model.with_name("volumes.csv")}
-        if outcome.contours is not None:
-            paths |= {"CONTOURS": outcome.contours}
         return {name: str(path) for name, path in paths.items()}
 
     def postProcessAlgorithm(
@@ -132,7 +130,6 @@ def add_folder_outputs(algorithm: Algorithm) -> None:
         algorithm.addOutput(QgsProcessingOutputRasterLayer(name, label))
     algorithm.addOutput(QgsProcessingOutputFile("VOLUMES", "Volumes"))
     algorithm.addOutput(QgsProcessingOutputFile("MODEL", "Model file"))
-    algorithm.addOutput(QgsProcessingOutputFile("CONTOURS", "Contours of the units"))
 
 
 def read_surface_parameters(

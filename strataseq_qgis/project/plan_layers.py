@@ -172,7 +172,7 @@ def _label_boreholes(map_layer: QgsVectorLayer, quantity: str, named: bool) -> N
     places = [feature.geometry().asPoint() for feature in map_layer.getFeatures()]
     if named and places:
         gap = spacing(np.array([(place.x(), place.y()) for place in places])) or 1000
-        name = f"if(@map_scale > {gap / _ROOM_FOR_NAMES:.0f}, '', ' ' || \"borehole\" || ' \\n')"
+        name = f"if(@map_scale < {gap / _ROOM_FOR_NAMES:.0f}, ' ' || \"borehole\" || ' \\n', '')"
         text = f"concat({name}, {text})"
     root, met = QgsRuleBasedLabeling.Rule(None), "\"status\" IN ('logged', 'inferred')"
     # Where room is short, a contact that was met goes first.

@@ -250,7 +250,7 @@ def _maps_of(quantity: _Quantity, outcome: Outcome, colours: list[str]) -> list[
     map_layers = []
     for layer, (name, colour) in enumerate(zip(outcome.layer_names, colours)):
         path, band = _band_of(outcome.rasters[quantity.raster], layer)
-        map_layer = _open(path, f"{name}: {quantity.word}", outcome)
+        map_layer = _open(path, f"{name.replace('_', ' ')}: {quantity.word}", outcome)
         map_layer.setRenderer(quantity.renderer(map_layer, band, colour))
         map_layers.append(map_layer)
     return map_layers

@@ -153,7 +153,7 @@ def test_a_model_with_units_opens_on_a_labelled_plan_and_a_second_run_renews_it(
 
     shown = [one for one in project.layerTreeRoot().checkedLayers() if one.isSpatial()]
     assert [one.name() for one in rasters_shown(project)] == ["Till: level of base"]
-    assert shown[1].source().startswith(outputs["CONTOURS"])
+    assert shown[1].source().startswith(str(Path(outputs["OUTPUT"], "contours.gpkg")))
     settings = QgsMapSettings()
     settings.setLayers(shown)
     settings.setOutputSize(QSize(700, 700))

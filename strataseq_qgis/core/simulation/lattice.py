@@ -35,6 +35,7 @@ class Lattice:
     xy: np.ndarray  # (node, 2)
     ground: np.ndarray  # (node,)
     levels: list[_Level]
+    relief: np.ndarray  # (row, column) of the window's ground, above what the cubics make it
 
     @classmethod
     def of(
@@ -45,7 +46,7 @@ class Lattice:
         ground_at: Callable[[np.ndarray, np.ndarray], np.ndarray],
         tolerance: float,
     ) -> Lattice:
-        """``ground_at`` takes rows and columns. Relief under ``tolerance`` metres is ignored."""
+        """``ground_at`` takes rows and columns. Relief under ``tolerance`` metres gets no node."""
         xy, heights, levels, seen = [], [], [], np.zeros(0)
         for halvings, ((rows, down), (columns, across)) in enumerate(zip(*map(_runs, window))):
             points, ground = grid.points(rows, columns), ground_at(rows, columns)
@@ -60,7 +61,7 @@ class Lattice:
             xy.append(points[exact.ravel()])
             heights.append(ground[exact])
             levels.append(_Level((down, across), exact))
-        return cls(np.concatenate(xy), np.concatenate(heights), levels)
+        return cls(np.concatenate(xy), np.concatenate(heights), levels, np.float32(ground - seen))
 
     def fill(self, at_nodes: np.ndarray) -> np.ndarray:
         """Values (..., row, column) on the window, from those (..., node) at the nodes."""

@@ -8,7 +8,8 @@ that neighbouring cells share.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -27,7 +28,9 @@ from .tiles import Tick, TilePatches
 #: Profiles at each cell. The standard error of a probability is 0.022 at most.
 PROFILES = 512
 _NODES_AT_ONCE = 512
-_LEVELLING_ERROR = 0.02  # in W, that relief between the nodes may cause
+# Levelling makes the layers depend on the ground. In terms of W, so much relief between the nodes
+# may be ignored, and so much may be allowed for by a straight line.
+_IGNORED, _LINEAR = 0.02, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +43,21 @@ class SmoothTile:
     scores: np.ndarray  # (layer, repeat, draw)
     stacker: Stacker
     summariser: Summariser
+    rise: float  # of the ground, over which the effect of relief is found; 0 ignores it
 
     def __call__(self, tick: Tick) -> np.ndarray:
         at_nodes = self.summariser(self.stacker.stacks(self._latent(tick), tick))
-        summary = np.empty((*at_nodes.shape[:2], *self.lattice.levels[-1].exact.shape), np.float32)
+        if self.rise:
+            raised = replace(self.stacker, ground=self.stacker.ground + self.rise)
+            slope = (
+                self.summariser(raised.stacks(self._latent(tick), tick)) - at_nodes
+            ) / self.rise
+        summary = np.empty((*at_nodes.shape[:2], *self.lattice.relief.shape), np.float32)
         for series in range(at_nodes.shape[1]):  # one at a time stays in the cache
             tick()
             summary[:, series] = self.lattice.fill(at_nodes[:, series])
+            if self.rise:
+                summary[:, series] += self.lattice.fill(slope[:, series]) * self.lattice.relief
         self.summariser.tidy(summary)
         return summary
 
@@ -106,18 +117,30 @@ def smooth_tiles(
     patches = TilePatches(
         sites, draws.covariances, lambda rows: known[:, rows], grid, windows, HALO
     )
-    levelling = np.abs(draws.parameters["gamma"]).mean(axis=0).max()
-    tolerance = _LEVELLING_ERROR / levelling if levelling else np.inf
 
     def ground_at(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         cells = _carried_on(ground, rows, columns)
         return fitted_ground(grid.points(rows, columns), cells.ravel()).reshape(cells.shape)
 
+    lattice_of = partial(Lattice.of, grid, sites=sites, ground_at=ground_at)
+    levelling = float(np.abs(draws.parameters["gamma"]).mean(axis=0).max())
+    tolerance, rise = _relief_rule(partial(lattice_of, windows[len(windows) // 2]), levelling)
     for window in windows:
-        lattice = Lattice.of(grid, window, sites, ground_at, tolerance)
+        lattice = lattice_of(window, tolerance=tolerance)
         own = sites.coincident(lattice.xy)
         stacker = Stacker.of(model, draws, lattice.ground, own, scores.shape[1])
-        yield SmoothTile(lattice, patches.on(window, waiting), spreads, scores, stacker, summariser)
+        kriged = patches.on(window, waiting)
+        yield SmoothTile(lattice, kriged, spreads, scores, stacker, summariser, rise)
+
+
+def _relief_rule(lattice_of: Callable[..., Lattice], levelling: float) -> tuple[float, float]:
+    """The relief that needs a node, and a tile's ``rise``: whichever is less work on one window."""
+    if not levelling:
+        return np.inf, 0.0
+    fine, loose = _IGNORED / levelling, _LINEAR / levelling
+    if len(lattice_of(tolerance=fine).xy) <= 2 * len(lattice_of(tolerance=loose).xy):
+        return fine, 0.0
+    return loose, loose / 4
 
 
 def _carried_on(ground: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -26,7 +26,7 @@ from .raster_set import RasterPart, RasterSet
 
 _MOST_CONTOURS = 500
 _MOST_CELLS = 1_000_000  # a finer grid is thinned
-_CONTOURS, _FINEST = 14, 0.1  # by default at most so many levels, and so many metres apart
+_CONTOURS, _FINEST = 16, 0.1  # by default at most so many levels, and so many metres apart
 _FADED = 0.3  # opacity beyond the boreholes' reach
 _HIDDEN, _GUESSED, _REACHED = range(3)
 _LINE_FIELDS = {"band": int, "value": float, "major": int, "within_reach": int}
@@ -160,7 +160,8 @@ class PlanSheets:
             above_floor = np.ones_like(above_floor)  # it is mapped as far as the model goes
         for kind, label, values in (
             (DEEPER, deep, 1 - above_floor),
-            (ABSENT, "Probably absent", np.minimum(1 - presence, above_floor)),
+            # Less a little, or what is absent only for being too deep would leave a sliver.
+            (ABSENT, "Probably absent", np.minimum(1 - presence, above_floor - 0.02)),
         ):
             if (area := area_above(self._grid, values, 0.5)) is not None:
                 yield area, (subject.name, number, kind, label)

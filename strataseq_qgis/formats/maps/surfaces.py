@@ -39,7 +39,7 @@ from .raster_set import RasterPart, RasterSet, depth_parts, separate, thickness_
 KEEP = 3
 _MOST_KEPT = 1000
 _FEWEST_PROFILES, _MOST_PROFILES = 256, 4096
-_PROFILED_LAYERS = 24  # a model of more has fewer profiles, in proportion
+_PROFILED = 1000  # sites x layers, with which the work grows; a larger model has fewer profiles
 _MOST_FIELDS = 200_000  # layers x realisations, all of which even the smallest tile holds
 
 
@@ -83,6 +83,7 @@ def write_surfaces(
         check_room(scratch, grid, (len(results.SUMMARIES) + 3 * keep) * stacked)
         ground = ground_on(grid, model, terrain, part(progress, 0, 0.03))
         about = results.run_metadata(model, run, terrain.name if terrain else None)
+        about["STRATASEQ_SMOOTH"] = "YES" if smooth else "NO"
         end = 0.8 if separate_layers else 0.95
         with RasterSet(scratch, grid, model.boreholes.crs, about) as rasters:
             maps = _Maps(model, run, grid, ground, rasters, from_dem=terrain is not None)
@@ -263,7 +264,7 @@ class _Maps:
 
 def _profiles(model: Model, realisations: int) -> int:
     wanted = PROFILES * realisations / results.REALISATIONS
-    wanted *= min(_PROFILED_LAYERS / len(model.parent), 1)
+    wanted *= min(_PROFILED / (len(model.sites) * len(model.parent)), 1)
     return int(np.clip(max(wanted, realisations), _FEWEST_PROFILES, _MOST_PROFILES))
 
 

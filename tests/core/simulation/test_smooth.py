@@ -17,6 +17,7 @@ GRID = Grid(ORIGIN[0], ORIGIN[1] + 1000, 8.0, 125, 121)
 CENTRES = GRID.centres(GRID.window)
 SOME = np.random.default_rng(0).choice(GRID.cells, 150, replace=False)
 LEVEL = np.full((GRID.rows, GRID.columns), 50, np.float32)
+HUMMOCKS = np.random.default_rng(1).normal(0, 0.15, LEVEL.shape).astype(np.float32)
 
 
 def summarised(model, ground=LEVEL, tile=(128, 128), **options):
@@ -45,22 +46,25 @@ def embankment():
 
 
 @pytest.mark.parametrize(
-    ("model", "ground"),
+    ("model", "ground", "worst"),
     [
-        (varied_model(15, 4, max_depth=8), LEVEL),
-        (varied_model(12, 3, outcrops=3, azimuth=30, anisotropy=3), LEVEL),
-        (varied_model(6, 2, gamma=0.4), embankment()),
-        (varied_model(420, 2, shape=(2, 4)), LEVEL),
+        (varied_model(15, 4, max_depth=8), LEVEL, 0.03),
+        (varied_model(12, 3, outcrops=3, azimuth=30, anisotropy=3), LEVEL, 0.03),
+        (varied_model(6, 2, gamma=0.4), embankment(), 0.03),
+        (varied_model(6, 2, gamma=0.4), LEVEL + HUMMOCKS, 0.03),
+        # Small relief is allowed for by a straight line, which is least right beside a step.
+        (varied_model(6, 2, gamma=0.4), embankment() + HUMMOCKS, 0.08),
+        (varied_model(420, 2, shape=(2, 4)), LEVEL, 0.03),
     ],
-    ids=["varied", "anisotropic", "rough ground", "in patches"],
+    ids=["varied", "anisotropic", "a bank", "rough ground", "both", "in patches"],
 )
-def test_interpolated_cells_hold_their_own_profiles(model, ground):
+def test_interpolated_cells_hold_their_own_profiles(model, ground, worst):
     cells = np.r_[SOME, 21 + GRID.columns * np.arange(3, 120, 9)]
     bases = Profiles(model, 3, 256).bases_at(CENTRES[cells], ground.ravel()[cells].astype(float))
     expected = statistics(bases.transpose(0, 2, 1))
     error = np.abs(summarised(model, ground, seed=3, profiles=256)[1][:SHARE, :, cells] - expected)
     typical = expected[SD].mean()
-    assert error[[MEAN, SD]].max() < 0.03 * typical
+    assert error[[MEAN, SD]].max() < worst * typical
     assert error.mean() < 0.01 * typical
 
 
