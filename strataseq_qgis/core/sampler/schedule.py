@@ -18,7 +18,8 @@ _EDGES_TO_A_CELL = 5  # logs with many beds of few facies have far more, and tho
 _MOST_COUNTED = 100  # logs
 _TASK, _PATIENCE, _BUDGET = 600_000, 50_000_000, 100_000_000
 _MOST_DRAWS, _FEWEST_DRAWS, _MOST_STORED = 400, 60, 30_000_000
-_UNITS_WARMUP, _UNITS_PATIENCE, _UNITS_BUDGET = 250, 750, 1500
+# Longer runs predict left-out contacts no better, and rarely reconcile chains that differ.
+_UNITS_WARMUP, _UNITS_PATIENCE, _UNITS_BUDGET = 250, 250, 650
 _FILLING_WARMUP, _FILLING_EVERY = 200, 3
 
 
