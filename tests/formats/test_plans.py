@@ -140,12 +140,12 @@ def test_an_interval_is_obeyed_or_refused_and_a_run_repeats(tmp_path, monkeypatc
     monkeypatch.setattr(plans, "_MOST_CELLS", 1500)  # so that the plan is thinned
     local = replace(unit_model(), boreholes=replace(unit_model().boreholes, crs=None))
     maps = mapped(tmp_path, "alluvium", "thickness", local, interval=0.75)
+    before = folder_contents(tmp_path)  # now, since GDAL 3.12 leaves a sidecar when it reads
     lines = rows(tmp_path / maps.contours, "thickness")
     assert {0, 0.75, 1.5} <= {row["value"] for row in lines} <= {0.75 * k for k in range(9)}
     median = bands(tmp_path / maps.rasters["thickness_p50"])[0]
     errors = np.concatenate([on_line(row, median) - row["value"] for row in lines])
     assert np.abs(errors).mean() < 0.03
-    before = folder_contents(tmp_path)
     for interval, words in ((0, "above 0"), (0.001, "over 500 contours")):
         with pytest.raises(strataseq.InputError, match=words):
             mapped(tmp_path, "alluvium", "thickness", interval=interval)

@@ -131,7 +131,7 @@ def test_the_column_reaches_the_model(tmp_path):
     given = {"INPUT": coded_layer(unit_boreholes(8)), "MODEL": str(tmp_path / "m.strataseq")}
     model = load(run("fit", COLUMN=str(tmp_path / "column.csv"), **given, **QUICK_FIT)["MODEL"])
     assert model.units == ("Made ground", "Drift", "Bedrock")
-    assert "one or the other" in refusal("fit", COLUMN=UNITS, PARENT="fill, clay", **given)
+    assert "cannot be combined" in refusal("fit", COLUMN=UNITS, PARENT="fill, clay", **given)
 
 
 def test_checklogs_gives_the_column_the_codes_and_their_contradictions():

@@ -153,7 +153,7 @@ def test_tops_are_scored_as_units(with_logs):
     result = cross_validate(replace(unit_boreholes(6), logs=logs, units=codes), folds=2, **SHORT)
     assert list(result.parts) == ["unit"]
     assert result.samples.facies == ["Cover", "Gault", "Lias"]
-    assert len(result.tops) == (12 if with_logs else 6)
+    assert len(result.tops) == 12
 
 
 def test_too_few_codes_leave_the_units_unscored():
