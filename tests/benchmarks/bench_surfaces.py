@@ -8,6 +8,7 @@ boreholes  time as the site grows at one density: to 5,000 boreholes
 release    the default maps of real sites against the first release's, which is taken from git
 --quick    stops at 600 x 600 cells, at 1,500 boreholes and at the first real site
 
+The first three simulate every cell of every realisation, as geone does: they have smooth=False.
 Each measurement has a process of its own. The models are like fitted ones: range, smoothness and
 micro-scale differ by layer and draw, and there is levelling.
 """
@@ -52,7 +53,7 @@ def time_strataseq(model_file, side, span):
     model, figures = load(model_file), {}
     grid = {"cell_size": span / side, "extent": (*ORIGIN, *(ORIGIN + span))}
     with tempfile.TemporaryDirectory() as folder, timed(figures):
-        write_surfaces(model, folder, realisations=100, seed=1, **grid)
+        write_surfaces(model, folder, realisations=100, smooth=False, seed=1, **grid)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {**figures, "peak": peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)}
 
