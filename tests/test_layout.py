@@ -119,3 +119,9 @@ def test_fitting_and_the_model_file_need_only_numpy_and_scipy():
 
 def test_the_python_api_loads_no_qt():
     assert not modules_after("from strataseq_qgis import *") & {"qgis", "PyQt5", "PyQt6"}
+
+
+def test_the_report_of_a_model_with_units_needs_no_gdal(tmp_path):
+    model = ROOT / "tests" / "formats" / "stored" / "pinned_2.strataseq"
+    call = f"write_report(load({str(model)!r}), {str(tmp_path / 'report.html')!r})"
+    assert "osgeo" not in modules_after(f"from strataseq_qgis import load, write_report; {call}")

@@ -10,7 +10,6 @@ from matplotlib.path import Path
 
 from ...core.sections.section import Section
 from ...core.sections.shapes import Body, Polygon, unit_bodies
-from ...formats.section_vectors import clipped
 from ..canvas import Figure
 
 
@@ -23,6 +22,9 @@ def likely_bodies(section: Section) -> list[Body]:
 
 def bodies_within_units(section: Section) -> list[Body]:
     """Each unit between its median contacts, shared out among its own most probable facies."""
+    # Late, since the report draws sections too and must do without GDAL.
+    from ...formats.section_vectors import clipped
+
     model = section.model
     pairs = model.unit_of * len(model.facies) + model.facies_of
     kinds, classes = np.unique(pairs, return_inverse=True)
