@@ -39,11 +39,13 @@ def prepare(
     """
     if not len(boreholes):
         raise InputError("There are no boreholes to model. Check the input and any selection.")
-    own = [(*log, *codes) if coded else log for log, codes in zip(boreholes.logs, boreholes.units)]
-    if not any(own):
+    own = [(log, codes if coded else ()) for log, codes in zip(boreholes.logs, boreholes.units)]
+    if not any(map(any, own)):
         raise InputError("No log has a described interval. Check the facies, or use the units.")
-    start = np.array([min((row[0] for row in rows), default=math.inf) for rows in own])
-    reach = np.array([max((row[1] for row in rows), default=0.0) for rows in own])
+    start = np.array(
+        [min((rows[0].top for rows in both if rows), default=math.inf) for both in own]
+    )
+    reach = np.array([reach_of(log, codes) for log, codes in own])
     max_depth, notes = _model_depth(boreholes.xy[reach > 0], reach[reach > 0], max_depth, base)
 
     rows = np.flatnonzero(start < max_depth)

@@ -74,13 +74,14 @@ def _follow(state: State, work: Workspace, bases: np.ndarray) -> Workspace:
 
 def sweep(state: State, work: Workspace, warmup: int) -> None:
     """Redraw every log's reading, then move every layer."""
-    if state.sweep < ANNEALED * warmup:
+    early = state.sweep < ANNEALED * warmup
+    if early:
         done = state.sweep / (ANNEALED * warmup)
         anneal(state, work.space, done)
         # A first reading of units is a mere guess, and chains that followed it would hide doubt.
         if work.problem.settings.anchors and work.rows is None:
             guide(state, work.space, done)
-    _move_readings(state, work, early=state.sweep < ANNEALED * warmup)
+    _move_readings(state, work, early)
     _move_layers(state, work, warmup)
     state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
     state.sweep += 1
@@ -146,11 +147,11 @@ def _elementary_sweep(state: State, work: Workspace, values: Values, factor: np.
 
 
 def _draw(state: State, work: Workspace) -> Draw:
-    values = work.space.values(state.position)
     latent, kind, logged = (a.transpose(2, 0, 1) for a in (state.latent, state.kind, state.logged))
     position = state.position.transpose(2, 0, 1).copy()
     if work.problem.closing:
         return Draw(logged, latent.copy(), position)
+    values = work.space.values(state.position)
     parameters = {name: value.T for name, value in values._asdict().items()}
     # What the log fixes is taken from it: going through W would round thin layers away.
     known = np.where(kind <= EXACT, logged, np.nan)
