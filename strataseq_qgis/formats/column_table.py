@@ -18,6 +18,8 @@ from .logs.sources.text import DELIMITERS, declared_delimiter, read_text, split_
 from .logs.sources.vector import read_vector
 from .logs.table import MOST_TITLE_ROWS, Line, Table, tidy
 from .logs.units.spelling import code_key, is_code
+from .safe_csv import write_csv
+from .staging import staged_file
 
 _HEADINGS = {
     "unit": "unit units name",
@@ -26,6 +28,8 @@ _HEADINGS = {
     "colour": "colour color colours colors farbe couleur colore kleur",
 }
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
+_COMMENTS = ("# ", "```")
+_ITEM = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?=[;,|]|$)|([^;,|]+)')  # in quotes, or bare
 _FORM = (
     "Give a row for each unit from the top down, under the headings unit and, if wanted, codes, "
     "facies and colour; or give only the names, one to a line."
@@ -37,6 +41,33 @@ def read_column(path: str | PathLike[str]) -> tuple[Unit, ...]:
     file, sheet = locate(path)
     name, lines = _text_lines(file) if is_text(file) else _sheet_lines(file, sheet)
     return column_from_lines(name, lines)
+
+
+def write_column(path: str | PathLike[str], column: Sequence[Unit]) -> None:
+    """Write a CSV file that `read_column` reads. A failure leaves an earlier file as it was."""
+    rows = []
+    for unit in column:
+        check_unit_name(unit.name)
+        codes = [code for code in unit.codes if code != unit.name]
+        rows.append((unit.name, _as_cell(codes), _as_cell(unit.facies), unit.colour))
+    with staged_file(path) as scratch:
+        write_csv(scratch, list(_HEADINGS), rows)
+
+
+def check_unit_name(name: str) -> None:
+    """Refuse a name that a table would lose, as a blank or a comment."""
+    if not is_code(name) or name.startswith(_COMMENTS):
+        raise InputError(
+            f"{quoted(name)} cannot name a unit, since a table would take it for a blank or a "
+            "comment. Give it another name."
+        )
+
+
+def _as_cell(items: Sequence[str]) -> str:
+    return "; ".join(
+        '"' + item.replace('"', '""') + '"' if _items(item) != (item,) or '"' in item else item
+        for item in items
+    )
 
 
 def column_from_lines(name: str, lines: Iterable[Line]) -> tuple[Unit, ...]:
@@ -119,7 +150,7 @@ def _filled(lines: Iterable[Line]) -> list[Line]:
         cells = [" ".join(tidy(cell).split()) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith(("# ", "```")):
+        if cells and not cells[0].startswith(_COMMENTS):
             rows.append((number, cells))
     return rows
 
@@ -193,8 +224,12 @@ def _unit(
 
 
 def _items(cell: str) -> tuple[str, ...]:
-    items = (item.strip() for item in re.split(r"[;,|]", cell))
-    return tuple(dict.fromkeys(item for item in items if not is_missing(item)))
+    items = (
+        exact.replace('""', '"') or bare.strip()
+        for exact, bare in _ITEM.findall(cell)
+        if exact or not is_missing(bare.strip())
+    )
+    return tuple(dict.fromkeys(items))
 
 
 def _colour(where: str, cell: str) -> str | None:

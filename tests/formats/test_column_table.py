@@ -5,7 +5,7 @@ import pytest
 from log_files import text_of, write_excel
 from strataseq_qgis import InputError
 from strataseq_qgis.core.data.column import Unit
-from strataseq_qgis.formats.column_table import read_column
+from strataseq_qgis.formats.column_table import read_column, write_column
 
 HEADER = ("unit", "codes", "facies", "colour")
 ROWS = [
@@ -78,3 +78,25 @@ def test_colours(tmp_path, colour):
 def test_errors_name_the_row_and_the_cure(tmp_path, text, message):
     with pytest.raises(InputError, match=f"column.csv.*{message}"):
         read(tmp_path, text)
+
+
+AWKWARD = (
+    Unit("=Sands, Lower", ("a; b", '6" band', '"c"', "n/a", "-d"), ("sand, gravel", "clay|silt")),
+    Unit("unit", ("codes",)),
+    Unit("007"),
+)
+
+
+@pytest.mark.parametrize("column", [COLUMN, AWKWARD, (Unit("Sands; Lower"),)])
+def test_a_written_table_reads_back_the_same(tmp_path, column):
+    write_column(tmp_path / "column.csv", column)
+    assert read_column(tmp_path / "column.csv") == column
+    assert '\n"=' not in (tmp_path / "column.csv").read_text(encoding="utf-8-sig")
+
+
+@pytest.mark.parametrize("name", ["# 1", "n/a"])
+def test_a_name_that_would_be_lost_is_refused_and_the_old_table_stays(tmp_path, name):
+    write_column(tmp_path / "column.csv", COLUMN)
+    with pytest.raises(InputError, match="cannot name a unit"):
+        write_column(tmp_path / "column.csv", [Unit("Fill"), Unit(name)])
+    assert read_column(tmp_path / "column.csv") == COLUMN
