@@ -91,7 +91,7 @@ class SectionTools:
             self.dock.open_model(self._latest[0])
         self._follow_latest()
         if self._trouble:
-            self.dock.warn(self._trouble)
+            self.dock.status.warn(self._trouble)
 
     def _follow_latest(self, *_: Any) -> None:
         """Turn to the model of a new run, which may have replaced the same file."""

@@ -4,20 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from html import escape
 from pathlib import Path
 
-import numpy as np
-from qgis.core import QgsPointXY, QgsProject
-from qgis.gui import QgsMapCanvas, QgsMapTool
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.core import QgsProject
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDockWidget,
-    QFileDialog,
     QHBoxLayout,
-    QInputDialog,
     QProgressBar,
     QSplitter,
     QVBoxLayout,
@@ -25,21 +20,22 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.errors import InputError
-from ...core.sections.line import SectionLine, line_through_site, section_line
+from ...core.sections.line import SectionLine, section_line
 from ...core.sections.options import OBSERVATIONS_FILTER, Page, SectionOptions
-from ...figures.section.readout import place_on_line, readout
 from ...figures.section.scene import Scene
 from ...project.colours import read_colours, write_colours
 from ...project.latest_model import MODEL_FILTER
 from . import jobs
+from .asking import ask, ask_for_file
 from .borehole import BoreholePanel
-from .controls import Controls, PlainLabel
+from .controls import Controls
 from .dialogs import ChainageDialog, ColourDialog, ExportDialog
-from .features import free_name, keep_line, selected_line
-from .line_tool import LineTool
+from .lines import LineChoice
 from .overlay import MapOverlay
 from .plot import SectionPlot
+from .pointer import Pointer
 from .setting import Setting
+from .status import StatusLine
 from .worker import Worker
 
 _NO_MODEL = "Run StrataSeq > Model Boreholes, or press Model… to open a .strataseq file."
@@ -55,17 +51,16 @@ class SectionDock(QDockWidget):
         super().__init__(parent)
         self.setObjectName("strataseq_section_dock")
         self.path: Path | None = None
-        self.line: SectionLine | None = None
         self._opened: jobs.Opened | None = None
         self._options = SectionOptions()
         self._observed = jobs.Observed()
         self._any_line = False  # the line is to stay, wherever the model being opened lies
-        self._drilled: float | None = None  # the distance of the virtual borehole
         self._canvas, self._project = canvas, QgsProject.instance()
-        self._tool_before: QgsMapTool | None = None
         self.controls, self.plot, self.panel = Controls(self), SectionPlot(), BoreholePanel()
-        self.status, self._busy = PlainLabel(), QProgressBar()
-        self.overlay, self.tool = MapOverlay(canvas), LineTool(canvas)
+        self.status, self._busy = StatusLine(), QProgressBar()
+        self.overlay = MapOverlay(canvas)
+        self.lines = LineChoice(canvas, self.controls, self.status)
+        self.pointer = Pointer(self.plot, self.panel, self.overlay, self.status, self._at_rest)
         self.worker, self.exporter, self.reader = Worker(self), Worker(self), Worker(self)
         self.export_dialog = ExportDialog(self)
         self._lay_out()
@@ -75,14 +70,18 @@ class SectionDock(QDockWidget):
     @property
     def scene(self) -> Scene | None:
         """What is shown, if it is of the present line."""
-        return None if self.plot.stale else self.plot.scene
+        return self.plot.current
+
+    @property
+    def line(self) -> SectionLine | None:
+        return self.lines.line
 
     def clear(self) -> None:
         """Drop the model and the line."""
         self.worker.cancel()
         for dialog in self.findChildren(QDialog):
             dialog.reject()
-        self.path = self.line = None
+        self.path = self.lines.line = None
         self._options, self._observed = SectionOptions(), jobs.Observed()
         self._drop_model(_NO_MODEL)
 
@@ -94,10 +93,9 @@ class SectionDock(QDockWidget):
         self.exporter.shut_down()
         self.reader.shut_down()
         self._canvas.destinationCrsChanged.disconnect(self._place_on_map)
-        self._canvas.xyCoordinates.disconnect(self._hover_on_map)
+        self._canvas.xyCoordinates.disconnect(self.pointer.hover_on_map)
         self.overlay.remove()
-        self.tool.remove()
-        sip.delete(self.tool)
+        self.lines.shut_down()
 
     def open_model(self, path: Path, *, any_line: bool = False) -> None:
         """The line stays if it crosses the new site, or in any case with ``any_line``."""
@@ -109,17 +107,17 @@ class SectionDock(QDockWidget):
     def restore(self, setting: Setting) -> None:
         self._options, self._observed = setting.options, jobs.Observed(setting.observations)
         try:
-            self.line = section_line([setting.vertices], setting.name)
+            self.lines.line = section_line([setting.vertices], setting.name)
         except InputError:
-            self.line = None
+            self.lines.line = None
         self.open_model(setting.model, any_line=True)
 
     def set_line(self, line: SectionLine) -> None:
         """Show the section along a line in the model's CRS."""
-        self.line, self.plot.stale = line, True
+        self.lines.line, self.plot.stale = line, True
         self.plot.message = "Cutting the section…"
         self.plot.update()
-        self._drill(None)
+        self.pointer.drill(None)
         self._refresh()
 
     def read_tests(self, path: Path) -> None:
@@ -128,16 +126,6 @@ class SectionDock(QDockWidget):
             self.reader.start(
                 partial(jobs.read_tests, path, self._opened.source.model.boreholes.ids)
             )
-
-    def say(self, text: str, colour: str = "") -> None:
-        self.status.setText(text)
-        self.status.setStyleSheet(
-            f"QLabel {{color: {colour}; font-weight: bold}}" if colour else ""
-        )
-        self.status.setToolTip(f"<p>{escape(text)}</p>")
-
-    def warn(self, text: str) -> None:
-        self.say(text, "#d9480f")
 
     def _lay_out(self) -> None:
         self._busy.setRange(0, 0)
@@ -161,16 +149,11 @@ class SectionDock(QDockWidget):
 
     def _connect(self) -> None:
         controls = self.controls
-        self.tool.setAction(controls.draw)
         for signal, slot in [
             (controls.changed, self._refresh),
             (controls.open.triggered, self._ask_for_model),
-            (controls.draw.triggered, self._use_tool),
-            (controls.take.triggered, self._take_selected),
-            (controls.suggest.triggered, self._suggest),
-            (controls.reverse.triggered, self._reverse),
-            (controls.rename.triggered, self._ask_for_name),
-            (controls.keep.triggered, self._keep),
+            (self.lines.chosen, self.set_line),
+            (self.lines.tool_put_away, self.pointer.rest),
             (controls.zoom_map.triggered, lambda: self.overlay.bring_into_view(always=True)),
             (controls.colours.triggered, self._ask_for_colours),
             (controls.ask_chainage.triggered, self._ask_for_chainage),
@@ -181,61 +164,47 @@ class SectionDock(QDockWidget):
             (self.reader.busy_changed, self._show_busy),
             (controls.zoom_full.triggered, self.plot.zoom_full),
             (controls.export.triggered, self._ask_for_export),
-            (self.tool.drawn, self._take_drawn),
-            (self.tool.said, self.say),
-            (self.tool.dismissed, self._put_tool_away),
-            (self.plot.hovered, self._hover),
-            (self.plot.left, self._rest),
-            (self.plot.clicked, self._drill),
             (self.plot.stepped, self._step),
-            (self.panel.closed, self._drill),
             (self.worker.result, self._receive),
             (self.worker.failed, self._fail),
             (self.worker.busy_changed, self._show_busy),
             (self.export_dialog.chosen, self._export),
-            (self.exporter.result, self.say),
-            (self.exporter.failed, self.warn),
+            (self.exporter.result, self.status.say),
+            (self.exporter.failed, self.status.warn),
             (self.exporter.busy_changed, self._show_busy),
             (self.visibilityChanged, self._place_on_map),
             (self._canvas.destinationCrsChanged, self._place_on_map),
-            (self._canvas.xyCoordinates, self._hover_on_map),
+            (self._canvas.xyCoordinates, self.pointer.hover_on_map),
         ]:
             signal.connect(slot)
-
-    @property
-    def _crs(self) -> str | None:
-        return self._opened.source.model.boreholes.crs if self._opened else None
 
     def _drop_model(self, message: str) -> None:
         self._opened, self._observed = None, jobs.Observed(self._observed.path)
         self.reader.cancel()
-        self._put_tool_away()
-        self.tool.set_boreholes(None)
+        self.lines.put_tool_away()
+        self.lines.set_boreholes(None)
         self.controls.set_model(None, 1)
         self.plot.show_scene(None, message)
         self.setWindowTitle("Cross-Section")
-        self._drill(None)
+        self.pointer.drill(None)
         self._place_on_map()
-        self.say("")
+        self.status.say("")
 
     def _receive(self, result: jobs.Opened | Scene) -> None:
         if isinstance(result, Scene):
             self.plot.show_scene(result)
-            if not self.plot.underMouse():
-                self._rest()
-            if self.panel.picture.borehole and self.panel.picture.colours != result.palette:
-                self._drill(self._drilled)
+            self.pointer.follow_scene()
             return
         self._opened = result
         self.controls.set_model(result.source.model, result.realisations, self._options)
-        self.tool.set_boreholes(result.source.model.boreholes)
+        self.lines.set_boreholes(result.source.model.boreholes)
         if self.line is not None and (self._any_line or result.holds(self.line)):
             self.set_line(self.line)
             if self._observed.path is not None:
                 self.read_tests(self._observed.path)
         else:
             self._observed = jobs.Observed()  # another site may have a BH01 too
-            self._suggest()
+            self.lines.suggest()
             self.overlay.bring_into_view(always=False)
 
     def _observe(self, observed: jobs.Observed) -> None:
@@ -245,11 +214,11 @@ class SectionDock(QDockWidget):
     def _refuse_tests(self, message: str) -> None:
         """It is kept among the notes, since a section that is on its way would replace it."""
         self._observed = self._observed._replace(notes=(message,))
-        self.warn(message)
+        self.status.warn(message)
 
     def _fail(self, message: str) -> None:
         self.plot.show_scene(None, message)
-        self.warn(message)
+        self.status.warn(message)
 
     def _refresh(self) -> None:
         if self._opened is None or self.line is None or self.path is None:
@@ -273,150 +242,53 @@ class SectionDock(QDockWidget):
 
     def _place_on_map(self, *_: object) -> None:
         shown = self._opened is not None and not self.isHidden()
-        self.overlay.show(self.line if shown else None, self._crs, self.controls.corridor.value())
-        self.overlay.mark(self.overlay.drilled, self._drilled)
-        self.tool.place_boreholes()
+        self.overlay.show(
+            self.line if shown else None, self.lines.crs, self.controls.corridor.value()
+        )
+        self.overlay.mark(self.overlay.drilled, self.pointer.drilled)
+        self.lines.tool.place_boreholes()
         if not shown:
-            self._put_tool_away()
+            self.lines.put_tool_away()
 
     def _show_busy(self, *_: object) -> None:
         self._busy.setVisible(self.worker.busy or self.exporter.busy or self.reader.busy)
 
-    # The line
-
-    def _use_tool(self, wanted: bool) -> None:
-        if not wanted:
-            self._put_tool_away()
-        elif self._canvas.mapTool() is not self.tool:
-            self._tool_before = self._canvas.mapTool()
-            self._canvas.setMapTool(self.tool)
-            self._canvas.setFocus()
-
-    def _put_tool_away(self) -> None:
-        before, self._tool_before = self._tool_before, None
-        if self._canvas.mapTool() is self.tool:
-            self._canvas.unsetMapTool(self.tool)
-            if before is not None and not sip.isdeleted(before):
-                self._canvas.setMapTool(before)
-            self._rest()
-
-    def _new_name(self) -> str:
-        return free_name(self._project, self.line.ends[0] if self.line else "A")
-
-    def _take_drawn(self, vertices: np.ndarray) -> None:
-        try:
-            self.set_line(section_line([vertices], self._new_name()))
-        except InputError as error:
-            self.warn(str(error))
-
-    def _take_selected(self) -> None:
-        try:
-            self.set_line(selected_line(self._project, self._canvas.currentLayer(), self._crs))
-        except InputError as error:
-            self.warn(str(error))
-
-    def _suggest(self) -> None:
-        if self._opened is not None:
-            line = line_through_site(self._opened.source.model.boreholes)
-            self.set_line(replace(line, name=self._new_name()))
-
-    def _reverse(self) -> None:
-        if self.line is not None:
-            self.set_line(self.line.reversed())
-
-    def _rename(self, name: str) -> None:
-        if self.line is not None and name.strip():
-            self.set_line(replace(self.line, name=name.strip()))
-
-    def _keep(self) -> None:
-        if self.line is not None:
-            keep_line(self._project, self.line, self._crs)
-            self.say("Added to 'Section lines', a scratch layer: use Make Permanent to save it.")
-
-    # The pointer
-
-    def _hover(self, distance: float, level: float) -> None:
-        if self.scene is not None:
-            self.say(readout(self.scene, distance, level, 4 * self.plot.metres_per_pixel))
-            self.plot.mark_pointer(distance)
-            self.overlay.mark(self.overlay.pointer, distance)
-
-    def _hover_on_map(self, point: QgsPointXY) -> None:
-        self.plot.mark_pointer(self.overlay.distance_under(point))
-
-    def _rest(self) -> None:
-        self.plot.mark_pointer(None)
-        self.overlay.mark(self.overlay.pointer, None)
-        if self.scene is not None and self._opened is not None:
-            self.say(
-                " ".join([*self._observed.notes, *self.scene.notes, *self._opened.notes]) or _HINT
-            )
+    def _at_rest(self) -> str:
+        notes = (self.scene.notes if self.scene else ()), self._opened.notes if self._opened else ()
+        return " ".join([*self._observed.notes, *notes[0], *notes[1]]) or _HINT
 
     def _step(self, steps: int) -> None:
         if self._options.view == "realisation":
             self.controls.realisation.stepBy(steps)
 
-    def _drill(self, distance: float | None = None) -> None:
-        """Show the virtual borehole at a distance, or none."""
-        scene = self.scene
-        if scene is None or distance is None:
-            distance = None
-            self.panel.drop_borehole()
-        else:
-            distance = float(scene.section.distance[scene.section.nearest(distance)])
-            place = place_on_line(scene, distance, 0)
-            self.panel.show_borehole(scene.section.borehole_at(distance), place, scene.palette)
-        self._drilled = distance
-        self.plot.mark_drilled(distance)
-        self.overlay.mark(self.overlay.drilled, distance)
-
-    # Dialogs. None runs an event loop of its own, in which the plugin could be unloaded.
-
-    def _ask(self, dialog: QDialog) -> None:
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.open()
-
     def _ask_for_model(self) -> None:
         folder = str(self.path.parent) if self.path else self._project.homePath()
-        dialog = QFileDialog(self, "Open a Model", folder, MODEL_FILTER)
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        dialog.fileSelected.connect(lambda path: self.open_model(Path(path)))
-        self._ask(dialog)
+        ask_for_file(self, "Open a Model", folder, MODEL_FILTER, self.open_model)
 
     def _ask_for_tests(self) -> None:
         folder = str((self._observed.path or self.path or Path()).parent)
-        dialog = QFileDialog(self, "SPT Values and Water Strikes", folder, OBSERVATIONS_FILTER)
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        dialog.fileSelected.connect(lambda path: self.read_tests(Path(path)))
-        self._ask(dialog)
-
-    def _ask_for_name(self) -> None:
-        dialog = QInputDialog(self)
-        dialog.setWindowTitle("Rename the Line")
-        dialog.setLabelText("A letter for its ends, such as B, or a name for the section:")
-        dialog.setTextValue(self.line.name if self.line else "")
-        dialog.textValueSelected.connect(self._rename)
-        self._ask(dialog)
+        title = "SPT Values and Water Strikes"
+        ask_for_file(self, title, folder, OBSERVATIONS_FILTER, self.read_tests)
 
     def _ask_for_colours(self) -> None:
         if self._opened is not None:
             dialog = ColourDialog(self._opened.source.model, read_colours(self._project), self)
             dialog.accepted.connect(lambda: write_colours(self._project, dialog.colours))
             dialog.accepted.connect(self._refresh)
-            self._ask(dialog)
+            ask(dialog)
 
     def _ask_for_chainage(self) -> None:
         dialog = ChainageDialog(self.controls.chainage, self)
         dialog.accepted.connect(lambda: setattr(self.controls, "chainage", dialog.chainage))
         dialog.accepted.connect(self._refresh)
-        self._ask(dialog)
+        ask(dialog)
 
     def _ask_for_export(self) -> None:
         if self.scene is None or self.path is None or self.exporter.busy:
-            self.say("There is nothing to export until the work in hand is done.")
+            self.status.say("There is nothing to export until the work in hand is done.")
         else:
             self.export_dialog.offer(self.scene, self.path.parent)
 
     def _export(self, scene: Scene, path: Path, page: Page) -> None:
-        self.say(f"Exporting {path.name}…")
+        self.status.say(f"Exporting {path.name}…")
         self.exporter.start(partial(jobs.export, scene, path, page))

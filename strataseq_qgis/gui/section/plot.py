@@ -128,6 +128,11 @@ class SectionPlot(FigureWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setCursor(Qt.CursorShape.CrossCursor)
 
+    @property
+    def current(self) -> Scene | None:
+        """The scene, unless another section is on its way."""
+        return None if self.stale else self.scene
+
     def show_scene(self, scene: Scene | None, message: str = "") -> None:
         """A new view of the same section keeps the zoom."""
         old, self.scene, self.message, self.stale = self.scene, scene, message, False
