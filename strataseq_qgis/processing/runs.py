@@ -21,8 +21,9 @@ from qgis.core import (
 )
 
 from ..core.errors import InputError
-from ..core.progress import Progress, part
+from ..core.progress import Progress
 from ..project.open_files import staged_results
+from ..project.result_files import Written, write_with_maps, write_without_maps
 from ..project.result_group import Outcome, load_on_completion
 from .base import Algorithm, Parameters, log_notes
 from .parameters import (
@@ -184,30 +185,10 @@ def write_folder(
     progress: Progress,
 ) -> Outcome:
     """Write the whole results folder, or none of it."""
-    from ..core.simulation.sites import is_levelled
-    from ..formats.maps.surfaces import write_surfaces
-
     with staged_results(folder, context) as scratch:
-        written = write_surfaces(
-            model, scratch, executor=executor, progress=part(progress, 0, 0.7), **keywords
-        )
-        log_notes(feedback, written.notes)
-        model_file = folder / written.model.name
-        rest = part(progress, 0.7, 1)
-        outcome = _write_assessment(model, model_file, scratch, written.notes, feedback, rest)
-    rasters = {
-        name: [folder / path.relative_to(scratch) for path in paths]
-        for name, paths in written.rasters.items()
-    }
-    return replace(
-        outcome,
-        title=f"StrataSeq: {title}",
-        rasters=rasters,
-        column=model.column,
-        plans=written.plans,
-        contours=written.contours and folder / written.contours.name,
-        levelled=keywords["dem"] is not None or is_levelled(model),
-    )
+        written = write_with_maps(model, folder, scratch, keywords, executor, progress)
+        _log(written, feedback)
+    return replace(written.outcome, title=f"StrataSeq: {title}")
 
 
 def write_model(
@@ -218,46 +199,19 @@ def write_model(
     progress: Progress,
 ) -> Outcome:
     """Write the model file with its report and readings, or none of them."""
-    from ..formats.model_file import save
-
     with staged_results(path.parent, context) as scratch:
-        save(model, scratch / path.name)
-        return _write_assessment(model, path, scratch, (), feedback, progress)
+        written = write_without_maps(model, path, scratch, progress)
+        _log(written, feedback)
+    return written.outcome
 
 
-def _write_assessment(
-    model: Model,
-    model_file: Path,
-    scratch: Path,
-    notes: tuple[str, ...],
-    feedback: QgsProcessingFeedback,
-    progress: Progress,
-) -> Outcome:
-    """Write into ``scratch`` the report and readings that will lie beside the model file."""
-    from ..figures.report.page import write_report
-    from ..formats.readings_table import write_readings
-
-    prefix = "" if model_file.stem == "model" else f"{model_file.stem}_"
-    report, readings = f"{prefix}report.html", f"{prefix}readings.csv"
-    progress(0, "Writing the report")
-    write_readings(model, scratch / readings)
-    verdict = write_report(model, scratch / report, notes, lambda done, _: progress(done, ""))
-    progress(1, "")  # the last chance to cancel
-    warnings = verdict.warnings()
-    for line in verdict.lines():
+def _log(written: Written, feedback: QgsProcessingFeedback) -> None:
+    log_notes(feedback, written.notes)
+    warnings, model_file = written.verdict.warnings(), written.outcome.model
+    for line in written.verdict.lines():
         (feedback.pushWarning if line in warnings else feedback.pushInfo)(line)
     if Path(QgsProcessingUtils.tempFolder()).resolve() in model_file.parents:
         feedback.pushWarning(
             f"The results are in a temporary folder, which QGIS deletes when it closes. To keep "
             f"them, copy {model_file.parent} or run again into a folder of your own."
         )
-    return Outcome(
-        title=model_file.stem,
-        parent=model.parent,
-        layer_names=model.layer_names,
-        model=model_file,
-        report=model_file.with_name(report),
-        readings=model_file.with_name(readings),
-        headline=verdict.headline,
-        trusted=verdict.level == "good",
-    )
