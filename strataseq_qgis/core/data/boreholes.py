@@ -31,6 +31,14 @@ class Coded(NamedTuple):
     unit: str
 
 
+class Described(NamedTuple):
+    """What the logger wrote about the ground between two depths, in metres below ground."""
+
+    top: float
+    bottom: float
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class Boreholes:
     """Vertical boreholes in planar metres."""
@@ -50,9 +58,12 @@ class Boreholes:
     abbreviations: Mapping[str, str] = field(default_factory=dict)
     #: SPT values and water strikes, for sections. Each names its borehole, so ``take`` keeps all.
     observations: tuple[Observations, ...] = ()
+    #: Each log's descriptions, row by row from the top down and without overlaps. They may cover
+    #: gaps, and a row that has none is left out.
+    descriptions: tuple[tuple[Described, ...], ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("units", "breaks"):
+        for name in ("units", "breaks", "descriptions"):
             given = getattr(self, name)
             if not any(given) or len(given) != len(self.ids):  # the latter are other boreholes'
                 object.__setattr__(self, name, ((),) * len(self.ids))
@@ -83,6 +94,7 @@ class Boreholes:
             drilled=None if self.drilled is None else self.drilled[index],
             units=tuple(self.units[row] for row in index),
             breaks=tuple(self.breaks[row] for row in index),
+            descriptions=tuple(self.descriptions[row] for row in index),
         )
 
 

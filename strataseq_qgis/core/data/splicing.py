@@ -6,18 +6,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from .boreholes import Boreholes, Coded, Interval
+from .boreholes import Boreholes, Coded, Described, Interval
 
 _SAME_GROUND = 0.5  # metres by which two collars may differ, for their depths to be compared
 _THINNEST = 1e-3
 
-Row = TypeVar("Row", Interval, Coded)
+Row = TypeVar("Row", Interval, Coded, Described)
 
 
 def splice(boreholes: Boreholes, twins: Iterable[tuple[int, int]]) -> tuple[Boreholes, list[int]]:
     """For each (left out, kept), fill the kept log's gaps. Also gives the holes that helped."""
     logs, units, breaks = list(boreholes.logs), list(boreholes.units), list(boreholes.breaks)
-    used = []
+    descriptions, used = list(boreholes.descriptions), []
     for other, kept in twins:
         if abs(boreholes.ground[other] - boreholes.ground[kept]) > _SAME_GROUND:
             continue
@@ -27,15 +27,20 @@ def splice(boreholes: Boreholes, twins: Iterable[tuple[int, int]]) -> tuple[Bore
         if rows or codes:
             within = [d for d in breaks[other] if not any(a <= d <= b for a, b, _ in logs[kept])]
             breaks[kept] = tuple(sorted({*breaks[kept], *within}))
+            # A description goes with the row that it describes, so it too fills only gaps.
+            texts = _outside(descriptions[other], logs[kept])
+            own = _outside(descriptions[kept], rows)
+            descriptions[kept] = tuple(sorted([*own, *_outside(texts, own)]))
             logs[kept], units[kept] = (
                 tuple(sorted([*logs[kept], *rows])),
                 tuple(sorted([*units[kept], *codes])),
             )
             used.append(other)
-    return replace(boreholes, logs=tuple(logs), units=tuple(units), breaks=tuple(breaks)), used
+    spliced = replace(boreholes, logs=tuple(logs), units=tuple(units), breaks=tuple(breaks))
+    return replace(spliced, descriptions=tuple(descriptions)), used
 
 
-def _outside(rows: Sequence[Row], taken: Sequence[Interval | Coded]) -> list[Row]:
+def _outside(rows: Sequence[Row], taken: Sequence[Interval | Coded | Described]) -> list[Row]:
     """The parts of ``rows`` that none of ``taken`` covers."""
     free = list(
         zip([0.0, *(row.bottom for row in taken)], [*(row.top for row in taken), float("inf")])

@@ -17,6 +17,7 @@ from ...core.progress import Progress, silent
 from .cleaning import CleanLog, clean_log
 from .collars import Collar, find_distant, read_collars, read_positions
 from .depths import ONLY_COLLARS, read_depths
+from .descriptions import descriptions_of
 from .facies import Vocabulary, assign_facies, fill_dittos, key
 from .findings import Finding, Journal, Rule, quoted
 from .headings import LENGTH_UNITS, recognise
@@ -306,6 +307,7 @@ def _boreholes(
         crs,
         units=tuple(coded_stretches(log.coded) for log in logs),
         breaks=tuple(map(row_breaks, logs)),
+        descriptions=tuple(descriptions_of(log, records[name]) for name, log in cleaned.items()),
         abbreviations={row.unit_code: row.unit for row in coded if row.unit_code},
     )
     drilled = np.array(
