@@ -88,6 +88,7 @@ def assert_same_with_codes(first, second):
     assert_same(first, second)
     assert (first.units, first.breaks) == (second.units, second.breaks)
     assert first.abbreviations == second.abbreviations
+    assert first.descriptions == second.descriptions
 
 
 def note(boreholes, words):

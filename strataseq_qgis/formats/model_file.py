@@ -18,7 +18,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from ..core.data.boreholes import Boreholes, Coded, Interval, Outcrops
+from ..core.data.boreholes import Boreholes, Coded, Described, Interval, Outcrops
 from ..core.data.column import Unit
 from ..core.data.observations import Observations, Spt, WaterStrike
 from ..core.errors import InputError
@@ -118,6 +118,10 @@ def _header(model: Model) -> dict[str, Any]:
             "breaks": [list(map(float, own)) for own in boreholes.breaks],
             "abbreviations": dict(boreholes.abbreviations),
             "observations": boreholes.observations,
+            "descriptions": [
+                [(float(d.top), float(d.bottom), d.text) for d in own]
+                for own in boreholes.descriptions
+            ],
         },
         "outcrops": None if model.outcrops is None else {"facies": model.outcrops.facies},
         "parent": model.parent,
@@ -238,7 +242,8 @@ def _unit(values: dict[str, Any]) -> Unit:
 
 def _boreholes(archive: zipfile.ZipFile, header: dict[str, Any]) -> Boreholes:
     ids = _texts(header["ids"], "ids")
-    for name in ("logs", "units", "breaks"):
+    texts = header.setdefault("descriptions", [[] for _ in ids])
+    for name in ("logs", "units", "breaks", "descriptions"):
         _require(len(header[name]) == len(ids), f"the {name} are not one to a borehole")
     for name, log, codes in zip(ids, header["logs"], header["units"]):
         _require(log or codes, f"the log of {name} is empty")
@@ -255,6 +260,7 @@ def _boreholes(archive: zipfile.ZipFile, header: dict[str, Any]) -> Boreholes:
         breaks=tuple(tuple(map(float, own)) for own in header["breaks"]),
         abbreviations={code: _typed(name, "str", "a unit") for code, name in short.items()},
         observations=tuple(_observations(*one) for one in header.get("observations", ())),
+        descriptions=tuple(_log(name, rows, Described) for name, rows in zip(ids, texts)),
     )
 
 
@@ -281,9 +287,11 @@ def _outcrops(archive: zipfile.ZipFile, header: dict[str, Any]) -> Outcrops:
     )
 
 
-def _log(borehole: str, rows: list[Any], kind: type[Interval | Coded]) -> tuple[Any, ...]:
+def _log(
+    borehole: str, rows: list[Any], kind: type[Interval | Coded | Described]
+) -> tuple[Any, ...]:
     log = tuple(
-        kind(float(top), float(bottom), _typed(name, "str", "a facies or unit"))
+        kind(float(top), float(bottom), _typed(name, "str", "a facies, unit or description"))
         for top, bottom, name in rows
     )
     depths = [0.0, *chain.from_iterable(interval[:2] for interval in log)]

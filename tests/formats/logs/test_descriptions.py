@@ -29,7 +29,7 @@ def test_descriptions_are_kept_row_by_row_and_through_an_import(tmp_path, name, 
 
 
 def test_plain_facies_are_not_descriptions(tmp_path):
-    rows = [("A", 0, 0, 9, 0, 1, "Made Ground"), ("B", 9, 0, 9, 0, 1, "CLAY")]
+    rows = [("A", 0, 0, 9, 0, 1, "London Beds"), ("B", 9, 0, 9, 0, 1, "CLAY")]
     assert read(tmp_path, text_of(rows), group=True).descriptions == ((), ())
 
 
