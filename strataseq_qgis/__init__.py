@@ -20,6 +20,7 @@ _HOMES = {
     "Outcrops": "core.data.boreholes",
     "fit": "api",
     "load": "formats.model_file",
+    "next_boreholes": "core.planning.plan",
     "read_boreholes": "formats.reading",
     "save": "formats.model_file",
     "write_report": "figures.report.page",

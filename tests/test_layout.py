@@ -22,6 +22,7 @@ ORDER = [
     "core.units",
     "core.fitting",
     "core.sections core.checking core.synthetic",
+    "core.planning",
     "formats",
     "figures api",
     "project",
