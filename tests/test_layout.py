@@ -26,7 +26,8 @@ ORDER = [
     "formats",
     "figures api",
     "project",
-    "processing gui",
+    "processing",
+    "gui",
     "plugin",
 ]
 RANK = {place: rank for rank, line in enumerate(ORDER) for place in line.split()}

@@ -18,6 +18,7 @@ from ..paths import resource
 from ..project.result_group import Outcome, announcer
 from ..requirements import missing_packages_advice
 from .demo import load_demo_site
+from .section.asking import ask
 
 MENU = "&StrataSeq"
 
@@ -30,9 +31,11 @@ class Menu:
         self.section_action: QAction | None = None
         self._message: Any = None
         self._dialogs: list[Any] = []
+        self._editor: Any = None
         self.actions = [
             self._add("model", "Model Boreholes…", lambda: self.open_dialog("modelboreholes")),
             self._add("import", "Import Borehole Logs…", lambda: self.open_dialog("importlogs")),
+            self._add("column", "Edit the Column of Units…", self.edit_column),
             self._add("demo", "Try the Demo Site…", self.try_demo),
         ]
         iface.addToolBarIcon(self.actions[0])
@@ -47,6 +50,8 @@ class Menu:
     def unload(self) -> None:
         announcer.loaded.disconnect(self._announce)
         self._soon.stop()
+        if self._editor is not None and not sip.isdeleted(self._editor):
+            self._editor.done(0)
         self._clear_message()
         for dialog in self._dialogs:
             if not sip.isdeleted(dialog):
@@ -69,6 +74,24 @@ class Menu:
         dialog = createAlgorithmDialog(f"strataseq:{algorithm}", parameters or {})
         self._dialogs = [*(one for one in self._dialogs if not sip.isdeleted(one)), dialog]
         dialog.show()
+
+    def edit_column(self) -> None:
+        """Open the column editor, and then offer to model with its table."""
+        if obstacle := missing_packages_advice():
+            self.say(obstacle, Qgis.MessageLevel.Warning)
+            return
+        from .column.standalone import ChoosingDialog
+
+        self._editor = ChoosingDialog(self.iface.activeLayer(), self.iface.mainWindow())
+        self._editor.accepted.connect(self._offer_column)
+        ask(self._editor)
+
+    def _offer_column(self) -> None:
+        given = {"COLUMN": str(self._editor.path)}
+        if self._editor.map_layer is not None:
+            given["INPUT"] = self._editor.map_layer.id()
+        buttons = {"Model boreholes with it": lambda: self.open_dialog("modelboreholes", given)}
+        self.say(html.escape(f"The column is in {given['COLUMN']}."), buttons=buttons)
 
     def try_demo(self) -> None:
         """Load the demo site and open the main dialog on it."""

@@ -28,14 +28,18 @@ _FORMS = (
 )
 # QGIS refuses text that matches no filter, and its own default, *.*, asks for a dot.
 _FILTER = "Column tables (*.csv *.txt *.xlsx *.ods);;All files (*)"
+# By name, so that no widget is imported where there is no dialog.
+_WIDGET = f"{__name__.rsplit('.', 2)[0]}.gui.column.wrapper.ColumnWidgetFactory"
 _PATH = re.compile(r"^([/\\~]|\.\.?[/\\]|[A-Za-z]:[/\\])|\.(csv|tsv|txt|xlsx?|ods|gpkg)$", re.I)
 
 
 def add_column_parameter(algorithm: Algorithm) -> None:
     """Declare COLUMN. Of the dialog's widgets, only a file's can be both typed in and browsed."""
     label = "Units from the top down: their names, or a table"
+    parameter = QgsProcessingParameterFile("COLUMN", label, optional=True, fileFilter=_FILTER)
+    parameter.setMetadata({"widget_wrapper": {"class": _WIDGET}})
     algorithm.add(
-        QgsProcessingParameterFile("COLUMN", label, optional=True, fileFilter=_FILTER),
+        parameter,
         "Left empty, the column comes from the units in the logs, if they have any. Otherwise "
         "type it, like 'Made ground, Alluvium, Till', or give a file or the name of a table in "
         "the project. A table has the heading 'unit', and may add 'codes', 'facies' and 'colour'.",

@@ -207,7 +207,7 @@ def read_fit_input(
     dem = read_dem(algorithm, parameters, context)
     column = read_column_parameter(algorithm, parameters, context)
     boreholes = read_borehole_parameters(algorithm, parameters, context, feedback)
-    outcrops = _outcrops(algorithm, parameters, context, boreholes)
+    outcrops = read_outcrop_parameters(algorithm, parameters, context, boreholes)
     typed = algorithm.parameterAsString(parameters, "PARENT", context)
     keywords: dict[str, Any] = {
         "units": column,
@@ -226,12 +226,13 @@ def read_fit_input(
     return boreholes, {keyword: value for keyword, value in keywords.items() if value is not None}
 
 
-def _outcrops(
+def read_outcrop_parameters(
     algorithm: Algorithm,
     parameters: Parameters,
     context: QgsProcessingContext,
     boreholes: Boreholes,
 ) -> Outcrops | None:
+    """The outcrops, if any were given."""
     if not is_given(parameters, "OUTCROPS"):
         return None
     source = algorithm.parameterAsSource(parameters, "OUTCROPS", context)

@@ -1,0 +1,1 @@
+"""The column editor. ``tally``, ``draft``, ``proposals`` and ``review`` know nothing of Qt."""
