@@ -7,7 +7,7 @@ from os import PathLike
 
 from ..core.data.boreholes import Boreholes
 from .logs.assembly import assemble
-from .logs.facies import checked_mapping
+from .logs.beds.facies import checked_mapping
 from .logs.findings import Journal
 from .logs.options import Options
 from .logs.sources.files import open_source, read_mapping

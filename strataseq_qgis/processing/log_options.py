@@ -159,7 +159,7 @@ def _roles(picked: dict[str, str], form: dict[str, str] | None) -> dict[str, str
 def _mapping(
     algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext, journal: Journal
 ) -> dict[str, str] | None:
-    from ..formats.logs.facies import mapping_from_table
+    from ..formats.logs.beds.facies import mapping_from_table
 
     if not is_given(parameters, "MAPPING"):
         return None

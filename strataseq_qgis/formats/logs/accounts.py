@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 from ...core.data.observations import Observations
 from .assembly import Assembly
-from .cleaning import CleanLog, Piece
-from .collars import Collar
-from .facies import draft_mapping
+from .beds.cleaning import CleanLog, Piece
+from .beds.facies import draft_mapping
+from .beds.lithology import UNKNOWN
 from .findings import Finding, Rule
-from .lithology import UNKNOWN
 from .observations.imported import OBSERVED, observed_cells
+from .places.collars import Collar
 from .records import LEFT_OUT, MERGED, ORIGINAL, UNIT, UNIT_CODE, USED, Record
 
 _SET_ASIDE = "It is beside a deeper borehole, or has nothing logged above the model depth."

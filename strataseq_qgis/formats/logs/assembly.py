@@ -14,22 +14,22 @@ from ...core.data.boreholes import Boreholes, Interval
 from ...core.data.observations import Observations
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
-from .cleaning import CleanLog, clean_log
-from .collars import Collar, find_distant, read_collars, read_positions
-from .depths import ONLY_COLLARS, read_depths
-from .descriptions import descriptions_of
-from .facies import Vocabulary, assign_facies, fill_dittos, key
+from .beds.cleaning import CleanLog, clean_log
+from .beds.depths import ONLY_COLLARS, read_depths
+from .beds.descriptions import descriptions_of
+from .beds.facies import Vocabulary, assign_facies, fill_dittos, key
+from .beds.length_units import vertical_length_units
+from .beds.lithology import scheme_of
 from .findings import Finding, Journal, Rule, quoted
 from .headings import LENGTH_UNITS, recognise
-from .inclination import read_tilts, steepness, straighten
-from .length_units import vertical_length_units
-from .lithology import scheme_of
-from .naming import name_rows, rows_by_name, similar_names, twins
 from .observations.imported import imported_tables
 from .observations.placing import at_boreholes
 from .observations.tables import observations_in
 from .options import Options
-from .projection import Frame, to_metres
+from .places.collars import Collar, find_distant, read_collars, read_positions
+from .places.inclination import read_tilts, steepness, straighten
+from .places.naming import name_rows, rows_by_name, similar_names, twins
+from .places.projection import Frame, to_metres
 from .records import LEFT_OUT, MERGED, ORIGINAL, USED, Record
 from .roles import Fields
 from .table import Source, Table, uncollected

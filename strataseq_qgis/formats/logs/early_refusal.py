@@ -15,7 +15,7 @@ from ...core.data.boreholes import Boreholes
 from ...core.data.limits import MAX_BOREHOLES, MAX_FACIES, check_boreholes
 from ...core.errors import InputError
 from .assembly import assemble
-from .depths import depth_roles
+from .beds.depths import depth_roles
 from .findings import Journal
 from .options import Options
 from .roles import Fields

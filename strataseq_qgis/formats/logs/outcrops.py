@@ -8,9 +8,9 @@ import numpy as np
 
 from ...core.data.boreholes import Outcrops
 from ...core.errors import InputError
-from .facies import key
+from .beds.facies import key
+from .beds.lithology import from_description, means_unknown
 from .findings import Finding, Journal, Rule, quoted
-from .lithology import from_description, means_unknown
 from .numbers import is_missing
 from .roles import Fields
 from .table import Table

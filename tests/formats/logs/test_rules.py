@@ -17,7 +17,7 @@ from log_files import (
     write_workbook,
 )
 from strataseq_qgis import read_boreholes
-from strataseq_qgis.formats.logs.lithology import from_description
+from strataseq_qgis.formats.logs.beds.lithology import from_description
 
 CLEAN = text_of(ROWS)
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from ....core.data.observations import Observations, Spt, WaterStrike
-from ..collars import Collar
 from ..findings import Journal, some
+from ..places.collars import Collar
 from .tables import counted
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ....core.errors import InputError
-from ..facies import mapping_from_table
+from ..beds.facies import mapping_from_table
 from ..findings import Journal, quoted, some
 from ..headings import recognise
 from ..options import Options

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from ....core.data.limits import MAX_FACIES
+from ..beds.lithology import from_description, is_bare_lithology
 from ..findings import Finding, Journal, Rule, quoted, some
 from ..headings import is_length_unit, length_unit_of, unit_rank
-from ..lithology import from_description, is_bare_lithology
 from ..numbers import DITTO_MARKS
 from ..records import Record, is_coded_import
 from ..roles import Fields

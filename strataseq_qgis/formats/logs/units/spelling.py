@@ -7,8 +7,8 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from ..facies import key
-from ..lithology import means_unknown
+from ..beds.facies import key
+from ..beds.lithology import means_unknown
 from ..numbers import is_missing
 
 _SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # such as #REF!

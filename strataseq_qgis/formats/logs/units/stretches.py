@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ....core.data.boreholes import Coded
-from ..cleaning import CleanLog, Piece
+from ..beds.cleaning import CleanLog, Piece
 
 
 def coded_stretches(pieces: Sequence[Piece]) -> tuple[Coded, ...]:

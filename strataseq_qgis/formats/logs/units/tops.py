@@ -8,9 +8,9 @@ from itertools import groupby
 
 import numpy as np
 
-from ..collars import Collar
+from ..beds.lithology import from_description, is_description, scheme_of
 from ..headings import is_formation
-from ..lithology import from_description, is_description, scheme_of
+from ..places.collars import Collar
 from ..roles import Fields
 from .picks import is_end_mark
 from .spelling import is_code

@@ -9,8 +9,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import takewhile
 
+from ..beds.lithology import from_description, from_legend_code
 from ..findings import Journal
-from ..lithology import from_description, from_legend_code
 from ..records import Record
 from .names import named_in
 from .spelling import code_key

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.data.limits import MAX_DEPTH
-from ...core.errors import InputError
-from .collars import Collar
-from .findings import Finding, Journal, Rule, quoted
-from .headings import fold, is_plain_depth
-from .numbers import is_range
-from .roles import Fields, LengthUnit
-from .units.tops import tops_position, why_tops
+from ....core.data.limits import MAX_DEPTH
+from ....core.errors import InputError
+from ..findings import Finding, Journal, Rule, quoted
+from ..headings import fold, is_plain_depth
+from ..numbers import is_range
+from ..places.collars import Collar
+from ..roles import Fields, LengthUnit
+from ..units.tops import tops_position, why_tops
 
 _DEPTHS, _ELEVATIONS = ("top", "bottom"), ("top_elevation", "bottom_elevation")
 ONLY_COLLARS = "If these are only the collars, give the table of intervals too."

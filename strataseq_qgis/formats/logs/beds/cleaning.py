@@ -7,9 +7,9 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ...core.errors import InputError
-from .findings import Finding, Journal, Rule
-from .records import MERGED, USED, Record
+from ....core.errors import InputError
+from ..findings import Finding, Journal, Rule
+from ..records import MERGED, USED, Record
 
 _NOISE = 2e-5  # metres: what single precision does to a depth
 _MOST_OVERLAPPING = 20

@@ -5,10 +5,10 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Sequence
 
-from ...core.data.boreholes import Described
+from ....core.data.boreholes import Described
+from ..records import Record
 from .cleaning import CleanLog
 from .facies import key
-from .records import Record
 
 
 def descriptions_of(log: CleanLog, records: Sequence[Record]) -> tuple[Described, ...]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from .headings import fold
+from ..headings import fold
 
 UNKNOWN = "unknown"
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import InputError
-from .findings import Journal, quoted
+from ....core.errors import InputError
+from ..findings import Journal, quoted
 
 _DEGREE = 111_320.0  # metres, at most
 _MOST_DISTORTION = 0.01
@@ -74,7 +74,7 @@ def to_metres(xy: np.ndarray, frame: Frame, journal: Journal) -> tuple[np.ndarra
 def _reference(crs: str) -> Any:
     from osgeo import osr
 
-    from .sources.vector import quiet_gdal
+    from ..sources.vector import quiet_gdal
 
     text = f"EPSG:{crs}" if crs.isdigit() else crs.strip()
     reference = osr.SpatialReference()
@@ -140,7 +140,7 @@ def _is_true_to_scale(source: Any, centre: np.ndarray, lon: float, lat: float) -
 def _transform(xy: np.ndarray, source: Any, target: Any) -> np.ndarray:
     from osgeo import osr
 
-    from .sources.vector import quiet_gdal
+    from ..sources.vector import quiet_gdal
 
     result = np.full(xy.shape, np.inf)
     with quiet_gdal():

@@ -9,11 +9,11 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ...core.errors import InputError
+from ....core.errors import InputError
+from ..findings import Journal
+from ..numbers import is_missing
+from ..roles import Fields
 from .collars import Collar
-from .findings import Journal
-from .numbers import is_missing
-from .roles import Fields
 
 
 def name_rows(

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .findings import Finding, Journal, Rule, quoted
-from .records import Record
-from .roles import Fields
+from ..findings import Finding, Journal, Rule, quoted
+from ..records import Record
+from ..roles import Fields
 
 _MOST_TILT = 30.0  # degrees from the vertical
 

@@ -9,15 +9,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ...core.data.limits import MAX_FACIES
-from ...core.errors import InputError
-from .findings import Finding, Journal, Rule, quoted, some
-from .headings import fold
+from ....core.data.limits import MAX_FACIES
+from ....core.errors import InputError
+from ..findings import Finding, Journal, Rule, quoted, some
+from ..headings import fold
+from ..numbers import DITTO_MARKS, is_missing
+from ..options import Options
+from ..records import Record
+from ..table import Table, as_text
 from .lithology import UNKNOWN, from_description, from_legend_code, from_soil_code, means_unknown
-from .numbers import DITTO_MARKS, is_missing
-from .options import Options
-from .records import Record
-from .table import Table, as_text
 
 _TARGET_HEADINGS = ("facies", "fazies", "group", "new", "to")
 _SOURCE_HEADINGS = ("code", "published", "raw", "logged", "original", "old", "from", "value")

@@ -10,14 +10,14 @@ from statistics import median_low
 
 import numpy as np
 
-from ...core.data.limits import MAX_DEPTH
-from ...core.errors import InputError
-from .findings import Finding, Journal, Rule, quoted
-from .headings import LENGTH_UNITS
-from .numbers import is_missing
-from .options import Options
+from ....core.data.limits import MAX_DEPTH
+from ....core.errors import InputError
+from ..findings import Finding, Journal, Rule, quoted
+from ..headings import LENGTH_UNITS
+from ..numbers import is_missing
+from ..options import Options
+from ..roles import Fields, LengthUnit
 from .projection import Frame, frame_of
-from .roles import Fields, LengthUnit
 
 _ONLY_INTERVALS = "If these are only the intervals, give the collars too."
 _NUMBER = r"(-?\d+\.?\d*(?:e[+-]?\d+)?)"

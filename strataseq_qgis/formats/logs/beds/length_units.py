@@ -6,14 +6,14 @@ import re
 
 import numpy as np
 
-from ...core.errors import InputError
+from ....core.errors import InputError
+from ..findings import Journal, quoted
+from ..headings import LENGTH_UNITS, length_unit_of
+from ..numbers import is_missing
+from ..options import Options
+from ..places.projection import Frame
+from ..roles import Fields, LengthUnit
 from .depths import depth_roles, is_lone_depth
-from .findings import Journal, quoted
-from .headings import LENGTH_UNITS, length_unit_of
-from .numbers import is_missing
-from .options import Options
-from .projection import Frame
-from .roles import Fields, LengthUnit
 
 
 def vertical_length_units(

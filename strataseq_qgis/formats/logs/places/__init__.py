@@ -1,0 +1,1 @@
+"""Which borehole a row belongs to, where it stands, and how it is inclined."""
