@@ -13,12 +13,12 @@ from ..core.errors import InputError
 from .logs.findings import Journal, quoted, some
 from .logs.headings import fold, recognise, unit_rank
 from .logs.numbers import is_missing
-from .logs.sources.files import LAYER_MARK, is_text, locate, named_table
+from .logs.sources.files import LAYER_MARK, is_text, locate
 from .logs.sources.text import DELIMITERS, declared_delimiter, read_text, split_lines
-from .logs.sources.vector import read_vector
-from .logs.table import MOST_TITLE_ROWS, Line, Table, tidy
+from .logs.table import MOST_TITLE_ROWS, Line
 from .logs.units.spelling import code_key, is_code
 from .safe_csv import write_csv
+from .small_table import COMMENTS, filled_lines, sheets_of
 from .staging import staged_file
 
 _HEADINGS = {
@@ -28,7 +28,6 @@ _HEADINGS = {
     "colour": "colour color colours colors farbe couleur colore kleur",
 }
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
-_COMMENTS = ("# ", "```")
 _ITEM = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?=[;,|]|$)|([^;,|]+)')  # in quotes, or bare
 _FORM = (
     "Give a row for each unit from the top down, under the headings unit and, if wanted, codes, "
@@ -56,7 +55,7 @@ def write_column(path: str | PathLike[str], column: Sequence[Unit]) -> None:
 
 def check_unit_name(name: str) -> None:
     """Refuse a name that a table would lose, as a blank or a comment."""
-    if not is_code(name) or name.startswith(_COMMENTS):
+    if not is_code(name) or name.startswith(COMMENTS):
         raise InputError(
             f"{quoted(name)} cannot name a unit, since a table would take it for a blank or a "
             "comment. Give it another name."
@@ -72,7 +71,7 @@ def _as_cell(items: Sequence[str]) -> str:
 
 def column_from_lines(name: str, lines: Iterable[Line]) -> tuple[Unit, ...]:
     """The units in numbered rows of cells, among which are the headings if there are any."""
-    rows = _filled(lines)
+    rows = filled_lines(lines)
     at = _header_position(rows)
     if at is None:
         units = _listed(name, rows)
@@ -114,26 +113,15 @@ def _heads_a_table(lines: Sequence[str]) -> bool:
 
 
 def _sheet_lines(file: Path, sheet: str) -> tuple[str, list[Line]]:
-    tables = read_vector(file, sheet, _as_it_stands)
-    if sheet:
-        tables = {sheet: named_table(file, tables, sheet)}
-    lines = {
-        key: _filled([(0, table.header), *zip(table.numbers, table.rows)])
-        for key, table in tables.items()
-    }
-    filled = [key for key, rows in lines.items() if rows]
-    fitting = [key for key in filled if _is_column(lines[key])] or filled
+    sheets = sheets_of(file, sheet)
+    filled = [key for key, (_, rows) in sheets.items() if rows]
+    fitting = [key for key in filled if _is_column(sheets[key][1])] or filled
     if len(fitting) > 1:
         raise InputError(
             f"In {file.name} the column could be in {some([quoted(key) for key in fitting], 20)}. "
             f"Name the sheet, as in {file.name}{LAYER_MARK}{fitting[0]}."
         )
-    return (tables[fitting[0]].name, lines[fitting[0]]) if fitting else (file.name, [])
-
-
-def _as_it_stands(name: str, lines: Iterable[Line]) -> Table:
-    rows = list(lines)
-    return Table(name, (), [cells for _, cells in rows], [number for number, _ in rows])
+    return sheets[fitting[0]] if fitting else (file.name, [])
 
 
 def _is_column(rows: Sequence[Line]) -> bool:
@@ -141,18 +129,6 @@ def _is_column(rows: Sequence[Line]) -> bool:
     at = _header_position(rows)
     matches = [] if at is None else list(map(recognise, rows[at][1]))
     return bool(matches) and not any(m and m.role in ("top", "bottom") for m in matches)
-
-
-def _filled(lines: Iterable[Line]) -> list[Line]:
-    """The rows that hold something other than a comment, without their last empty cells."""
-    rows: list[Line] = []
-    for number, raw in lines:
-        cells = [" ".join(tidy(cell).split()) for cell in raw]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells and not cells[0].startswith(_COMMENTS):
-            rows.append((number, cells))
-    return rows
 
 
 def _role(heading: str) -> str | None:
