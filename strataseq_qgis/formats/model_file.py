@@ -20,6 +20,8 @@ from numpy.lib import format as npy
 
 from ..core.data.boreholes import Boreholes, Coded, Described, Interval, Outcrops
 from ..core.data.column import Unit
+from ..core.data.edits import Edit, Edits, InterpretedPoint
+from ..core.data.intake import Intake
 from ..core.data.observations import Observations, Spt, WaterStrike
 from ..core.errors import InputError
 from ..core.fitting.model import Model
@@ -30,7 +32,7 @@ from .staging import staged_file
 
 FORMAT = "strataseq-model"
 #: Raised whenever an earlier release would misread a new file. Every version stays readable.
-#: 2: the logs' codes, rows and tests, the column, and the unit of each layer.
+#: 2: the logs' codes, rows and tests, the column, the unit of each layer, and the edits.
 VERSION = 2
 
 _HEADER = "model.json"
@@ -127,6 +129,8 @@ def _header(model: Model) -> dict[str, Any]:
         "parent": model.parent,
         "column": [unit._asdict() for unit in model.column],
         "layer_units": model.layer_units,
+        "edits": {"stretches": model.edits.stretches, "points": model.edits.points},
+        "intake": asdict(model.intake),
         "max_depth": float(model.max_depth) if math.isfinite(model.max_depth) else None,
         "micro_range": float(model.micro_range),
         "settings": asdict(model.settings),
@@ -208,7 +212,8 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
     boreholes = _boreholes(archive, header["boreholes"])
     outcrops = None if header["outcrops"] is None else _outcrops(archive, header["outcrops"])
     parent = _texts(header["parent"], "parent")
-    layers, sites = len(parent), len(boreholes) + len(outcrops or ())
+    edits = _edits(**header.get("edits", {"stretches": [], "points": []}))
+    layers, sites = len(parent), len(boreholes) + len(outcrops or ()) + len(edits.spots)
     thickness = _array(archive, "thickness", (None, None, len(boreholes), layers))
     draws = thickness.shape[:2]
     max_depth = _typed(header["max_depth"], "float | None", "max_depth")
@@ -230,7 +235,27 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
         notes=_texts(header["notes"], "notes"),
         column=tuple(map(_unit, _typed(header["column"], "list", "column"))),
         layer_units=_texts(header["layer_units"], "layer_units"),
+        edits=edits,
+        intake=_intake(**header.get("intake", {"notes": [], "merged": {}})),
     )
+
+
+def _edits(stretches: list[Any], points: list[Any]) -> Edits:
+    return Edits(
+        tuple(
+            Edit(_typed(name, "str", "a borehole"), float(a), float(b), _typed(u, "str", "a unit"))
+            for name, a, b, u in stretches
+        ),
+        tuple(
+            InterpretedPoint(float(x), float(y), _typed(u, "str", "a unit"), float(d), float(z))
+            for x, y, u, d, z in points
+        ),
+    )
+
+
+def _intake(notes: list[Any], merged: dict[str, Any]) -> Intake:
+    pairs = _typed(merged, "dict", "merged").items()
+    return Intake(_texts(notes, "notes"), {a: _typed(b, "str", "a borehole") for a, b in pairs})
 
 
 def _unit(values: dict[str, Any]) -> Unit:
@@ -362,6 +387,12 @@ def _check_values(model: Model) -> None:
         whole = len(model.layer_units) == len(model.parent) and len(set(in_turn)) == len(in_turn)
         _require(whole and in_turn == model.units, "the layers do not make up the column")
         _require(model.frame.floor != math.inf, "the last unit has no end")
+    for name, top, bottom, unit in model.edits.stretches:
+        known = name in model.boreholes.ids and unit in model.units
+        _require(known and 0 <= top < bottom < math.inf, f"an edit of {name} is out of place")
+    for x, y, unit, *levels in model.edits.points:
+        finite = np.isfinite(np.array([x, y, *levels])).all()
+        _require(finite and unit in model.units, "an interpreted point is out of place")
     parameters = model.parameters
     in_range = {
         "thickness": model.thickness.min() >= 0,

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 import numpy as np
 
 from .boreholes import Coded, Interval, Log, Outcrops
+from .edits import NO_EDITS, Edits
 from .ground import interpolate_ground
 from .selection import Selection, listed, reach_of
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """One entry per site: the boreholes, then the outcrops."""
+    """One entry per site: the boreholes, then the outcrops, then the interpreted points."""
 
     ids: tuple[str, ...]
     xy: np.ndarray
@@ -24,13 +25,14 @@ class Evidence:
     notes: tuple[str, ...]
     codes: tuple[tuple[Coded, ...], ...] = ()  # of the boreholes alone, if units are modelled
     breaks: tuple[tuple[float, ...], ...] = ()  # likewise
+    edits: Edits = NO_EDITS  # those that can be used, under the column's names
 
     @property
     def depth(self) -> np.ndarray:
         """How deep each log goes."""
-        return np.array(
-            [reach_of(*both) for both in zip_longest(self.logs, self.codes, fillvalue=())]
-        )
+        logged = [reach_of(*both) for both in zip_longest(self.logs, self.codes, fillvalue=())]
+        marked = [max(point.depth or 0 for point in spot) for spot in self.edits.spots]
+        return np.array(logged[: len(logged) - len(marked)] + marked)
 
 
 def gather(selection: Selection, outcrops: Outcrops | None, base: str) -> Evidence:
@@ -70,4 +72,22 @@ def gather(selection: Selection, outcrops: Outcrops | None, base: str) -> Eviden
         tuple(notes),
         selection.codes,
         boreholes.breaks,
+    )
+
+
+def with_edits(evidence: Evidence, edits: Edits, levelled: bool) -> Evidence:
+    """The evidence, with a site and an empty log for each place that has interpreted points.
+
+    Unless some collar is ``levelled``, the ground there is as flat as elsewhere.
+    """
+    firsts = [spot[0] for spot in edits.spots]
+    ground = [levelled * ((point.depth or 0) + (point.elevation or 0)) for point in firsts]
+    return replace(
+        evidence,
+        ids=(*evidence.ids, *(f"point at {point.place}" for point in firsts)),
+        xy=np.vstack([evidence.xy, edits.spots_xy]),
+        ground=np.r_[evidence.ground, ground],
+        logs=evidence.logs + ((),) * len(firsts),
+        ends=evidence.ends + (None,) * len(firsts),
+        edits=edits,
     )

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from .boreholes import Boreholes, Coded, Described, Interval
 
-_SAME_GROUND = 0.5  # metres by which two collars may differ, for their depths to be compared
+SAME_GROUND = 0.5  # metres by which two collars may differ, for their depths to be compared
 _THINNEST = 1e-3
 
 Row = TypeVar("Row", Interval, Coded, Described)
@@ -19,7 +19,7 @@ def splice(boreholes: Boreholes, twins: Iterable[tuple[int, int]]) -> tuple[Bore
     logs, units, breaks = list(boreholes.logs), list(boreholes.units), list(boreholes.breaks)
     descriptions, used = list(boreholes.descriptions), []
     for other, kept in twins:
-        if abs(boreholes.ground[other] - boreholes.ground[kept]) > _SAME_GROUND:
+        if abs(boreholes.ground[other] - boreholes.ground[kept]) > SAME_GROUND:
             continue
         rows = _outside(logs[other], logs[kept])
         # Two loggers' codes would clash at every contact, so they are mixed only across gaps.

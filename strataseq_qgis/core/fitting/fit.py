@@ -51,6 +51,7 @@ def fit(
     alpha0: float | None = None,
     alpha_tail: float | None = None,
     units: Any = None,
+    edits: Any = None,
 ) -> Model:
     """Weigh every reading of every log. ``None`` means the preset's choice.
 
@@ -88,7 +89,7 @@ def fit(
     if max_depth is None and preset == "published":
         max_depth = math.inf
     survey = survey_site(
-        boreholes, outcrops, max_depth, chosen["base"], wanted_units(units, request)
+        boreholes, outcrops, max_depth, chosen["base"], wanted_units(units, request), edits
     )
     unused = units is None and request.rival and any(boreholes.units)
     aside = (
@@ -114,4 +115,6 @@ def fit(
         notes=(*survey.notes, *aside, *sampled.notes),
         column=survey.column,
         layer_units=sampled.layer_units,
+        edits=survey.evidence.edits,
+        intake=survey.intake,
     )

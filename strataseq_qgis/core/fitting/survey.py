@@ -6,12 +6,19 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ..data.boreholes import Boreholes, Outcrops
 from ..data.column import Unit
-from ..data.evidence import Evidence, gather
+from ..data.edits import Edits
+from ..data.evidence import Evidence, gather, with_edits
+from ..data.intake import Intake, merged_into
 from ..data.limits import check_boreholes
 from ..data.selection import Selection, prepare, reach_of, usable_outcrops
+from ..errors import InputError
 from ..units.choice import derived_column, given_column, only_tops
+from ..units.conflicts import edit_notes
+from ..units.editing import NO_UNITS, EditedSite
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +32,16 @@ class Survey:
     column: tuple[Unit, ...]  # empty without units
     only_tops: bool  # whether the logs have codes alone
     notes: tuple[str, ...]
+    intake: Intake
 
 
 def survey_site(
-    boreholes: Boreholes, outcrops: Outcrops | None, max_depth: float | None, base: str, units: Any
+    boreholes: Boreholes,
+    outcrops: Outcrops | None,
+    max_depth: float | None,
+    base: str,
+    units: Any,
+    edits: Edits | None = None,
 ) -> Survey:
     """Choose the boreholes, the model depth and the column. ``units`` is as ``fit`` has it."""
     check_boreholes(boreholes)
@@ -47,7 +60,8 @@ def survey_site(
     )
     evidence = gather(selection, outcrops, base)
     notes = (*selection.notes, *outcrop_notes, *evidence.notes, *column_notes)
-    return Survey(
+    intake = Intake((*selection.notes, *outcrop_notes), merged_into(boreholes, selection.boreholes))
+    survey = Survey(
         selection.boreholes,
         outcrops,
         evidence,
@@ -55,6 +69,21 @@ def survey_site(
         column,
         only_tops(selection),
         notes,
+        intake,
+    )
+    return _edited(survey, edits, base) if edits else survey
+
+
+def _edited(survey: Survey, given: Edits, base: str) -> Survey:
+    if not survey.column:
+        raise InputError(NO_UNITS)
+    holes, column = survey.boreholes, survey.column
+    site = EditedSite(holes, survey.outcrops, column, survey.max_depth, base, survey.intake.merged)
+    edits, notes = site.usable(given)
+    return replace(
+        survey,
+        evidence=with_edits(survey.evidence, edits, not np.isnan(holes.ground).all()),
+        notes=(*survey.notes, *notes, *edit_notes(edits, holes, column)),
     )
 
 

@@ -27,7 +27,7 @@ from .request import Request
 from .sampled import Sampled, sampled_of
 from .survey import Survey
 
-_KEPT = 512  # draws over all chains, unless the user asks for a number
+KEPT = 512  # draws over all chains, unless the user asks for a number
 _SCATTER = 2.5  # made ground and till have less in common than the layers of one site
 
 
@@ -74,7 +74,7 @@ def sample_contacts(
     )
     posterior = sample(problem, schedule, request.seed, request.executor, saved, progress)
     chains, draws = posterior.latent.shape[:2]
-    count = min(draws, request.draws or -(-_KEPT // chains))
+    count = min(draws, request.draws or -(-KEPT // chains))
     kept = np.linspace(draws - 1, 0, count).round().astype(np.intp)[::-1]
     posterior = replace(
         posterior,

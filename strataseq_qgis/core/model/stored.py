@@ -9,6 +9,8 @@ import numpy as np
 
 from ..data.boreholes import Boreholes, Outcrops
 from ..data.column import Unit
+from ..data.edits import NO_EDITS, Edits
+from ..data.intake import Intake
 from .equation import UnitFrame
 from .settings import Run, Settings
 
@@ -18,7 +20,7 @@ PARAMETERS = ("p", "tau", "mu", "beta", "alpha", "nu", "micro", "gamma")
 
 @dataclass(frozen=True, eq=False)
 class StoredFit:
-    """The data of a ``Model``. A *site* conditions it: the boreholes, then the outcrops."""
+    """The data of a ``Model``. A *site* conditions it: a borehole, outcrop or interpreted point."""
 
     boreholes: Boreholes  # those that condition the model, in input order, with uncut logs
     parent: tuple[str, ...]  # the facies of each layer, from the top down
@@ -35,6 +37,8 @@ class StoredFit:
     notes: tuple[str, ...] = ()  # what the fit chose or left out; the reader's are in ``boreholes``
     column: tuple[Unit, ...] = ()  # from the top down, each with the codes that the logs give it
     layer_units: tuple[str, ...] = ()  # the unit of each layer; see ``UnitFrame``
+    edits: Edits = NO_EDITS  # as fitted; ``boreholes`` keeps the logs' own codes
+    intake: Intake = field(default_factory=Intake)
 
     @cached_property
     def units(self) -> tuple[str, ...]:
@@ -73,10 +77,9 @@ class StoredFit:
 
     @cached_property
     def sites(self) -> np.ndarray:
-        """The map coordinates (site, 2) of all conditioning points."""
-        if self.outcrops is None:
-            return self.boreholes.xy
-        return np.vstack([self.boreholes.xy, self.outcrops.xy])
+        """The map coordinates (site, 2) of the boreholes, outcrops and interpreted points."""
+        outcrops = [] if self.outcrops is None else [self.outcrops.xy]
+        return np.vstack([self.boreholes.xy, *outcrops, self.edits.spots_xy])
 
 
 def frame_of(unit_of: np.ndarray, max_depth: float, base: str) -> UnitFrame:
@@ -97,4 +100,7 @@ def log_ends(model: StoredFit) -> np.ndarray:
         max(end for top, end, _ in (*log, *(coded if model.column else ())) if top < limit)
         for log, coded in zip(boreholes.logs, boreholes.units)
     ]
+    for edit in model.edits.stretches:
+        row = boreholes.ids.index(edit.borehole)
+        ends[row] = max(ends[row], edit.bottom)
     return np.where(whole, np.inf, np.minimum(ends, limit))

@@ -20,7 +20,7 @@ AT_SITE = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Boreholes and outcrops, under a geometric anisotropy."""
+    """Boreholes, outcrops and interpreted points, under a geometric anisotropy."""
 
     xy: np.ndarray  # (site, 2)
     azimuth: float
@@ -72,7 +72,7 @@ def surveyed(model: StoredFit) -> np.ndarray:
     known = np.full(len(model.sites), np.nan)
     known[: len(model.boreholes)] = model.boreholes.ground
     if model.outcrops is not None and model.outcrops.ground is not None:
-        known[len(model.boreholes) :] = model.outcrops.ground
+        known[len(model.boreholes) :][: len(model.outcrops)] = model.outcrops.ground
     return known
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from ..data.boreholes import Coded, Log
 from ..data.column import Unit
+from ..data.edits import InterpretedPoint
 from ..data.evidence import Evidence
 from ..sampler.contacts.makeup import UNLISTED, Makeup
 from ..sampler.contacts.rows import UNCODED, UNDESCRIBED, RowLog
@@ -25,6 +25,9 @@ _MOST_PLAIN_BOUNDS = 40  # between like rows of one log; a log of samples may ha
 _LEAST_GAP = 0.025  # metres; a shorter one joins the row above
 _ABSENCE = 1.0  # what a missing unit costs the first guess
 _LOOSE = 1.0  # the least spread of a unit's anchors
+
+#: Top, bottom, and the number of a facies or unit.
+Stretches = Sequence[tuple[float, float, int]]
 
 
 class Framing(NamedTuple):
@@ -49,64 +52,85 @@ def frame_units(
     facies = tuple(sorted(logged.union(*(unit.facies for unit in column))))
     numbers = {name: number for number, name in enumerate(facies)}
     places = {code: place for place, unit in enumerate(column) for code in unit.codes}
+    named, spots = {unit.name: place for place, unit in enumerate(column)}, evidence.edits.spots
     sites = zip_longest(evidence.logs, evidence.codes, evidence.breaks, fillvalue=())
-    rows = [
-        RowLog(*_segments(log, codes, breaks, end, numbers, places), end is None, bottomless)
-        for (log, codes, breaks), end in zip(sites, evidence.ends)
-    ]
+    observed, rows = len(evidence.ids) - len(spots), []
+    for name, (log, codes, breaks), end in zip(evidence.ids[:observed], sites, evidence.ends):
+        coded = _numbered(codes, places)
+        edits = _numbered([edit[1:] for edit in evidence.edits.of(name)], named)
+        row_log = _row_log(_numbered(log, numbers), coded, edits, breaks, end, bottomless)
+        rows.append(row_log._replace(tops=_picked_tops(row_log, coded, column) * only_tops))
+    rows += [_point_log(spot, named, bottomless) for spot in spots]
     lengths = np.concatenate([np.diff(log.depths)[np.not_equal(log.facies, GAP)] for log in rows])
     makeup = Makeup(_concentration(column, facies), float(lengths[lengths > 0].mean()))
-    if only_tops:
-        rows = [log._replace(tops=_picked_tops(log, column)) for log in rows]
     log_share = _coded_shares(rows, makeup)
     rows = [log._replace(guess=_guess(log, log_share, makeup.scale)) for log in rows]
-    depth, kind = (np.array(part) for part in zip(*(log.guess for log in rows)))
-    outline = _outline(tuple(unit.name for unit in column), depth, kind, evidence.ground)
+    # What is guessed above an interpreted point is arbitrary, and must not set the priors.
+    depth, kind = (np.array(part) for part in zip(*(log.guess for log in rows[:observed])))
+    outline = _outline(tuple(named), depth, kind, evidence.ground[:observed])
     anchors = _anchors(outline, np.diff(depth), kind, anchor_thickness)
     return Framing(tuple(rows), facies, makeup, outline, anchors)
 
 
-def _segments(
-    log: Log,
-    codes: Sequence[Coded],
+def _numbered(rows: Iterable[tuple[float, float, str]], numbers: Mapping[str, int]) -> Stretches:
+    return [(top, bottom, numbers[name]) for top, bottom, name in rows]
+
+
+def _row_log(
+    log: Stretches,
+    codes: Stretches,
+    edits: Stretches,
     breaks: Sequence[float],
     end: float | None,
-    numbers: Mapping[str, int],
-    places: Mapping[str, int],
-) -> tuple[tuple[int, ...], tuple[int, ...], tuple[float, ...]]:
-    """The facies, codes and depths of ``RowLog``."""
-    bounds = [0.0, end or 0.0, *(depth for row in (*log, *codes) for depth in row[:2])]
+    bottomless: bool,
+) -> RowLog:
+    """A log cut wherever its facies, its code or an edit changes, and at its ``breaks``."""
+    bounds = [0.0, end or 0.0, *(depth for row in (*log, *codes, *edits) for depth in row[:2])]
     if not max(bounds):  # an outcrop
-        return (numbers[log[0].facies],), (UNCODED,), (0.0, 0.0)
+        return RowLog((log[0][2],), (UNCODED,), (0.0, 0.0), end is None, bottomless)
     depths = np.unique([*bounds, *(depth for depth in breaks if depth < max(bounds))])
     depths = depths[np.diff(depths, prepend=-1) > TOUCHING]
     middle = (depths[1:] + depths[:-1]) / 2
-    facies, coded = np.full(len(middle), GAP), np.full(len(middle), UNCODED)
-    for top, bottom, unit in codes:
-        inside = slice(*middle.searchsorted([top, bottom]))
-        facies[inside], coded[inside] = UNDESCRIBED, places[unit]
-    for top, bottom, name in log:
-        facies[slice(*middle.searchsorted([top, bottom]))] = numbers[name]
+    table = np.tile([[GAP], [UNCODED], [UNCODED]], len(middle))  # facies, code and edit
+    for own, stretches in zip((table[0], table[1], table[1:]), (log, codes, edits)):
+        for top, bottom, number in stretches:
+            own[..., slice(*middle.searchsorted([top, bottom]))] = number
+    table[0, (table[0] == GAP) & (table[1] != UNCODED)] = UNDESCRIBED
     # Rows typed as 0 to 0.99 m and 1 to 1.99 m would give every unit a slot at every bound.
-    real = (facies != GAP) | (np.diff(depths) > _LEAST_GAP)
-    facies, coded, depths = facies[real], coded[real], np.r_[0.0, depths[:-1][real][1:], depths[-1]]
-    kept = np.r_[True, (np.diff(facies) != 0) | (np.diff(coded) != 0)]
-    plain = np.flatnonzero(~kept & (facies != GAP))
+    real = (table[0] != GAP) | (np.diff(depths) > _LEAST_GAP)
+    table, depths = table[:, real], np.r_[0.0, depths[:-1][real][1:], depths[-1]]
+    kept = np.r_[True, np.diff(table).any(axis=0)]
+    plain = np.flatnonzero(~kept & (table[0] != GAP))
     kept[plain[:: 1 + len(plain) // (_MOST_PLAIN_BOUNDS + 1)]] = True
-    return (
-        tuple(facies[kept].tolist()),
-        tuple(coded[kept].tolist()),
+    facies, coded, edited = table[:, kept].tolist()
+    return RowLog(
+        tuple(facies),
+        tuple(coded),
         tuple(depths[np.r_[kept, True]].tolist()),
+        end is None,
+        bottomless,
+        edited=tuple(row for row, unit in enumerate(edited) if unit != UNCODED),
     )
 
 
-def _picked_tops(log: RowLog, column: Sequence[Unit]) -> tuple[int, ...]:
+def _point_log(
+    spot: Sequence[InterpretedPoint], places: Mapping[str, int], bottomless: bool
+) -> RowLog:
+    bases, depths = zip(*sorted((places[point.unit], point.depth) for point in spot))
+    count = len(bases)
+    return RowLog((GAP,) * count, (UNCODED,) * count, (0.0, *depths), True, bottomless, bases=bases)
+
+
+def _picked_tops(log: RowLog, codes: Stretches, column: Sequence[Unit]) -> tuple[int, ...]:
     """The rows below gaps. Of codes that were merged, the one met may not be the highest."""
+    picks = {(top, unit) for top, _, unit in codes}
     below_gaps = (row for row in range(1, len(log.codes)) if log.facies[row - 1] == GAP)
     return tuple(
         row
         for row in below_gaps
-        if log.codes[row] != UNCODED and len(column[log.codes[row]].codes) == 1
+        if log.codes[row] != UNCODED
+        and len(column[log.codes[row]].codes) == 1
+        and (row not in log.edited or (log.depths[row], log.codes[row]) in picks)
     )
 
 

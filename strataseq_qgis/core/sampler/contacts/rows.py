@@ -2,7 +2,9 @@
 
 A unit may span any run of logged rows. So contacts lie at the bounds of rows, or anywhere in a
 gap, where each unit has a slot. Codes decide which paths there are: only those on which the fewest
-coded rows lie in another unit. Among these the sampler chooses.
+coded rows lie in another unit, and no edited row does. Among these the sampler chooses.
+
+An interpreted point is a log of nothing but gaps, each of which ends at the base of a given unit.
 """
 
 from __future__ import annotations
@@ -30,10 +32,13 @@ class RowLog(NamedTuple):
     bottomless: bool  # whether the column's last unit has no base
     tops: tuple[int, ...] = ()  # the coded rows below a gap that are known to be their unit's top
     guess: tuple[tuple[float, ...], tuple[int, ...]] = ((), ())  # depths and kinds to start from
+    edited: tuple[int, ...] = ()  # the rows whose code is an edit's, and so never gives way
+    bases: tuple[int, ...] = ()  # of an interpreted point: the unit that ends with each segment
 
     def paths(self, parent: tuple[int, ...], points: int) -> Paths:
         gaps = tuple(facies == GAP for facies in self.facies)
-        return _paths(gaps, self.codes, self.open, self.bottomless, self.tops, len(parent), points)
+        rules = self.codes, self.tops, self.edited, self.bases
+        return _paths(gaps, *rules, self.open, self.bottomless, len(parent), points)
 
     def first_reading(self, parent: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         return np.array(self.guess[0]), np.array(self.guess[1])
@@ -43,9 +48,11 @@ class RowLog(NamedTuple):
 def _paths(
     gaps: tuple[bool, ...],
     codes: tuple[int, ...],
+    tops: tuple[int, ...],
+    edited: tuple[int, ...],
+    fixed_bases: tuple[int, ...],
     open_base: bool,
     bottomless: bool,
-    tops: tuple[int, ...],
     units: int,
     points: int,
 ) -> Paths:
@@ -57,7 +64,7 @@ def _paths(
     owner, low, high = np.vstack(
         [np.c_[np.full(end + 1, -1), : end + 1, : end + 1], slots.repeat(points, axis=0)]
     ).T
-    faults = np.pad(_faults(codes, tops, units).cumsum(axis=1), ((0, 0), (1, 0)))
+    faults = np.pad(_faults(codes, tops, edited, units).cumsum(axis=1), ((0, 0), (1, 0)))
 
     steps, fewest = [], np.where(np.arange(len(owner)) == 0, 0, np.inf)
     for unit in range(units):
@@ -65,13 +72,16 @@ def _paths(
         bases = np.flatnonzero((owner < 0) | (owner == unit))
         above, below = np.nonzero(low[starts, None] < high[bases])
         top, base = np.r_[starts, starts[above]], np.r_[starts, bases[below]]
+        if unit in fixed_bases:
+            there = (base == fixed_bases.index(unit) + 1) & (top != base)
+            top, base = top[there], base[there]
         total = fewest[top] + (faults[unit, high[base]] - faults[unit, low[top]]) * (top != base)
         fewest = np.full(len(owner), np.inf)
         np.minimum.at(fewest, base, total)
         # A path has the fewest faults only if it reaches each of its nodes with the fewest.
         top, base = top[total == fewest[base]], base[total == fewest[base]]
         kind = np.where(top == base, ABSENT, EXACT)
-        if open_base:
+        if open_base and unit not in fixed_bases:
             kind[base == end] = np.where(top[base == end] == end, UNSEEN, UNFINISHED)
         if bottomless and unit == units - 1:
             kind[:] = UNSEEN
@@ -79,10 +89,13 @@ def _paths(
     return pruned(np.concatenate(steps), slots, end, points)
 
 
-def _faults(codes: tuple[int, ...], tops: tuple[int, ...], units: int) -> np.ndarray:
+def _faults(
+    codes: tuple[int, ...], tops: tuple[int, ...], edited: tuple[int, ...], units: int
+) -> np.ndarray:
     """What it costs (unit, segment) for a unit to touch a segment."""
     coded = np.array(codes)
     faults = 2 * ((coded != UNCODED) & (coded != np.arange(units)[:, None]))
+    faults[:, list(edited)] *= 2 * len(codes)  # more than all codes and tops together
     for row in tops:
         faults[codes[row], row - 1] = 1
     return faults
