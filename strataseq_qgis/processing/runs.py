@@ -25,7 +25,7 @@ from ..core.progress import Progress
 from ..project.open_files import staged_results
 from ..project.result_files import Written, write_with_maps, write_without_maps
 from ..project.result_group import Outcome, load_on_completion
-from .base import Algorithm, Parameters, log_notes
+from .base import Algorithm, ColouredAlgorithm, Parameters, log_notes
 from .parameters import (
     add_grid_parameters,
     add_load_parameter,
@@ -49,7 +49,7 @@ _RASTERS = {
 }
 
 
-class Job(Algorithm):
+class Job(ColouredAlgorithm):
     """An algorithm whose results are a model, its report and perhaps its rasters."""
 
     outcome: Outcome | None = None  # what is to be loaded
@@ -59,6 +59,39 @@ class Job(Algorithm):
         add_load_parameter(self)
         self.addOutput(QgsProcessingOutputHtml("REPORT", "StrataSeq report"))
         self.addOutput(QgsProcessingOutputVectorLayer("READINGS", "Readings of the logs"))
+
+    def write_folder(
+        self,
+        model: Model,
+        folder: Path,
+        title: str,
+        keywords: dict[str, Any],
+        executor: Executor | None,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        progress: Progress,
+    ) -> Outcome:
+        """Write the whole results folder, or none of it."""
+        with staged_results(folder, context) as scratch:
+            written = write_with_maps(
+                model, folder, scratch, keywords, executor, progress, self.colours
+            )
+            _log(written, feedback)
+        return replace(written.outcome, title=f"StrataSeq: {title}")
+
+    def write_model(
+        self,
+        model: Model,
+        path: Path,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        progress: Progress,
+    ) -> Outcome:
+        """Write the model file with its report and readings, or none of them."""
+        with staged_results(path.parent, context) as scratch:
+            written = write_without_maps(model, path, scratch, progress, self.colours)
+            _log(written, feedback)
+        return written.outcome
 
     def finish(
         self, parameters: Parameters, context: QgsProcessingContext, outcome: Outcome
@@ -172,37 +205,6 @@ def read_destination(
     if not text.strip():
         raise InputError(f"Say where to write the results: {name} is empty.")
     return Path(text).expanduser().resolve()
-
-
-def write_folder(
-    model: Model,
-    folder: Path,
-    title: str,
-    keywords: dict[str, Any],
-    executor: Executor | None,
-    context: QgsProcessingContext,
-    feedback: QgsProcessingFeedback,
-    progress: Progress,
-) -> Outcome:
-    """Write the whole results folder, or none of it."""
-    with staged_results(folder, context) as scratch:
-        written = write_with_maps(model, folder, scratch, keywords, executor, progress)
-        _log(written, feedback)
-    return replace(written.outcome, title=f"StrataSeq: {title}")
-
-
-def write_model(
-    model: Model,
-    path: Path,
-    context: QgsProcessingContext,
-    feedback: QgsProcessingFeedback,
-    progress: Progress,
-) -> Outcome:
-    """Write the model file with its report and readings, or none of them."""
-    with staged_results(path.parent, context) as scratch:
-        written = write_without_maps(model, path, scratch, progress)
-        _log(written, feedback)
-    return written.outcome
 
 
 def _log(written: Written, feedback: QgsProcessingFeedback) -> None:

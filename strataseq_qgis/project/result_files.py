@@ -31,6 +31,7 @@ def write_with_maps(
     keywords: Mapping[str, Any],
     executor: Executor | None,
     progress: Progress,
+    colours: Mapping[str, str] | None = None,
 ) -> Written:
     """The whole results folder. The ``keywords`` are those of ``write_surfaces``."""
     from ..core.simulation.sites import is_levelled
@@ -40,7 +41,7 @@ def write_with_maps(
         model, scratch, executor=executor, progress=part(progress, 0, 0.7), **keywords
     )
     written = _write_assessment(
-        model, folder / maps.model.name, scratch, maps.notes, part(progress, 0.7, 1)
+        model, folder / maps.model.name, scratch, maps.notes, part(progress, 0.7, 1), colours
     )
     rasters = {
         name: [folder / path.relative_to(scratch) for path in paths]
@@ -57,16 +58,23 @@ def write_with_maps(
     return written._replace(outcome=outcome)
 
 
-def write_without_maps(model: Model, path: Path, scratch: Path, progress: Progress) -> Written:
+def write_without_maps(
+    model: Model, path: Path, scratch: Path, progress: Progress, colours: Mapping[str, str]
+) -> Written:
     """The model file, with its report and readings."""
     from ..formats.model_file import save
 
     save(model, scratch / path.name)
-    return _write_assessment(model, path, scratch, (), progress)
+    return _write_assessment(model, path, scratch, (), progress, colours)
 
 
 def _write_assessment(
-    model: Model, model_file: Path, scratch: Path, notes: tuple[str, ...], progress: Progress
+    model: Model,
+    model_file: Path,
+    scratch: Path,
+    notes: tuple[str, ...],
+    progress: Progress,
+    colours: Mapping[str, str] | None,
 ) -> Written:
     """The report and readings that will lie beside the model file."""
     from ..figures.report.page import write_report
@@ -76,7 +84,9 @@ def _write_assessment(
     report, readings = f"{prefix}report.html", f"{prefix}readings.csv"
     progress(0, "Writing the report")
     write_readings(model, scratch / readings)
-    verdict = write_report(model, scratch / report, notes, lambda done, _: progress(done, ""))
+    verdict = write_report(
+        model, scratch / report, notes, lambda done, _: progress(done, ""), colours=colours
+    )
     progress(1, "")  # the last chance to cancel
     outcome = Outcome(
         title=model_file.stem,

@@ -12,6 +12,7 @@ import strataseq_qgis as strataseq
 from helpers import PARENT, folder_contents, synthetic_boreholes, synthetic_model
 from main_job import QUICK_FIT, QUICK_MAPS, Log, flat_dem, point_layer, refusal, run
 from strataseq_qgis.processing.algorithms.faciesprobability import parse_levels
+from strataseq_qgis.project.colours import write_colours
 
 pytestmark = pytest.mark.usefixtures("provider", "project")
 
@@ -82,6 +83,7 @@ def test_crossvalidate_gives_scores_a_page_and_styled_points(project, tmp_path):
     boreholes = synthetic_boreholes(9)
     boreholes = replace(boreholes, ids=tuple(f"<b>{name}" for name in boreholes.ids))
     log, page = Log(), tmp_path / "check.html"
+    write_colours(project, {"clay": "#123456"})
     given = {"INPUT": point_layer(boreholes, tmp_path), "FOLDS": 3, "REPORT": str(page)}
     outputs = run(
         "crossvalidate", log, load=True, OUTPUT=str(tmp_path / "points.gpkg"), **given | QUICK_FIT
@@ -105,6 +107,7 @@ def test_crossvalidate_gives_scores_a_page_and_styled_points(project, tmp_path):
         )
     html = page.read_text(encoding="utf-8")
     assert f"{outputs['BRIER']:.3f}" in html
+    assert "background:#123456" in html
     assert "&lt;b&gt;BH" in html
     assert "<b>BH" not in html
     assert any("indicator kriging" in note for note in log.notes)

@@ -27,6 +27,7 @@ import strataseq_qgis as strataseq
 from dask_cluster import Cluster
 from helpers import ORIGIN, PARENT, folder_contents, synthetic_boreholes, synthetic_model
 from main_job import QUICK_FIT, QUICK_MAPS, Log, flat_dem, point_layer, refusal, run
+from strataseq_qgis.project.colours import write_colours
 
 pytestmark = pytest.mark.usefixtures("provider")
 QUICK = QUICK_FIT | QUICK_MAPS
@@ -208,6 +209,12 @@ def test_options_reach_the_model(tmp_path, project):
     expected |= {"azimuth": 30, "anisotropy": 2, "mu0": 7, "mu_tail": 0.05}
     expected |= {"alpha0": 3, "alpha_tail": 0.02, "aligned": False}
     assert {name: getattr(model.settings, name) for name in expected} == expected
+
+
+def test_the_report_has_the_projects_colours(done, tmp_path, project):
+    write_colours(project, {"clay": "#123456"})
+    outputs = run("simulate", MODEL=done["MODEL"], OUTPUT=str(tmp_path), **QUICK_MAPS)
+    assert "background:#123456" in Path(outputs["REPORT"]).read_text(encoding="utf-8")
 
 
 def test_a_dem_has_the_crs_that_it_was_given_in_qgis(done, tmp_path, project):

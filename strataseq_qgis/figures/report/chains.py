@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...core.checking.assessment import JUDGED_PARAMETERS, Assessment
+from ...core.checking.assessment import JUDGED_PARAMETERS
 from ...core.checking.thickness_distribution import thickness_distribution
 from ...core.checking.wording import counted
 from ...core.data.names import as_written
@@ -47,11 +47,12 @@ def likelihood_trace(model: Model, progress: Progress) -> Html | None:
     return trace(log_likelihood(model, draws, points=32, progress=progress), False, 1000, 130)
 
 
-def trace_table(facts: Assessment) -> Html:
+def trace_table(subject: Subject) -> Html:
     """Each parameter along the chains, and the mean thickness in the boreholes."""
+    facts = subject.main
     model, rows = facts.model, []
     thickness = facts.modelled.mean(axis=2)
-    for name, layer in zip(holder_swatches(facts), facts.holders.values()):
+    for name, layer in zip(holder_swatches(subject, facts), facts.holders.values()):
         traces = (
             trace(model.parameters[key][..., layer], key in _LOGARITHMIC)
             for key in JUDGED_PARAMETERS
@@ -62,8 +63,9 @@ def trace_table(facts: Assessment) -> Html:
     return table(["", *(MEANINGS[key][0] for key in JUDGED_PARAMETERS), last], rows, "sparks")
 
 
-def histogram_table(facts: Assessment) -> Html:
+def histogram_table(subject: Subject) -> Html:
     """Each parameter's posterior against its prior, on one scale for all layers."""
+    facts = subject.main
     model, layers = facts.model, list(facts.holders.values())
     prior = prior_draws(model, _PRIOR_DRAWS, np.random.default_rng(0))
     columns = []
@@ -81,7 +83,7 @@ def histogram_table(facts: Assessment) -> Html:
             ]
         )
     header = ["", *(MEANINGS[key][0] for key in JUDGED_PARAMETERS)]
-    return table(header, zip(holder_swatches(facts), *columns), "sparks")
+    return table(header, zip(holder_swatches(subject, facts), *columns), "sparks")
 
 
 def _whole_bins(scale: Scale, ranges: np.ndarray) -> Scale:
@@ -97,8 +99,9 @@ def _whole_bins(scale: Scale, ranges: np.ndarray) -> Scale:
     return Scale(low, low * np.exp(step * group * bins), True, bins)
 
 
-def scatter_table(facts: Assessment) -> Html:
+def scatter_table(subject: Subject) -> Html:
     """Shape and range against the thickness scale, two layers to a row."""
+    facts = subject.main
     mu, beta, alpha = (facts.model.parameters[key] for key in _LOGARITHMIC)
     cells = [
         [
@@ -106,7 +109,7 @@ def scatter_table(facts: Assessment) -> Html:
             scatter(mu[..., layer], beta[..., layer]),
             scatter(mu[..., layer], alpha[..., layer]),
         ]
-        for name, layer in zip(holder_swatches(facts), facts.holders.values())
+        for name, layer in zip(holder_swatches(subject, facts), facts.holders.values())
     ]
     half = -(-len(cells) // 2)
     rows = [left + right for left, right in zip(cells[:half], [*cells[half:], []])]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from ...core.checking.assessment import SURE, Assessment
+from ...core.checking.assessment import SURE
 from ...core.checking.readings import IntervalReadings
 from ...core.checking.units.assessment import UnitAssessment
 from ...core.checking.units.rows import LogStretch
@@ -36,7 +36,7 @@ def logs_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
     )
     for figure in log_figures(subject, rows):
         yield picture(figure, "The logs")
-    yield from _units(subject, subject.units) if subject.units else _readings(subject.main)
+    yield from _units(subject, subject.units) if subject.units else _readings(subject)
 
 
 def _legend(subject: Subject) -> str:
@@ -69,7 +69,8 @@ def _units(subject: Subject, facts: UnitAssessment) -> Iterator[Html]:
         yield from _first_and_rest(facts.gave_way, tabled)
 
 
-def _readings(facts: Assessment) -> Iterator[Html]:
+def _readings(subject: Subject) -> Iterator[Html]:
+    facts = subject.main
     doubtful = facts.doubtful
     yield tag("h3", "Readings")
     yield tag(
@@ -83,7 +84,7 @@ def _readings(facts: Assessment) -> Iterator[Html]:
         doubtful = tuple(r for r in facts.readings if r.readings[0].probability < 0.98)
     if doubtful:
         yield tag("p", "Those that are most in doubt come first:")
-    yield from _first_and_rest(doubtful, lambda rows: tables.readings_table(facts.model, rows))
+    yield from _first_and_rest(doubtful, lambda rows: tables.readings_table(subject, rows))
 
 
 def _first_and_rest(
@@ -111,7 +112,7 @@ def layers_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
             "The parent sequence is the order of the layers from the ground down. Any layer may "
             f"pinch out, so each log shows only some of them. {origin} {_FIGURES}",
         )
-        yield tables.layer_table(subject.main)
+        yield tables.layer_table(subject, subject.main)
     elif len(model.parent) > len(model.units):
         yield tag(
             "p",
@@ -119,5 +120,5 @@ def layers_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
             "the facies from log to log. Two like layers of one unit may trade beds from draw to "
             "draw, so quote units and facies, not these.",
         )
-        listing = tables.layer_table(subject.units.layers)
+        listing = tables.layer_table(subject, subject.units.layers)
         yield folded(f"The {counted(len(model.parent), 'layer')}", tag("p", _FIGURES), listing)

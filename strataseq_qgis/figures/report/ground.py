@@ -19,7 +19,6 @@ from ...core.checking.units.verdict import grave_doubts
 from ...core.checking.wording import in_words
 from ...core.data.names import as_written
 from ...core.progress import Progress
-from ..colours import facies_colours
 from ..section.screen import site_figure
 from .markup import Html, join, picture, swatch, table, tag
 from .plan import ColumnBand, column_and_plan
@@ -45,7 +44,7 @@ def ground_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
     )
     shown = "units" if subject.units else "facies"
     yield picture(
-        site_figure(subject.model, progress),
+        site_figure(subject.model, progress, subject.own_colours),
         "A section through the site",
         f"The most likely {shown} along A–A′."
         + " Thin or uncertain layers reach further than this view shows." * (not subject.units),
@@ -73,7 +72,7 @@ def _unit_table(
 
 
 def _facies_table(subject: Subject) -> Iterator[Html]:
-    colours = facies_colours(subject.model.parent)
+    colours = subject.palette.facies
     found = sorted(
         zip(subject.model.facies, facies_meetings(subject.model)),
         key=lambda pair: np.median([one.top for one in pair[1]] or [0]),

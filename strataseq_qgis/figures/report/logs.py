@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from ...core.checking.assessment import SURE, Assessment
+from ...core.checking.assessment import SURE
 from ...core.checking.units.assessment import UnitAssessment
 from ...core.data.names import as_written
 from ...core.model.stored import log_ends
 from ..canvas import Figure
-from ..colours import facies_colours, layer_colours
 from ..section.marks import ink_on
+from ..section.palette import Palette
 from .style import DOUBT, OUTLINE, WIDTH, box, fitted, tidy
 from .subject import Subject
 
@@ -57,9 +57,9 @@ def _logs_figure(subject: Subject, rows: np.ndarray, ground: np.ndarray, span: f
     legible = 0.095 / (height * frame[1]) * span
     places = {row: at for at, row in enumerate(rows)}
     if subject.units:
-        _draw_units(axes, subject.units, subject.colours, places, ground)
+        _draw_units(axes, subject.units, subject.palette, places, ground)
     else:
-        _draw_layers(axes, subject.main, places, ground, legible)
+        _draw_layers(axes, subject, places, ground, legible)
     for at, row in enumerate(rows):
         name = fitted(model.boreholes.ids[row], 14)
         style = {"rotation": 60, "rotation_mode": "anchor", "va": "center", "fontsize": _FONT}
@@ -85,7 +85,7 @@ def _key(subject: Subject) -> list[tuple[str, str | None]]:
     if subject.units is None:
         return [("Parent sequence", None), *units]
     logged = {row.facies[0] for row in subject.units.described}
-    colours = facies_colours(subject.model.parent)
+    colours = subject.palette.facies
     facies = [(as_written(name), colour) for name, colour in colours.items() if name in logged]
     return [("Units", None), *units, *([("Facies", None), *facies] if facies else [])]
 
@@ -104,12 +104,12 @@ def _draw_key(axes: Axes, key: list[tuple[str, str | None]]) -> None:
 def _draw_units(
     axes: Axes,
     facts: UnitAssessment,
-    colours: list[str],
+    palette: Palette,
     places: dict[int, int],
     ground: np.ndarray,
 ) -> None:
     """Each log's likeliest units, with its facies to their left and doubts to their right."""
-    of_facies = facies_colours(facts.model.parent)
+    of_facies, colours = palette.facies, list(palette.units.values())
     doubts = [stretch for rivals in facts.doubts for stretch in rivals.stretches]
     for stretches, middle, half, colour, edge in (
         (facts.described, -0.22, 0.1, lambda row: of_facies[row.facies[0]], OUTLINE),
@@ -123,10 +123,10 @@ def _draw_units(
 
 
 def _draw_layers(
-    axes: Axes, facts: Assessment, places: dict[int, int], ground: np.ndarray, legible: float
+    axes: Axes, subject: Subject, places: dict[int, int], ground: np.ndarray, legible: float
 ) -> None:
     """``places`` gives each borehole's column, and ``legible`` the metres that a number needs."""
-    of_layer = layer_colours(facts.model.parent)
+    facts, of_layer = subject.main, subject.colours
     boxes, colours = [], []
     for found in facts.readings:
         if (at := places.get(found.borehole)) is None:

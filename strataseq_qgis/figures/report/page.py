@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -29,14 +29,19 @@ def write_report(
     path: str | os.PathLike[str],
     notes: Sequence[str] = (),
     progress: Progress | None = None,
+    *,
+    colours: Mapping[str, str] | None = None,
 ) -> Verdict:
-    """Write the report and return its verdict. ``notes`` join those of the input and the fit."""
+    """Write the report and return its verdict. ``notes`` join those of the input and the fit.
+
+    ``colours`` are ``#rrggbb`` by facies or unit. A unit's colour in the column comes first.
+    """
     report = progress or silent
     of_fit = [note for note in model.notes if not is_diagnostic(note)]
     all_notes = [*font_notes(model), *model.boreholes.notes, *of_fit, *notes]
     share, chapters = 0.0, {}
     # Measurements are made when a chapter first needs them, so they report its share.
-    subject = Subject(model, all_notes, lambda: report(share, _STATUS))
+    subject = Subject(model, all_notes, lambda: report(share, _STATUS), colours)
     for done, (title, chapter) in enumerate(_CHAPTERS.items(), start=1):
         share = done / (len(_CHAPTERS) + 1)
         steady = part(report, share, share)

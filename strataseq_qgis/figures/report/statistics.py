@@ -33,7 +33,7 @@ def parameters_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
         "p",
         "Medians with 90% intervals; for smoothness, the likeliest value and its probability.",
     )
-    yield tables.parameter_table(facts, subject.kind)
+    yield tables.parameter_table(subject, facts, subject.kind)
     if len(facts.holders) < len(facts.names) and subject.units:
         yield tag("p", f"{facts.names[-1]} has no base in the model, and so no parameters.")
     if subject.units and subject.units.layers.holders:
@@ -42,7 +42,7 @@ def parameters_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
             "fills the room that is left, and has none. Layers get a short run, so a high R-hat "
             "is usual, and no fault."
         )
-        of_layers = tables.parameter_table(subject.units.layers, "layer")
+        of_layers = tables.parameter_table(subject, subject.units.layers, "layer")
         yield folded("The layers inside the units", tag("p", about), of_layers)
     meanings = [tables.MEANINGS[name] for name in tables.shown_parameters(facts.model)]
     meanings += [
@@ -88,7 +88,7 @@ def diagnostics_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
         yield tag("p", "The log-likelihood would take too long at this size, and is not shown.")
     else:
         yield tag("figure", likelihood, tag("figcaption", "Complete-data log-likelihood."))
-    yield folded("Traces of the parameters", chains.trace_table(facts), is_open=is_open)
+    yield folded("Traces of the parameters", chains.trace_table(subject), is_open=is_open)
     yield tag("h3", "What the logs taught the model")
     yield tag(
         "p",
@@ -100,13 +100,13 @@ def diagnostics_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
         if model.settings.anchors
         else "",
     )
-    yield folded("Posteriors against priors", chains.histogram_table(facts), is_open=is_open)
+    yield folded("Posteriors against priors", chains.histogram_table(subject), is_open=is_open)
     yield tag("h3", "Parameters that trade off")
     yield tag(
         "p",
         "A sloping cloud means that the logs fix a blend of two parameters better than either.",
     )
-    yield folded("Shape and range against scale", chains.scatter_table(facts), is_open=is_open)
+    yield folded("Shape and range against scale", chains.scatter_table(subject), is_open=is_open)
 
 
 def settings_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,19 +12,32 @@ from ...core.checking.units.assessment import ContactAssessment, UnitAssessment
 from ...core.checking.verdict import verdict
 from ...core.fitting.model import Model
 from ...core.sections.line import SectionLine, line_through_site
-from ..colours import layer_colours, unit_colours
+from ..section.palette import palette_of
 
 
 class Subject:
     """``main`` measures what the model is judged by: its units if it has any, else its layers."""
 
-    def __init__(self, model: Model, notes: Sequence[str], waiting: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        notes: Sequence[str],
+        waiting: Callable[[], None],
+        own_colours: Mapping[str, str] | None = None,
+    ) -> None:
         self.model, self.notes, self.has_levels = model, notes, has_levels(model)
         self.units = UnitAssessment(model, waiting) if model.units else None
         self.main = self.units.contacts if self.units else Assessment(model, waiting)
         self.kind = "unit" if self.units else "layer"
-        self.colours = part_colours(self.main)
+        self.own_colours = own_colours or {}
+        self.palette = palette_of(model, self.own_colours)
+        self.colours = self.colours_of(self.main)
         self.verdict = verdict(self.units or self.main)
+
+    def colours_of(self, facts: Assessment) -> list[str]:
+        """A colour for each of ``facts.names``."""
+        of_units = isinstance(facts, ContactAssessment)
+        return list(self.palette.units.values()) if of_units else self.palette.layers
 
     @cached_property
     def line(self) -> SectionLine:
@@ -45,10 +58,3 @@ class Subject:
 def has_levels(model: Model) -> bool:
     """Whether any ground level was given; if none was, elevations mean nothing."""
     return bool(np.isfinite(model.boreholes.ground).any())
-
-
-def part_colours(facts: Assessment) -> list[str]:
-    """A colour for each of ``facts.names``."""
-    if isinstance(facts, ContactAssessment):
-        return list(unit_colours(facts.model.column).values())
-    return layer_colours(facts.model.parent)

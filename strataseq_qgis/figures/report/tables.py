@@ -18,9 +18,8 @@ from ...core.data.names import as_written
 from ...core.fitting.model import Model
 from ...core.model.kernels import SMOOTHNESS
 from ...core.model.settings import Settings
-from ..colours import facies_colours, layer_colours
 from .markup import Html, join, number, percent, swatch, table, tag
-from .subject import Subject, has_levels, part_colours
+from .subject import Subject, has_levels
 
 #: For each parameter that may be shown: its heading, and what it means.
 MEANINGS = {
@@ -41,20 +40,20 @@ def shown_parameters(model: Model) -> list[str]:
     return [name for name in MEANINGS if not off.get(name)]
 
 
-def holder_swatches(facts: Assessment) -> list[Html]:
+def holder_swatches(subject: Subject, facts: Assessment) -> list[Html]:
     """The name of each unit, layer or facies that has parameters of its own."""
-    colours = part_colours(facts)
+    colours = subject.colours_of(facts)
     if not facts.model.settings.per_layer:
-        of_facies = facies_colours(facts.model.parent)
+        of_facies = subject.palette.facies
         return [swatch(as_written(name), of_facies[name]) for name in facts.holders]
     return [swatch(name, colours[layer]) for name, layer in facts.holders.items()]
 
 
-def layer_table(facts: Assessment) -> Html:
+def layer_table(subject: Subject, facts: Assessment) -> Html:
     """Each layer as the boreholes show it, with its unit or else whether the chains agree on it."""
     model, rows = facts.model, []
     levelled = has_levels(model)
-    for layer, colour in enumerate(layer_colours(model.parent)):
+    for layer, colour in enumerate(subject.palette.layers):
         count = round(facts.met[:, layer].sum())
         met = facts.logged[..., layer] & (count > 0)  # a few stray draws would describe nothing
         top, bottomed = facts.top[..., layer], round(facts.bottomed[:, layer].sum())
@@ -118,9 +117,9 @@ def stretches_table(subject: Subject, stretches: Sequence[LogStretch]) -> Html:
     return table(header, rows, "stretches")
 
 
-def readings_table(model: Model, intervals: Sequence[IntervalReadings]) -> Html:
+def readings_table(subject: Subject, intervals: Sequence[IntervalReadings]) -> Html:
     """The likeliest readings of these intervals."""
-    colours, rows = facies_colours(model.parent), []
+    model, colours, rows = subject.model, subject.palette.facies, []
     for found in intervals:
         top, bottom, facies = found.interval
         shown = [r for r in found.readings[:_SHOWN_READINGS] if r.probability >= 0.02]
@@ -138,10 +137,11 @@ def readings_table(model: Model, intervals: Sequence[IntervalReadings]) -> Html:
     return table(["Borehole", "Depth (m)", "Facies", *ranks], rows, "readings")
 
 
-def parameter_table(facts: Assessment, kind: str) -> Html:
+def parameter_table(subject: Subject, facts: Assessment, kind: str) -> Html:
     """Medians and 90% intervals, with the worst R-hat and effective sample size."""
     model, names, rows = facts.model, shown_parameters(facts.model), []
-    for holder, (name, layer) in enumerate(zip(holder_swatches(facts), facts.holders.values())):
+    swatches = holder_swatches(subject, facts)
+    for holder, (name, layer) in enumerate(zip(swatches, facts.holders.values())):
         worst = facts.parameter_rhat[holder].max()
         rows.append(
             [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -83,8 +83,10 @@ def _of_samples(result: CrossValidation) -> tuple[str, list[str]]:
     return level, lines
 
 
-def write_validation_page(result: CrossValidation, path: Path) -> None:
-    """Write one self-contained HTML page."""
+def write_validation_page(
+    result: CrossValidation, path: Path, colours: Mapping[str, str] | None = None
+) -> None:
+    """Write one self-contained HTML page. ``colours`` are the user's own, by facies or unit."""
     level, (headline, *lines) = conclusion(result)
     step, deepest = result.samples.step, result.samples.depth.max() + result.samples.step / 2
     method = (
@@ -100,8 +102,8 @@ def write_validation_page(result: CrossValidation, path: Path) -> None:
         tag("h1", "Cross-validation"),
         tag("p", method, class_="quiet"),
         tag("div", tag("h2", headline), (tag("p", x) for x in lines), class_=f"verdict {level}"),
-        *_contacts(result),
-        *(_chapter(part, _colours(result, part)) for part in result.parts.values()),
+        *_contacts(result, unit_colours(result.column, colours)),
+        *(_chapter(part, _colours(result, part, colours)) for part in result.parts.values()),
         tag("section", tag("h2", "Notes"), tag("ul", (tag("li", n) for n in notes)))
         if notes
         else "",
@@ -109,18 +111,20 @@ def write_validation_page(result: CrossValidation, path: Path) -> None:
     path.write_bytes(page("StrataSeq cross-validation", *body).encode("utf-8", "replace"))
 
 
-def _colours(result: CrossValidation, part: CrossValidation) -> dict[str, str]:
-    return (
-        unit_colours(result.column) if part.kind == "unit" else facies_colours(part.samples.facies)
-    )
+def _colours(
+    result: CrossValidation, part: CrossValidation, own: Mapping[str, str] | None
+) -> dict[str, str]:
+    if part.kind == "unit":
+        return unit_colours(result.column, own)
+    return facies_colours(part.samples.facies, own)
 
 
 def _named(name: str, colours: dict[str, str], more: str = "") -> Html:
     return swatch(as_written(name) + more, colours[name])
 
 
-def _contacts(result: CrossValidation) -> Iterator[Html]:
-    colours, rows = unit_colours(result.column), []
+def _contacts(result: CrossValidation, colours: dict[str, str]) -> Iterator[Html]:
+    rows = []
     for place, unit in enumerate(result.column):
         if score := contact_score([top for top in result.tops if top.unit == place]):
             figures = f"{score.miss:,.2f}", f"{score.width:,.2f}", percent(score.coverage)

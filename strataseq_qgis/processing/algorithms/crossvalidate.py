@@ -23,7 +23,7 @@ from ...formats.staging import staged_folder
 from ...project import compat
 from ...project.geometry import crs_of
 from ...project.loading import after_loading
-from ..base import Algorithm, Parameters, log_notes, progress_of
+from ..base import ColouredAlgorithm, Parameters, log_notes, progress_of
 from ..borehole_input import add_borehole_parameters
 from ..fit_options import DEM_USE, add_fit_parameters, read_fit_input
 from ..outputs import staged_outputs
@@ -72,7 +72,7 @@ _NUMBERS = {
 }
 
 
-class CrossValidate(Algorithm):
+class CrossValidate(ColouredAlgorithm):
     title = "Cross-validate"
     summary = "Leaves boreholes out in turn, and shows how well the model predicts their logs."
     group_id = "model"
@@ -141,7 +141,7 @@ class CrossValidate(Algorithm):
         with staged_outputs(self, parameters, context) as staged:
             if report is not None:
                 with staged.file(report) as scratch:
-                    write_validation_page(result, scratch)
+                    write_validation_page(result, scratch, self.colours)
             headings = _COLUMNS | _UNIT_COLUMNS if "unit" in result.parts else _COLUMNS
             points = staged.sink("OUTPUT", headings, _rows(result), xy=xy, crs=crs)
         after_loading(context, points, _style)

@@ -75,7 +75,7 @@ class Fit(runs.Job):
             first = part(progress, 0.01, _FIT_SHARE)
             with fitted(boreholes, options, path, feedback, first) as model:
                 rest = part(progress, _FIT_SHARE, 1)
-                outcome = runs.write_model(model, path, context, feedback, rest)
+                outcome = self.write_model(model, path, context, feedback, rest)
         if path.name == "model.strataseq" and path.with_name("volumes.csv").exists():
             feedback.pushWarning(
                 f"The rasters in {path.parent} are those of the earlier model. Run 'Make maps from "

@@ -81,7 +81,7 @@ class ModelBoreholes(runs.Job):
             first, second = part(progress, 0.01, _FIT_SHARE), part(progress, _FIT_SHARE, 1)
             with fitted(boreholes, options, folder / "model.strataseq", feedback, first) as model:
                 title = source.sourceName() or folder.name
-                outcome = runs.write_folder(
+                outcome = self.write_folder(
                     model, folder, title, surfaces, executor, context, feedback, second
                 )
         return self.finish(parameters, context, outcome)

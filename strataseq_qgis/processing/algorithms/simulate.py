@@ -56,7 +56,7 @@ class Simulate(runs.Job):
         surfaces = runs.read_surface_parameters(self, parameters, context, model.boreholes, layers)
         title = path.parent.name if path.stem == "model" else path.stem
         with open_executor(self, parameters, context, feedback) as executor:
-            outcome = runs.write_folder(
+            outcome = self.write_folder(
                 model, folder, title, surfaces, executor, context, feedback, progress
             )
         return self.finish(parameters, context, outcome)
