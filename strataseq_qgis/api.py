@@ -11,11 +11,12 @@ from .core.data.edits import Edits
 from .core.errors import InputError
 from .core.fitting import fit as fitting
 from .core.fitting.model import Model
+from .core.units.choice import asks_suggestion
 
 
 @wraps(fitting.fit)
 def fit(boreholes: Boreholes, *, units: Any = None, edits: Any = None, **keywords: Any) -> Model:
-    if isinstance(units, (str, os.PathLike)):
+    if isinstance(units, (str, os.PathLike)) and not asks_suggestion(units):
         from .formats.column_table import read_column
 
         units = read_column(units)

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from .boreholes import Coded, Interval, Log, Outcrops
+from .boreholes import Coded, Described, Interval, Log, Outcrops
 from .edits import NO_EDITS, Edits
 from .ground import interpolate_ground
 from .selection import Selection, listed, reach_of
@@ -25,6 +25,7 @@ class Evidence:
     notes: tuple[str, ...]
     codes: tuple[tuple[Coded, ...], ...] = ()  # of the boreholes alone, if units are modelled
     breaks: tuple[tuple[float, ...], ...] = ()  # likewise
+    descriptions: tuple[tuple[Described, ...], ...] = ()  # likewise
     edits: Edits = NO_EDITS  # those that can be used, under the column's names
 
     @property
@@ -72,6 +73,7 @@ def gather(selection: Selection, outcrops: Outcrops | None, base: str) -> Eviden
         tuple(notes),
         selection.codes,
         boreholes.breaks,
+        boreholes.descriptions,
     )
 
 

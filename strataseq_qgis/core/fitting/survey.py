@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,9 +17,10 @@ from ..data.intake import Intake, merged_into
 from ..data.limits import check_boreholes
 from ..data.selection import Selection, prepare, reach_of, usable_outcrops
 from ..errors import InputError
-from ..units.choice import derived_column, given_column, only_tops
+from ..units.choice import asks_suggestion, derived_column, given_column, only_tops
 from ..units.conflicts import edit_notes
 from ..units.editing import NO_UNITS, EditedSite
+from ..units.suggestion.column import suggest_for, without_codes
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,11 @@ def survey_site(
     """Choose the boreholes, the model depth and the column. ``units`` is as ``fit`` has it."""
     check_boreholes(boreholes)
     column: tuple[Unit, ...] = ()
-    column_notes: list[str] = []
-    if units is not False and (units is not None or any(boreholes.units)):
+    column_notes: Sequence[str] = ()
+    if asks_suggestion(units):
+        selection = _with_codes(without_codes(boreholes), max_depth, base)
+        column, column_notes = suggest_for(selection, any(boreholes.units))
+    elif units is not False and (units is not None or any(boreholes.units)):
         selection = _with_codes(boreholes, max_depth, base)
         if units is None:
             column, column_notes = derived_column(selection)

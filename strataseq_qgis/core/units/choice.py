@@ -12,15 +12,21 @@ from ..errors import InputError
 from .order import MAX_UNITS, derive_order, why_not_units
 
 COVER = "Cover"
+SUGGEST = "suggest"
 _FORMS = (
     "Give a list of names from the top down, a dict of each name's facies, the path of a column "
-    "table, or False for no units."
+    f'table, "{SUGGEST}" to have one suggested, or False for no units.'
 )
 
 
 def key_of(name: str) -> str:
     """Names match whatever their case, and a space matches an underscore."""
     return " ".join(name.replace("_", " ").casefold().split())
+
+
+def asks_suggestion(units: Any) -> bool:
+    """Whether this value of ``fit``'s keyword asks for a suggested column."""
+    return isinstance(units, str) and key_of(units) == SUGGEST
 
 
 def derived_column(selection: Selection) -> tuple[tuple[Unit, ...], list[str]]:
