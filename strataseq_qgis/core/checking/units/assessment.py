@@ -119,8 +119,13 @@ class UnitAssessment:
 
     @cached_property
     def gave_way(self) -> list[LogStretch]:
-        """The coded stretches that some draws put in another unit, the most often first."""
-        rows = (row for row in self.rows if row.code and self.kept(row) < 1)
+        """The coded stretches that some draws put in another unit, the most often first.
+
+        Edited logs are left out: there the codes were meant to give way.
+        """
+        edited = {row.borehole for row in self.rows if row.edit}
+        coded = (row for row in self.rows if row.code and row.borehole not in edited)
+        rows = (row for row in coded if self.kept(row) < 1)
         return sorted(merged(rows, lambda row: (row.code, row.ranked[0])), key=self.kept)
 
     def kept(self, stretch: LogStretch) -> float:

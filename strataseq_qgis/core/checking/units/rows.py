@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data.boreholes import Boreholes, Interval, Log
+from ...data.boreholes import Interval, Log
 from ...fitting.model import Model
 from ...sampler.paths import TOUCHING
 from ..readings import thinned
@@ -24,6 +24,7 @@ class LogStretch(NamedTuple):
     facies: tuple[str, ...]  # none where there is only a code
     code: str  # the logger's; empty if there is none
     by_chain: np.ndarray  # (chain, unit) the share of the draws
+    edit: str = ""  # the unit that an edit gives it
 
     @property
     def length(self) -> float:
@@ -46,28 +47,28 @@ class LogStretch(NamedTuple):
 
 
 def row_units(model: Model) -> Iterator[LogStretch]:
-    """Each row that has a facies or a code, borehole by borehole."""
+    """Each row that has a facies, a code or an edit, borehole by borehole."""
     draws, last = thinned(model.thickness, _MOST_VALUES, fewest=25), len(model.units) - 1
     for borehole in range(len(model.boreholes)):
         bases = model.by_unit(draws[:, :, borehole]).cumsum(axis=2)[..., :last]
-        for top, bottom, facies, code in _rows(model.boreholes, borehole, model.max_depth):
+        for top, bottom, facies, code, edit in _rows(model, borehole):
             # No contact lies inside a row, so its middle speaks for it.
             unit = (bases <= (top + bottom) / 2).sum(axis=2)
             shares = (unit[..., None] == np.arange(last + 1)).mean(axis=1)
-            yield LogStretch(borehole, top, bottom, (facies,) if facies else (), code, shares)
+            yield LogStretch(borehole, top, bottom, (facies,) if facies else (), code, shares, edit)
 
 
-def _rows(
-    boreholes: Boreholes, borehole: int, max_depth: float
-) -> Iterator[tuple[float, float, str, str]]:
-    """Top, bottom, facies and code, split at every depth where a contact may lie."""
-    log, codes = boreholes.logs[borehole], boreholes.units[borehole]
-    bounds = [*boreholes.breaks[borehole], *(depth for row in (*log, *codes) for depth in row[:2])]
-    depths = np.unique(np.minimum(bounds, max_depth))
+def _rows(model: Model, borehole: int) -> Iterator[tuple[float, float, str, str, str]]:
+    """Top, bottom, facies, code and edit, split at every depth where a contact may lie."""
+    holes = model.boreholes
+    edits = [edit[1:] for edit in model.edits.of(holes.ids[borehole])]
+    kinds = holes.logs[borehole], holes.units[borehole], edits
+    bounds = [*holes.breaks[borehole], *(d for rows in kinds for row in rows for d in row[:2])]
+    depths = np.unique(np.minimum(bounds, model.max_depth))
     depths = depths[np.diff(depths, prepend=-np.inf) > TOUCHING]
     middles = (depths[1:] + depths[:-1]) / 2
-    names = np.full((2, len(middles)), "", dtype=object)
-    for own, rows in zip(names, (log, codes)):
+    names = np.full((3, len(middles)), "", dtype=object)
+    for own, rows in zip(names, kinds):
         for top, bottom, name in rows:
             own[slice(*middles.searchsorted([top, bottom]))] = name
     return (row for row in zip(depths.tolist(), depths[1:].tolist(), *names) if any(row[2:]))
