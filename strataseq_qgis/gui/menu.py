@@ -18,6 +18,7 @@ from ..paths import resource
 from ..project.result_group import Outcome, announcer
 from ..requirements import missing_packages_advice
 from .demo import load_demo_site
+from .narrow import wrap_message
 from .section.asking import ask
 
 MENU = "&StrataSeq"
@@ -115,6 +116,7 @@ class Menu:
             button.clicked.connect(lambda _=False, job=job: job())
             self._message.layout().addWidget(button)
         bar.pushWidget(self._message, level, 0)
+        wrap_message(self._message)
 
     def _add(self, name: str, label: str, job: Callable[[], None]) -> QAction:
         action = QAction(QIcon(str(resource("icon.svg"))), label, self.iface.mainWindow())

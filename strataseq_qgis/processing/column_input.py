@@ -35,7 +35,7 @@ _PATH = re.compile(r"^([/\\~]|\.\.?[/\\]|[A-Za-z]:[/\\])|\.(csv|tsv|txt|xlsx?|od
 
 def add_column_parameter(algorithm: Algorithm) -> None:
     """Declare COLUMN. Of the dialog's widgets, only a file's can be both typed in and browsed."""
-    label = "Units from the top down: their names, or a table"
+    label = "Units, top down: names or a table"
     parameter = QgsProcessingParameterFile("COLUMN", label, optional=True, fileFilter=_FILTER)
     parameter.setMetadata({"widget_wrapper": {"class": _WIDGET}})
     algorithm.add(

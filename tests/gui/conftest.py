@@ -10,8 +10,10 @@ from qgis.PyQt.QtWidgets import QApplication, QMainWindow
 
 import strataseq_qgis as strataseq
 from helpers import ORIGIN
+from menu_desktop import Desktop
 from section_site import site_model
 from strataseq_qgis.gui.controller import SectionTools
+from strataseq_qgis.gui.menu import Menu
 from strataseq_qgis.project.latest_model import remember_model
 
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -118,6 +120,27 @@ class User:
         tools, self.tools = self.tools, None
         if tools is not None:
             tools.unload()
+
+
+@pytest.fixture
+def desktop(provider, project):
+    window = Desktop()
+    window.menu = Menu(window)
+    yield window
+    window.menu.unload()
+    sip.delete(window)
+
+
+@pytest.fixture
+def dialog_of(desktop, provider):
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+    def make(name, **given):
+        dialog = AlgorithmDialog(provider.algorithm(name).create(), parent=desktop)
+        dialog.setParameters(given)
+        return dialog
+
+    return make
 
 
 @pytest.fixture

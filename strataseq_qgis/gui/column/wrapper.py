@@ -12,6 +12,7 @@ from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsFileWidget
 from qgis.PyQt.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
 from ...processing.parameters import is_given
+from ..narrow import wrap_parameters
 from ..section.asking import ask
 
 
@@ -53,6 +54,7 @@ class ColumnWrapper(QgsAbstractProcessingParameterWidgetWrapper):
 
     def postInitialize(self, wrappers: list[Any]) -> None:
         self._wrappers = wrappers
+        wrap_parameters(wrappers)  # this is the plugin's only hold on the dialog
 
     def setWidgetValue(self, value: Any, context: Any) -> None:
         if isinstance(value, (list, tuple)):

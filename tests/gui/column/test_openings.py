@@ -2,17 +2,16 @@
 
 import pytest
 from qgis.core import QgsProcessingModelAlgorithm, QgsVectorLayer
-from qgis.gui import QgsMapCanvas, QgsMessageBar, QgsProcessingModelerParameterWidget
+from qgis.gui import QgsProcessingModelerParameterWidget
 from qgis.PyQt import sip
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QMainWindow, QPushButton
+from qgis.PyQt.QtWidgets import QPushButton
 
 import strataseq_qgis as strataseq
 from column_user import LEFT, Geologist
 from strataseq_qgis.core.data.column import Unit
 from strataseq_qgis.formats.column_table import read_column
 from strataseq_qgis.gui.column.standalone import TableDialog
-from strataseq_qgis.gui.menu import Menu
 from strataseq_qgis.project.latest_model import remember_model
 from unit_site import UNITS, unit_boreholes, unit_model
 
@@ -32,28 +31,6 @@ def logs_file(tmp_path):
 def logs(project, logs_file):
     uri = f"{logs_file.as_uri()}?xField=x&yField=y&crs=EPSG:32632"
     return project.addMapLayer(QgsVectorLayer(uri, "Logs", "delimitedtext"))
-
-
-class Desktop(QMainWindow):
-    """As much of ``iface`` as the menu and Processing's dialogs use."""
-
-    def __init__(self):
-        super().__init__()
-        self.bar, self.canvas, self.active = QgsMessageBar(self), QgsMapCanvas(self), None
-        self.messageBar, self.mapCanvas = lambda: self.bar, lambda: self.canvas
-        self.mainWindow, self.activeLayer = lambda: self, lambda: self.active
-        self.addToolBarIcon, self.removeToolBarIcon = self.addAction, self.removeAction
-        self.addPluginToMenu = lambda _, action: self.menuBar().addAction(action)
-        self.removePluginMenu = lambda _, action: self.menuBar().removeAction(action)
-
-
-@pytest.fixture
-def desktop(provider, project):
-    window = Desktop()
-    window.menu = Menu(window)
-    yield window
-    window.menu.unload()
-    sip.delete(window)
 
 
 def from_the_menu(qtbot, desktop):
@@ -97,18 +74,6 @@ def test_from_the_menu_in_an_empty_project(qtbot, desktop):
     user = from_the_menu(qtbot, desktop)
     assert "Press File" in user.message
     assert not user.editor.ok.isEnabled()
-
-
-@pytest.fixture
-def dialog_of(desktop, provider):
-    from processing.gui.AlgorithmDialog import AlgorithmDialog
-
-    def make(name, **given):
-        dialog = AlgorithmDialog(provider.algorithm(name).create(), parent=desktop)
-        dialog.setParameters(given)
-        return dialog
-
-    return make
 
 
 def edit(qtbot, dialog):
