@@ -10,7 +10,12 @@ import sys
 from importlib import import_module
 from typing import Any
 
-from . import requirements
+# QGIS leaves some of a plugin's modules behind when it is switched off or upgraded. Mixed with new
+# ones, they would leave the toolbox empty until QGIS is restarted.
+for _name in [name for name in list(sys.modules) if name.startswith(f"{__name__}.")]:
+    del sys.modules[_name]
+
+from . import requirements  # noqa: E402
 
 _HOMES = {
     "Boreholes": "core.data.boreholes",

@@ -59,6 +59,9 @@ def unload():
     names += [provider.id() for provider in registry.providers()]
     names += [one.algorithm().id() for one in window.findChildren(QgsProcessingAlgorithmDialogBase)]
     found["left_after_unloading"] = [name for name in names if "strataseq" in name.lower()]
+    qgis.utils.loadPlugin("strataseq_qgis")
+    qgis.utils.startPlugin("strataseq_qgis")
+    found["algorithms_on_return"] = len(registry.providerById("strataseq").algorithms())
 
 
 def finish(*error):

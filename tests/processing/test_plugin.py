@@ -105,6 +105,7 @@ def test_a_newcomer_gets_from_the_menu_to_a_map(installed, tmp_path):
     assert (picks, contours) == (f"{plan}, at boreholes", f"{plan}, contours")
     assert found["buttons"] == ["Open the report", "Draw a section"]
     assert found["reports"] == ["report.html"]
+    assert found["algorithms_on_return"] == len(ALGORITHMS)
     assert found["left_after_unloading"] == []
 
 
