@@ -51,7 +51,7 @@ def survey_site(
     column_notes: Sequence[str] = ()
     if asks_suggestion(units):
         selection = _with_codes(without_codes(boreholes), max_depth, base)
-        column, column_notes = suggest_for(selection, any(boreholes.units))
+        column, column_notes, _ = suggest_for(selection, any(boreholes.units))
     elif units is not False and (units is not None or any(boreholes.units)):
         selection = _with_codes(boreholes, max_depth, base)
         if units is None:

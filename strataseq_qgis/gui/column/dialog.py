@@ -34,7 +34,7 @@ from ..section.status import WARNING
 from ..section.worker import Worker
 from .draft import Draft
 from .panel import DraftPanel, add_tool, tool_bar
-from .proposals import Proposal, from_codes
+from .proposals import Proposal, from_codes, suggested
 from .tally import Tally, tally_logs
 
 _BUTTON = QDialogButtonBox.StandardButton
@@ -110,6 +110,8 @@ class ColumnDialog(QDialog):
         self.tools.addSeparator()
         tip = "Make a unit of each code, in the order that the logs give"
         self.codes_action = tool("mActionRefresh", "From the Codes", tip, self._from_codes)
+        tip = "Find units in the lithology and the descriptions, without the codes"
+        self.suggest_action = tool("processingAlgorithm", "Suggest", tip, self.suggest)
         self.summary, self.message = QLabel(), QLabel()
         self.message.setWordWrap(True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -197,10 +199,14 @@ class ColumnDialog(QDialog):
             part.setEnabled(ready)
         self.save_action.setEnabled(bool(self.column))
         self.codes_action.setEnabled(ready and bool(self.draft.tally.codes))
+        self.suggest_action.setEnabled(ready and not self.draft.tally.only_tops)
         self.ok.setEnabled(ready and not any(c.blocks for c in self.panel.conflicts.conflicts))
 
     def _from_codes(self) -> None:
         self._propose(from_codes(self.draft.tally))
+
+    def suggest(self) -> None:
+        self.work("Looking for units…", partial(suggested, self.draft.tally), self._propose)
 
     def _propose(self, proposal: Proposal) -> None:
         before = self.column

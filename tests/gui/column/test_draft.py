@@ -11,9 +11,10 @@ from strataseq_qgis.core.checking.units.codes import contradictions
 from strataseq_qgis.core.data.boreholes import Boreholes, Coded, Interval, Outcrops
 from strataseq_qgis.core.data.column import Unit
 from strataseq_qgis.core.fitting.survey import survey_site
+from strataseq_qgis.core.progress import silent
 from strataseq_qgis.formats.column_table import read_column, write_column
 from strataseq_qgis.gui.column.draft import Draft
-from strataseq_qgis.gui.column.proposals import from_codes
+from strataseq_qgis.gui.column.proposals import from_codes, suggested
 from strataseq_qgis.gui.column.review import review
 from strataseq_qgis.gui.column.tally import tally_logs
 from unit_site import UNITS, unit_boreholes
@@ -139,6 +140,21 @@ def test_a_facies_of_the_outcrops_may_be_listed():
     assert review(Draft.of(tally_logs(boreholes), column))[0].blocks
     outcrops = Outcrops(np.ones((1, 2)), ("peat",))
     assert review(Draft.of(tally_logs(boreholes, None, outcrops), column)) == []
+
+
+def test_logs_with_no_layering_get_no_suggestion():
+    proposal = suggested(tally_logs(drilled(A="clay", B="clay clay", C="clay")), silent)
+    assert proposal.column == ()
+    assert "no layering" in proposal.notes[0]
+
+
+def test_a_code_goes_to_the_suggested_unit_that_it_overlaps_most_or_that_it_names():
+    logs = {f"B{k}": "peat:A peat:A peat:B rock:B rock:B rock:peat" for k in range(10)}
+    column = suggested(tally_logs(drilled(**logs)), silent).column
+    assert [(unit.name, unit.codes) for unit in column] == [
+        ("Peat", ("A", "peat")),
+        ("Rock", ("B",)),
+    ]
 
 
 def random_change(draft, rng):

@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QMessageBox
 
 from column_user import LEFT, Geologist
 from strataseq_qgis.core.data.column import Unit
+from strataseq_qgis.core.units.suggestion.column import suggest_column
 from strataseq_qgis.formats.column_table import read_column
 from strataseq_qgis.gui.column.dialog import ColumnDialog
 from strataseq_qgis.project.colours import write_colours
@@ -53,6 +54,33 @@ def test_a_column_is_made_from_nothing(opened):
     assert user.editor.result() == 1
     assert user.names == ["Cover", "Rockhead"]
     assert user.editor.column[1] == Unit("Rockhead", facies=("rock",))
+
+
+def test_a_column_is_suggested_for_logs_without_codes(opened):
+    user = opened((), coded=0)
+    user.press("Suggest")
+    assert not user.panel.isEnabled()
+    user.wait()
+    expected = suggest_column(unit_boreholes(coded=0)).column
+    assert user.names == [unit.name for unit in expected]
+    assert [set(unit.facies) for unit in user.editor.column] == [set(u.facies) for u in expected]
+    assert (user.conflicts, user.editor.ok.isEnabled()) == ("None.", True)
+
+
+def test_a_suggestion_takes_in_the_codes_and_can_be_stopped_or_undone(opened):
+    user = opened()
+    user.press("Suggest")
+    QTest.mouseClick(user.editor.stop, LEFT)
+    user.wait()
+    assert (user.names, user.message) == (list(UNITS), "Stopped.")
+    user.press("Suggest")
+    user.wait()
+    assert "Undo brings back" in user.message
+    assert [code for unit in user.editor.column for code in unit.codes] == list(UNITS)
+    assert user.editor.renamed["Bedrock"] == user.names[-1]
+    assert user.editor.ok.isEnabled()
+    user.press("Undo")
+    assert user.names == list(UNITS)
 
 
 def test_merge_rename_and_undo(opened):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data.boreholes import Boreholes
+from ...data.boreholes import Boreholes, Coded
 from ...data.column import Unit
 from ...data.evidence import gather
 from ...data.limits import check_boreholes
@@ -26,6 +26,7 @@ class Suggestion(NamedTuple):
 
     column: tuple[Unit, ...]
     notes: tuple[str, ...]
+    stretches: dict[str, list[Coded]]  # the units of the rows that were looked at, by borehole
 
 
 def suggest_column(
@@ -62,7 +63,11 @@ def suggest_for(selection: Selection, coded: bool, progress: Progress = silent) 
         for unit, name in enumerate(unit_names(table, division))
     )
     aside = ("The logs' unit codes are not used, since the column is a suggested one.",) * coded
-    return Suggestion(column, (_note(table, column), *aside))
+    stretches: dict[str, list[Coded]] = {}
+    for site, top, bottom, unit in zip(table.site, table.top, table.bottom, division):
+        row = Coded(float(top), float(bottom), column[unit].name)
+        stretches.setdefault(selection.boreholes.ids[site], []).append(row)
+    return Suggestion(column, (_note(table, column), *aside), stretches)
 
 
 def _facies_in(table: RowTable, division: np.ndarray, unit: int) -> tuple[str, ...]:
