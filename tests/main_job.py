@@ -2,7 +2,13 @@
 
 import pytest
 from osgeo import gdal, osr
-from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QUrl
 
 from helpers import ORIGIN, write_logs
@@ -67,3 +73,27 @@ def flat_dem(path, level, origin=ORIGIN):
     dataset.SetSpatialRef(crs)
     dataset.GetRasterBand(1).Fill(level)
     return str(path)
+
+
+def memory_layer(uri, rows, name="Site", points=None):
+    made = QgsVectorLayer(uri, name, "memory")
+    for at, row in enumerate(rows):
+        feature = QgsFeature(made.fields())
+        feature.setAttributes(list(row))
+        if points:
+            feature.setGeometry(QgsGeometry.fromWkt("POINT ({} {})".format(*points[at])))
+        assert made.dataProvider().addFeature(feature)
+    return made
+
+
+def coded_layer(boreholes):
+    """A point for each interval, or for each code of a hole that has no log."""
+    rows, points = [], []
+    for row, (log, codes) in enumerate(zip(boreholes.logs, boreholes.units)):
+        for top, bottom, facies in log or [(top, bottom, None) for top, bottom, _ in codes]:
+            unit = next((code.unit for code in codes if code.top <= top < code.bottom), None)
+            rows.append((boreholes.ids[row], 20.0, top, bottom, facies, unit))
+            points.append(boreholes.xy[row])
+    fields = "borehole:string ground:double top:double bottom:double facies:string unit:string"
+    uri = f"Point?crs={boreholes.crs}" + "".join(f"&field={field}" for field in fields.split())
+    return memory_layer(uri, rows, points=points)

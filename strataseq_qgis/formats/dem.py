@@ -12,6 +12,7 @@ from osgeo import gdal, osr
 from scipy.ndimage import binary_dilation
 
 from ..core.data.boreholes import Boreholes, Outcrops
+from ..core.data.edits import Edits
 from ..core.data.ground import Ground, Surface
 from ..core.data.selection import listed
 from ..core.errors import InputError
@@ -145,6 +146,18 @@ def fill_outcrops(
     known = np.full(len(outcrops), np.nan) if outcrops.ground is None else outcrops.ground
     bent = _bent_to(boreholes, dem, outcrops.xy)
     return replace(outcrops, ground=np.where(np.isnan(known), bent, known))
+
+
+def fill_points(edits: Edits, boreholes: Boreholes, dem: str | os.PathLike[str] | None) -> Edits:
+    """The interpreted points, likewise, where they have a depth or an elevation but not both."""
+    if dem is None or not edits.points:
+        return edits
+    bent = _bent_to(boreholes, dem, np.array([point[:2] for point in edits.points])).tolist()
+    points = (
+        point.below(ground) if np.isfinite(ground) else point
+        for point, ground in zip(edits.points, bent)
+    )
+    return replace(edits, points=tuple(points))
 
 
 def _bent_to(boreholes: Boreholes, source: str | os.PathLike[str], xy: np.ndarray) -> np.ndarray:

@@ -30,6 +30,7 @@ UNIT_COLUMNS: dict[str, type] = {
     "next_unit": str,
     "next_probability": float,
     "code": str,
+    "edit": str,
 }
 _TYPES = {str: "String", int: "Integer", float: "Real"}
 _LEAST = 0.01  # rarer readings of an interval are summed in one row
@@ -48,11 +49,11 @@ def _unit_rows(model: Model) -> Iterator[tuple[object, ...]]:
         for unit in row.ranked[:2]:
             chance = round(float(row.probability[unit]), 4)
             units += [model.units[unit], chance] if chance else []
-        # A row with only a code says nothing of the layers.
+        # A row with only a code or an edit says nothing of the layers.
         readings = next(described).readings if row.facies else (Reading((), 1.0),)
         interval = Interval(row.top, row.bottom, "".join(row.facies))
         for cells in _ranked(model, row.borehole, interval, readings):
-            yield (*cells, *[*units, "", ""][:4], row.code)
+            yield (*cells, *[*units, "", ""][:4], row.code, row.edit)
 
 
 def _ranked(

@@ -19,6 +19,7 @@ from ..project import compat
 from .base import Algorithm, Parameters, log_notes
 from .borehole_input import read_borehole_parameters, read_outcrops
 from .column_input import add_column_parameter, read_column_parameter
+from .edits_input import add_edits_parameter, read_edits_parameter
 from .parameters import is_given, number, read_dem, read_number
 
 #: What a DEM is for in an algorithm that makes no maps.
@@ -153,8 +154,9 @@ _NUMBERS = (
 
 
 def add_order_parameters(algorithm: Algorithm) -> None:
-    """Declare COLUMN, PARENT and MAX_DEPTH."""
+    """Declare COLUMN, EDITS, PARENT and MAX_DEPTH."""
     add_column_parameter(algorithm)
+    add_edits_parameter(algorithm)
     algorithm.add(
         QgsProcessingParameterString("PARENT", "Order of the layers, top down", optional=True),
         "The parent sequence: facies parted by commas, like 'fill, clay, peat, clay, gravel'. A "
@@ -206,6 +208,7 @@ def read_fit_input(
 
     dem = read_dem(algorithm, parameters, context)
     column = read_column_parameter(algorithm, parameters, context)
+    edits = read_edits_parameter(algorithm, parameters, context)
     boreholes = read_borehole_parameters(algorithm, parameters, context, feedback)
     outcrops = read_outcrop_parameters(algorithm, parameters, context, boreholes)
     typed = algorithm.parameterAsString(parameters, "PARENT", context)
@@ -213,6 +216,7 @@ def read_fit_input(
         "units": column,
         "parent": parse_parent(typed, boreholes.facies) or None,
         "outcrops": fill_outcrops(outcrops, boreholes, dem) if outcrops else None,
+        "edits": edits,
     }
     boreholes = fill_collars(boreholes, dem)
     log_notes(feedback, boreholes.notes)

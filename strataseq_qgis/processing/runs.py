@@ -26,6 +26,8 @@ from ..project.open_files import staged_results
 from ..project.result_files import Written, write_with_maps, write_without_maps
 from ..project.result_group import Outcome, load_on_completion
 from .base import Algorithm, ColouredAlgorithm, Parameters, log_notes
+from .edits_input import earlier_edits, keep_edits
+from .fit_options import read_fit_input
 from .parameters import (
     add_grid_parameters,
     add_load_parameter,
@@ -37,6 +39,7 @@ from .parameters import (
 
 if TYPE_CHECKING:
     from ..core.data.boreholes import Boreholes
+    from ..core.data.edits import Edits
     from ..core.fitting.model import Model
 
 #: The rasters that are declared outputs, by output name: their file and their label.
@@ -53,12 +56,31 @@ class Job(ColouredAlgorithm):
     """An algorithm whose results are a model, its report and perhaps its rasters."""
 
     outcome: Outcome | None = None  # what is to be loaded
+    edits: Edits | None = None  # what is to lie beside the results
 
     def add_report_outputs(self) -> None:
         """Declare LOAD, REPORT and READINGS."""
         add_load_parameter(self)
         self.addOutput(QgsProcessingOutputHtml("REPORT", "StrataSeq report"))
         self.addOutput(QgsProcessingOutputVectorLayer("READINGS", "Readings of the logs"))
+
+    def read_input(
+        self,
+        model_file: Path,
+        parameters: Parameters,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> tuple[Boreholes, dict[str, Any]]:
+        """As ``read_fit_input``, for a fit that is to be written to this file."""
+        from ..formats.dem import fill_points
+
+        boreholes, options = read_fit_input(self, parameters, context, feedback)
+        self.edits = edits = options.get("edits")
+        if edits is None:
+            edits = earlier_edits(model_file, boreholes, options, feedback)
+        if edits:
+            options["edits"] = fill_points(edits, boreholes, read_dem(self, parameters, context))
+        return boreholes, options
 
     def write_folder(
         self,
@@ -76,7 +98,7 @@ class Job(ColouredAlgorithm):
             written = write_with_maps(
                 model, folder, scratch, keywords, executor, progress, self.colours
             )
-            _log(written, feedback)
+            self._add_to(written, scratch, feedback)
         return replace(written.outcome, title=f"StrataSeq: {title}")
 
     def write_model(
@@ -90,8 +112,13 @@ class Job(ColouredAlgorithm):
         """Write the model file with its report and readings, or none of them."""
         with staged_results(path.parent, context) as scratch:
             written = write_without_maps(model, path, scratch, progress, self.colours)
-            _log(written, feedback)
+            self._add_to(written, scratch, feedback)
         return written.outcome
+
+    def _add_to(self, written: Written, scratch: Path, feedback: QgsProcessingFeedback) -> None:
+        if self.edits is not None:
+            keep_edits(self.edits, written.outcome.model, scratch, feedback)
+        _log(written, feedback)
 
     def finish(
         self, parameters: Parameters, context: QgsProcessingContext, outcome: Outcome

@@ -46,11 +46,11 @@ def test_each_row_has_its_unit_and_the_loggers_code(table, tmp_path):
     released = table.read_text().splitlines()[0]
     assert released == "borehole,x,y,top,bottom,facies,rank,layers,probability"
     header, *lines = (tmp_path / "units.csv").read_text().splitlines()
-    assert header == f"{released},unit,unit_probability,next_unit,next_probability,code"
+    assert header == f"{released},unit,unit_probability,next_unit,next_probability,code,edit"
     rows = [(cells[0], *cells[3:]) for cells in csv.reader(lines)]
     assert [",".join(row) for row in rows if row[1] == "1.0" or row[0] == "BH03"] == [
-        "BH01,1.0,4.0,clay,1,02 clay,0.75,London Clay,0.75,Lambeth Group,0.25,",
-        "BH01,1.0,4.0,clay,2,03 clay,0.25,London Clay,0.75,Lambeth Group,0.25,",
-        "BH02,1.0,4.0,clay,1,02 clay,1.0,London Clay,1.0,,,London Clay",
-        "BH03,7.0,10.0,,1,,1.0,Chalk,1.0,,,Chalk",
+        "BH01,1.0,4.0,clay,1,02 clay,0.75,London Clay,0.75,Lambeth Group,0.25,,",
+        "BH01,1.0,4.0,clay,2,03 clay,0.25,London Clay,0.75,Lambeth Group,0.25,,",
+        "BH02,1.0,4.0,clay,1,02 clay,1.0,London Clay,1.0,,,London Clay,",
+        "BH03,7.0,10.0,,1,,1.0,Chalk,1.0,,,Chalk,",
     ]

@@ -4,15 +4,13 @@ from dataclasses import replace
 
 import pytest
 from qgis.core import (
-    QgsFeature,
-    QgsGeometry,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProperty,
     QgsVectorLayer,
 )
 
-from main_job import QUICK_FIT, Log, refusal, run
+from main_job import QUICK_FIT, Log, coded_layer, memory_layer, refusal, run
 from strataseq_qgis import InputError, load
 from strataseq_qgis.core.data.boreholes import Coded
 from strataseq_qgis.core.data.column import Unit
@@ -27,30 +25,6 @@ MERGED = (
     Unit("Drift", ("Alluvium", "Till")),
     Unit("Bedrock", (), ("rock",)),
 )
-
-
-def memory_layer(uri, rows, name="Site", points=None):
-    made = QgsVectorLayer(uri, name, "memory")
-    for at, row in enumerate(rows):
-        feature = QgsFeature(made.fields())
-        feature.setAttributes(list(row))
-        if points:
-            feature.setGeometry(QgsGeometry.fromWkt("POINT ({} {})".format(*points[at])))
-        assert made.dataProvider().addFeature(feature)
-    return made
-
-
-def coded_layer(boreholes):
-    """A point for each interval, or for each code of a hole that has no log."""
-    rows, points = [], []
-    for row, (log, codes) in enumerate(zip(boreholes.logs, boreholes.units)):
-        for top, bottom, facies in log or [(top, bottom, None) for top, bottom, _ in codes]:
-            unit = next((code.unit for code in codes if code.top <= top < code.bottom), None)
-            rows.append((boreholes.ids[row], 20.0, top, bottom, facies, unit))
-            points.append(boreholes.xy[row])
-    fields = "borehole:string ground:double top:double bottom:double facies:string unit:string"
-    uri = f"Point?crs={boreholes.crs}" + "".join(f"&field={field}" for field in fields.split())
-    return memory_layer(uri, rows, points=points)
 
 
 @pytest.fixture

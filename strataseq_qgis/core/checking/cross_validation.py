@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..data.boreholes import Boreholes, Outcrops
+from ..data.edits import Edits
 from ..data.selection import SAME_SPOT, listed
 from ..errors import InputError
 from ..fitting.fit import fit
@@ -26,6 +27,7 @@ from .baselines import Samples
 from .preview import survey_for
 from .scores import AVERAGE, KRIGING, MODEL, CrossValidation
 from .units.assessment import UnitAssessment
+from .units.codes import as_edited
 from .units.validation import PredictedTop, column_for, predicted_tops, unit_logs
 from .units.verdict import chains_agree
 
@@ -51,10 +53,11 @@ def cross_validate(
 
     ``options`` are keywords of ``fit``. All folds have the model depth and the column of the whole
     site; a parent sequence that is not given is derived in each from its own boreholes.
+    Edits count as codes, and are left out with their logs. Interpreted points are not used.
     """
     folds, seed = whole_number("folds", folds, 2) or 5, whole_number("seed", seed, 0) or 0
     survey = survey_for(boreholes, options)
-    coded = unit_logs(boreholes, survey.column)
+    coded = unit_logs(as_edited(boreholes, survey.evidence.edits), survey.column)
     samples = _samples(boreholes, coded, survey)
     scored = np.unique(np.concatenate([own.borehole for own in samples.values()]))
     fold = np.full(len(boreholes), -1)
@@ -79,7 +82,7 @@ def cross_validate(
         if model.units:
             rows, steady = np.flatnonzero(left_out), part(report, 0.97, 0.97)
             tops += predicted_tops(model, coded, rows, survey.only_tops, steady)
-    notes = tuple(_notes(boreholes, fold, folds, unsettled))
+    notes = (*_notes(boreholes, fold, folds, unsettled), *_edit_notes(survey, options.get("edits")))
     if survey.column and "unit" not in samples:
         notes += (
             f"The units are not scored: that needs codes at {_FEWEST_PLACES} places or more.",
@@ -139,6 +142,9 @@ def _fit_without(
         "outcrops": _outcrops(options.get("outcrops"), apart),
         "max_depth": survey.max_depth,
         "units": column_for(training, survey.column) or False,
+        "edits": Edits(
+            tuple(e for e in survey.evidence.edits.stretches if e.borehole in training.ids)
+        ),
     }
     if options.get("fixed") and options.get("parent") is None:
         gone = set(boreholes.facies) - set(training.facies)
@@ -196,6 +202,22 @@ def _outcrops(
     return (
         Outcrops(xy[rows], tuple(outcrops.facies[r] for r in rows), ground) if len(rows) else None
     )
+
+
+def _edit_notes(survey: Survey, given: Edits | None) -> Iterator[str]:
+    if not given:
+        return
+    yield from survey.edit_notes
+    if survey.evidence.edits.stretches:
+        yield (
+            "Edited stretches are scored against their edits. Edits that were made to agree with "
+            "the model flatter the scores."
+        )
+    if given.points:
+        yield (
+            "The interpreted points are neither scored nor fitted, since they were placed with "
+            "the left-out logs in view."
+        )
 
 
 def _notes(

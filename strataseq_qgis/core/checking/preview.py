@@ -16,7 +16,7 @@ from ..fitting.survey import Survey, survey_site
 from ..model.options import with_preset
 from ..progress import Progress
 from ..sequence.layering import choose_layers
-from .units.codes import Contradiction, code_totals, contradictions, places_of
+from .units.codes import Contradiction, as_edited, code_totals, contradictions, places_of
 from .wording import counted, in_words, metres
 
 _MOST_CODES = 60
@@ -45,11 +45,11 @@ def survey_for(boreholes: Boreholes, options: Mapping[str, Any]) -> Survey:
     if max_depth is None and chosen["preset"] == "published":
         max_depth = float("inf")
     units = wanted_units(options.get("units"), request)
-    return survey_site(boreholes, None, max_depth, chosen["base"], units)
+    return survey_site(boreholes, None, max_depth, chosen["base"], units, options.get("edits"))
 
 
 def preview(boreholes: Boreholes, options: Mapping[str, Any], progress: Progress) -> Preview:
-    """For the keywords ``max_depth``, ``units`` and ``parent`` of ``fit``."""
+    """For the keywords ``max_depth``, ``units``, ``edits`` and ``parent`` of ``fit``."""
     try:
         survey = survey_for(boreholes, options)
         if survey.column:
@@ -74,7 +74,8 @@ def _of_units(
     with suppress(InputError):  # too many layers, say, which is no fault where there are units
         plain = gather(prepare(boreholes, max_depth), None, "open")
         parent = choose_layers(plain, None, True, progress)[0].parent
-    against = tuple(contradictions(site, survey.column, survey.max_depth))
+    edits = survey.evidence.edits
+    against = tuple(contradictions(as_edited(site, edits), survey.column, survey.max_depth))
     coded = sum(map(bool, site.units))
     outcome = (
         f"The model would have {counted(len(names), 'unit')}, top down: {', '.join(names)}. "
@@ -82,6 +83,11 @@ def _of_units(
     )
     if coded and not against:
         outcome += " No code contradicts that order."
+    if edits:
+        outcome += (
+            f" It would take {counted(len(edits.stretches), 'edit')} and "
+            f"{counted(len(edits.points), 'interpreted point')}."
+        )
     notes = (*survey.notes, *_code_notes(boreholes, survey.column), outcome)
     return Preview(site.ids, survey.max_depth, names, parent, against, notes)
 

@@ -41,6 +41,14 @@ class InterpretedPoint(NamedTuple):
     def place(self) -> str:
         return f"{self.x:.0f}, {self.y:.0f}"
 
+    def below(self, ground: float) -> InterpretedPoint:
+        """With whichever of depth and elevation it lacks, for a ground at this level."""
+        if self.depth is None and self.elevation is not None:
+            return self._replace(depth=round(ground - self.elevation, 3))
+        if self.elevation is None and self.depth is not None:
+            return self._replace(elevation=round(ground - self.depth, 3))
+        return self
+
     def is_at(self, other: InterpretedPoint) -> bool:
         """Whether the two count as one place."""
         return math.dist(self[:2], other[:2]) <= SAME_SPOT

@@ -89,7 +89,7 @@ def with_edits(evidence: Evidence, edits: Edits, levelled: bool) -> Evidence:
         ids=(*evidence.ids, *(f"point at {point.place}" for point in firsts)),
         xy=np.vstack([evidence.xy, edits.spots_xy]),
         ground=np.r_[evidence.ground, ground],
-        logs=evidence.logs + ((),) * len(firsts),
+        logs=(*evidence.logs, *[()] * len(firsts)),
         ends=evidence.ends + (None,) * len(firsts),
         edits=edits,
     )

@@ -35,6 +35,7 @@ class Survey:
     only_tops: bool  # whether the logs have codes alone
     notes: tuple[str, ...]
     intake: Intake
+    edit_notes: tuple[str, ...] = ()  # those of the notes that name edits which are not used
 
 
 def survey_site(
@@ -89,6 +90,7 @@ def _edited(survey: Survey, given: Edits, base: str) -> Survey:
         survey,
         evidence=with_edits(survey.evidence, edits, not np.isnan(holes.ground).all()),
         notes=(*survey.notes, *notes, *edit_notes(edits, holes, column)),
+        edit_notes=notes,
     )
 
 

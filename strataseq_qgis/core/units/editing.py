@@ -171,9 +171,9 @@ class EditedSite:
 
     def point(self, given: InterpretedPoint) -> InterpretedPoint:
         """With the column's name, and both depth and elevation. Refuses one that cannot hold."""
-        what, depth, elevation = f"The point at {given.place}", given.depth, given.elevation
+        what = f"The point at {given.place}"
         unit = self._known_unit(given.unit, what)
-        levels = [level for level in (depth, elevation) if level is not None]
+        levels = [level for level in given[3:] if level is not None]
         if not levels or not np.isfinite([given.x, given.y, *levels]).all():
             raise InputError(f"{what} needs x, y, and the depth or elevation of the unit's base.")
         if self.base == "open" and unit == self.column[-1].name:
@@ -187,9 +187,8 @@ class EditedSite:
                 f"{what} is {distance / 1000:,.1f} km from the nearest borehole. Give x and y in "
                 "the boreholes' coordinate system."
             )
-        if depth is None or elevation is None:
-            other = round(float(self._ground(given[:2])[0]) - levels[0], 3)
-            depth, elevation = (other, levels[0]) if depth is None else (depth, other)
+        whole = given.below(float(self._ground(given[:2])[0]))
+        depth, elevation = whole.depth or 0.0, whole.elevation or 0.0
         if depth <= _ROUNDING:
             raise InputError(
                 f"{what} puts the base of {unit} at or above the ground, which is at an elevation "

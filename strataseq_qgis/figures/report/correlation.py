@@ -8,6 +8,7 @@ from typing import TypeVar
 from ...core.checking.assessment import SURE
 from ...core.checking.readings import IntervalReadings
 from ...core.checking.units.assessment import UnitAssessment
+from ...core.checking.units.review import CONTRADICTED, Query, queries
 from ...core.checking.units.rows import LogStretch
 from ...core.checking.wording import counted
 from ...core.progress import Progress
@@ -17,7 +18,7 @@ from .markup import Html, folded, picture, tag
 from .subject import Subject
 
 _OPEN_READINGS, _MOST_READINGS = 12, 300
-_Row = TypeVar("_Row", IntervalReadings, LogStretch)
+_Row = TypeVar("_Row", IntervalReadings, LogStretch, Query)
 _FIGURES = (
     "The figures are those of the boreholes that meet each layer. Where one ends before it has "
     "bottomed the layer, the thickness is the model's estimate, and stops at the model's depth."
@@ -36,7 +37,7 @@ def logs_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
     )
     for figure in log_figures(subject, rows):
         yield picture(figure, "The logs")
-    yield from _units(subject, subject.units) if subject.units else _readings(subject)
+    yield from _units(subject, subject.units, progress) if subject.units else _readings(subject)
 
 
 def _legend(subject: Subject) -> str:
@@ -46,10 +47,13 @@ def _legend(subject: Subject) -> str:
             f"mark show where that is less than {SURE:.0%} sure."
         )
     facies = ", and on their left the facies as logged" * bool(subject.units.described)
-    return f"They show the likeliest unit{facies}. An orange bar marks a unit that is in doubt."
+    edits = ", and a purple one an edit" * bool(subject.model.edits.stretches)
+    return (
+        f"They show the likeliest unit{facies}. An orange bar marks a unit that is in doubt{edits}."
+    )
 
 
-def _units(subject: Subject, facts: UnitAssessment) -> Iterator[Html]:
+def _units(subject: Subject, facts: UnitAssessment, progress: Progress) -> Iterator[Html]:
     def tabled(stretches: Sequence[LogStretch]) -> Html:
         return tables.stretches_table(subject, stretches)
 
@@ -67,6 +71,14 @@ def _units(subject: Subject, facts: UnitAssessment) -> Iterator[Html]:
         yield tag("h3", "Codes that gave way")
         yield tag("p", "Where a log's codes contradict the column, as few as can be give way.")
         yield from _first_and_rest(facts.gave_way, tabled)
+    if found := [one for one in queries(facts, progress) if one.kind == CONTRADICTED]:
+        yield tag("h3", "Codes that their neighbours contradict")
+        yield tag(
+            "p",
+            f"Had their logs no codes, these would be {SURE:.0%} sure to lie in another unit. The "
+            "model keeps the codes, which may well be right: read the descriptions.",
+        )
+        yield from _first_and_rest(found, tables.queries_table)
 
 
 def _readings(subject: Subject) -> Iterator[Html]:

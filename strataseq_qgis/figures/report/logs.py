@@ -15,7 +15,7 @@ from ...core.model.stored import log_ends
 from ..canvas import Figure
 from ..section.marks import ink_on
 from ..section.palette import Palette
-from .style import DOUBT, OUTLINE, WIDTH, box, fitted, tidy
+from .style import DOUBT, EDITED, OUTLINE, WIDTH, box, fitted, tidy
 from .subject import Subject
 
 _LOGS_PER_ROW = 20
@@ -108,13 +108,14 @@ def _draw_units(
     places: dict[int, int],
     ground: np.ndarray,
 ) -> None:
-    """Each log's likeliest units, with its facies to their left and doubts to their right."""
+    """Each log's likeliest units, with its facies to the left and doubts or edits to the right."""
     of_facies, colours = palette.facies, list(palette.units.values())
     doubts = [stretch for rivals in facts.doubts for stretch in rivals.stretches]
     for stretches, middle, half, colour, edge in (
         (facts.described, -0.22, 0.1, lambda row: of_facies[row.facies[0]], OUTLINE),
         (facts.likeliest, 0.09, 0.21, lambda run: colours[run.ranked[0]], OUTLINE),
         (doubts, 0.38, 0.045, lambda _: DOUBT, "none"),
+        ([row for row in facts.rows if row.edit], 0.38, 0.045, lambda _: EDITED, "none"),
     ):
         shown = [(places[one.borehole], one) for one in stretches if one.borehole in places]
         boxes = [box(at + middle, half, *ground[at] - (s.top, s.bottom)) for at, s in shown]

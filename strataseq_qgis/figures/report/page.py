@@ -16,6 +16,7 @@ from ...formats.staging import staged_file
 from ..fonts import font_notes
 from .correlation import layers_chapter, logs_chapter
 from .ground import ground_chapter
+from .interpretation import interpretation_chapter
 from .markup import Html, folded, join, page, tag
 from .statistics import diagnostics_chapter, is_diagnostic, parameters_chapter, settings_chapter
 from .subject import Subject
@@ -66,6 +67,8 @@ def _opening(subject: Subject, titles: Iterable[str]) -> Html:
     summary = [
         counted(len(model.boreholes), "borehole"),
         counted(len(model.outcrops), "outcrop") if model.outcrops else "",
+        counted(len(edits), "edit") if (edits := model.edits.stretches) else "",
+        counted(len(points), "interpreted point") if (points := model.edits.points) else "",
         counted(len(model.units), "unit")
         if model.units
         else f"{counted(len(model.parent), 'layer')} of {len(model.facies)} facies",
@@ -126,6 +129,7 @@ def _notes(notes: Sequence[str]) -> Html:
 _CHAPTERS = {
     "The ground": ground_chapter,
     "Verdict": _verdict,
+    "Interpretation": interpretation_chapter,
     "Logs": logs_chapter,
     "Layers": layers_chapter,
     "Parameters": parameters_chapter,

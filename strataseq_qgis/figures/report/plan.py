@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..canvas import Figure
-from .style import DOUBT, OUTLINE, WIDTH, box, fitted, tidy
+from .style import DOUBT, EDITED, OUTLINE, WIDTH, box, fitted, tidy
 from .subject import Subject
 
 _MOST_LABELS = 160
@@ -99,10 +99,15 @@ def _draw_site(axes: Axes, subject: Subject, turn: np.ndarray, metres: float) ->
     key = _draw_boreholes(axes, subject, xy, across, depth)
     taken = [_spots(xy / metres, across / 144)]
     taken.append(_spots(line.at(np.linspace(0, line.length, 240)) / metres, 0.005))
-    if model.outcrops is not None:
-        axes.scatter(*sites[count:].T, 18, "#1b7f46", marker="^", lw=0)
-        key.append(_mark("outcrop", "^", mfc="#1b7f46", mew=0))
-        taken.append(_spots(sites[count:] / metres, 0.03))
+    observed = count + len(model.outcrops or ())
+    for label, own, shape, fill, edge in (
+        ("outcrop", sites[count:observed], "^", "#1b7f46", "none"),
+        ("interpreted point", sites[observed:], "D", "white", EDITED),
+    ):
+        if len(own):
+            axes.scatter(*own.T, 18, fill, marker=shape, edgecolors=edge, lw=1)
+            key.append(_mark(label, shape, mfc=fill, mec=edge))
+            taken.append(_spots(own / metres, 0.03))
     for name, end, inner in zip(line.ends, line.vertices[[0, -1]], line.vertices[[1, -2]]):
         onward = complex(*(end - inner)) * np.exp(1j * np.array([0, 0.8, -0.8, 1.6, -1.6]))
         places = end + 0.16 * metres * np.c_[onward.real, onward.imag] / abs(onward[0])

@@ -8,7 +8,7 @@ from ..fonts import breadth, end_of, start_of
 from ..section.marks import literal
 
 WIDTH = 10.0  # inches
-DOUBT, OUTLINE = "#d55e00", "#444444"
+DOUBT, EDITED, OUTLINE = "#d55e00", "#b0138c", "#444444"
 
 
 def fitted(text: str, longest: int = 22) -> str:

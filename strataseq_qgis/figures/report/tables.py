@@ -10,6 +10,7 @@ from ...core.checking.assessment import RHAT_LIMIT, Assessment
 from ...core.checking.readings import IntervalReadings
 from ...core.checking.remarks import FEW_BOREHOLES
 from ...core.checking.units.assessment import SPLIT
+from ...core.checking.units.review import Query
 from ...core.checking.units.rows import LogStretch
 from ...core.checking.verdict import dispute
 from ...core.checking.wording import counted
@@ -115,6 +116,22 @@ def stretches_table(subject: Subject, stretches: Sequence[LogStretch]) -> Html:
     by_chain = join("Likeliest", tag("small", "chain by chain"))
     header = ["Borehole", "Depth (m)", "Facies", "Logged as", "Likeliest", "Next", by_chain]
     return table(header, rows, "stretches")
+
+
+def queries_table(queries: Sequence[Query]) -> Html:
+    """Coded stretches, with the unit that each might be instead."""
+    rows = (
+        [
+            q.borehole,
+            f"{q.top:.2f} to {q.bottom:.2f}",
+            *map(as_written, (q.code, q.units[0])),
+            q.description or "–",
+        ]
+        for q in queries
+    )
+    return table(
+        ["Borehole", "Depth (m)", "Logged as", "Might be", "Description"], rows, "described"
+    )
 
 
 def readings_table(subject: Subject, intervals: Sequence[IntervalReadings]) -> Html:

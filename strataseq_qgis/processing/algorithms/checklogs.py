@@ -25,6 +25,7 @@ from ...project.styles import label_points
 from ..base import Algorithm, Parameters, log_notes, progress_of
 from ..borehole_input import add_borehole_parameters, read_logs
 from ..column_input import read_column_parameter
+from ..edits_input import read_edits_parameter
 from ..fit_options import add_order_parameters
 from ..log_outputs import add_account_outputs, log_assembly, write_outputs
 from ..parameters import read_number
@@ -92,6 +93,7 @@ class CheckLogs(Algorithm):
 
         options = {
             "units": read_column_parameter(self, parameters, context),
+            "edits": read_edits_parameter(self, parameters, context),
             "parent": self.parameterAsString(parameters, "PARENT", context).strip() or None,
             "max_depth": read_number(self, parameters, "MAX_DEPTH", context),
         }

@@ -16,7 +16,7 @@ from ...project.latest_model import MODEL_FILTER
 from .. import runs
 from ..base import Parameters, progress_of
 from ..borehole_input import add_borehole_parameters
-from ..fit_options import DEM_USE, add_fit_parameters, read_fit_input
+from ..fit_options import DEM_USE, add_fit_parameters
 from ..kept_fit import fitted
 from ..parameters import (
     add_dem_parameter,
@@ -69,7 +69,7 @@ class Fit(runs.Job):
         path = runs.read_destination(self, parameters, "MODEL", context)
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give a file name, such as site.strataseq.")
-        boreholes, options = read_fit_input(self, parameters, context, feedback)
+        boreholes, options = self.read_input(path, parameters, context, feedback)
         with open_executor(self, parameters, context, feedback) as executor:
             options["executor"] = executor
             first = part(progress, 0.01, _FIT_SHARE)

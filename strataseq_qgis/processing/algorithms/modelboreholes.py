@@ -10,7 +10,7 @@ from ...core.progress import part
 from .. import runs
 from ..base import Parameters, progress_of
 from ..borehole_input import add_borehole_parameters
-from ..fit_options import add_fit_parameters, read_fit_input
+from ..fit_options import add_fit_parameters
 from ..kept_fit import fitted
 from ..parameters import (
     add_dem_parameter,
@@ -72,14 +72,15 @@ class ModelBoreholes(runs.Job):
     ) -> dict[str, Any]:
         progress = progress_of(feedback)
         folder = runs.read_destination(self, parameters, "OUTPUT", context)
-        boreholes, options = read_fit_input(self, parameters, context, feedback)
+        model_file = folder / "model.strataseq"
+        boreholes, options = self.read_input(model_file, parameters, context, feedback)
         layers = runs.fewest_layers(boreholes, options)
         surfaces = runs.read_surface_parameters(self, parameters, context, boreholes, layers)
         source = self.parameterAsSource(parameters, "INPUT", context)
         with open_executor(self, parameters, context, feedback) as executor:
             options["executor"] = executor
             first, second = part(progress, 0.01, _FIT_SHARE), part(progress, _FIT_SHARE, 1)
-            with fitted(boreholes, options, folder / "model.strataseq", feedback, first) as model:
+            with fitted(boreholes, options, model_file, feedback, first) as model:
                 title = source.sourceName() or folder.name
                 outcome = self.write_folder(
                     model, folder, title, surfaces, executor, context, feedback, second

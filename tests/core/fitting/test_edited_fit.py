@@ -8,6 +8,7 @@ import pytest
 
 from helpers import ORIGIN
 from strataseq_qgis import InputError, Outcrops, fit, load, save
+from strataseq_qgis.core.checking import cross_validation
 from strataseq_qgis.core.data.edits import NO_EDITS, Edit, Edits, InterpretedPoint
 from strataseq_qgis.core.fitting.update import updated
 from unit_site import UNITS, unit_boreholes, unit_model
@@ -102,3 +103,20 @@ def test_edits_need_units_and_a_table(tmp_path):
         fit(site(), units=False, edits=path)
     with pytest.raises(InputError, match="edits cannot be"):
         fit(site(), edits=[("BH01", 1, 2, "Till")])
+
+
+def test_no_fold_sees_a_point_or_the_edits_of_the_logs_that_it_predicts(monkeypatch):
+    seen = []
+
+    def watched(boreholes, **keywords):
+        seen.append((boreholes.ids, keywords["edits"]))
+        return unit_model()
+
+    monkeypatch.setattr(cross_validation, "fit", watched)
+    result = cross_validation.cross_validate(site(), folds=2, edits=Edits(STRETCHES, POINTS))
+    assert sorted(edit for _, edits in seen for edit in edits.stretches) == list(STRETCHES)
+    assert all(edit.borehole in ids for ids, edits in seen for edit in edits.stretches)
+    assert not any(edits.points for _, edits in seen)
+    scored = result.units.samples
+    inside = (scored.borehole == 0) & (scored.depth > 3.33) & (scored.depth < 4.44)
+    assert {scored.facies[code] for code in scored.code[inside]} == {"Alluvium"}

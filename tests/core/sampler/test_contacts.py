@@ -4,14 +4,15 @@ from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 from scipy.spatial.distance import cdist
 from scipy.special import gammaln
 
 from geweke import LIMIT, true_readings, worst_change
 from strataseq_qgis.core.data.boreholes import Coded, Interval
 from strataseq_qgis.core.data.column import Unit
-from strataseq_qgis.core.data.evidence import Evidence
+from strataseq_qgis.core.data.edits import Edit, Edits, InterpretedPoint
+from strataseq_qgis.core.data.evidence import Evidence, with_edits
 from strataseq_qgis.core.model.equation import UnitFrame, stack
 from strataseq_qgis.core.model.settings import Settings
 from strataseq_qgis.core.model.space import Values
@@ -175,9 +176,10 @@ TINY_COLUMN = [Unit("0", ("0",)), Unit("1", ("1",), ("clay", "peat")), Unit("2",
 TINY_UNITS = {name: a[:3] * (name != "gamma") for name, a in UNITS.items()}
 
 
-def fewest_faults(log):
-    """Each way to give the rows units in order, in which the fewest codes give way."""
-    ways = list(combinations_with_replacement(range(3), len(log)))
+def fewest_faults(log, edited):
+    """Each way to give the rows units in order, with the edits and the most codes kept."""
+    ways = combinations_with_replacement(range(3), len(log))
+    ways = [way for way in ways if all(way[row] == unit for row, unit in edited.items())]
     faults = [sum(row[2] not in (None, unit) for row, unit in zip(log, way)) for way in ways]
     return [way for way, count in zip(ways, faults) if count == min(faults)]
 
@@ -220,23 +222,32 @@ def makeup_weight(unit, ways, lengths, makeup):
     )
 
 
-def test_coded_uncoded_and_contradicting_rows_match_an_enumeration():
+#: For each log, the unit of its edited rows. The last goes against both codes of its log.
+@pytest.mark.parametrize("edited", [({}, {}), ({2: 1}, {}), ({}, {1: 2})])
+def test_coded_uncoded_contradicting_and_edited_rows_match_an_enumeration(edited):
     depths = [np.array([0.0] + [row[0] for row in log]) for log in TINY]
     spans = [list(zip(own, own[1:], log)) for own, log in zip(depths, TINY)]
     logs = [tuple(Interval(a, b, row[1]) for a, b, row in own) for own in spans]
     codes = [tuple(Coded(a, b, str(r[2])) for a, b, r in own if r[2] is not None) for own in spans]
-    evidence = evidence_of(TRIO[::2], np.zeros(2), logs, codes)
+    edits = (
+        Edit(str(hole), *spans[hole][row][:2], str(unit))
+        for hole, own in enumerate(edited)
+        for row, unit in own.items()
+    )
+    evidence = with_edits(
+        evidence_of(TRIO[::2], np.zeros(2), logs, codes), Edits(tuple(edits)), True
+    )
     framing = frame_units(evidence, TINY_COLUMN, True, False)
 
     lengths, rho = list(map(np.diff, depths)), np.exp(-np.hypot(*TRIO[2]) / RANGE)
-    readings = list(product(*map(fewest_faults, TINY)))
+    readings = list(product(*map(fewest_faults, TINY, edited)))
     weights = [
         np.prod([field_weight(unit, ways, lengths, rho) for unit in range(2)])
         * np.prod([makeup_weight(unit, ways, lengths, framing.makeup) for unit in range(3)])
         for ways in readings
     ]
     exact = np.average(np.eye(3)[np.array(readings)], axis=0, weights=weights)
-    assert 0.1 < exact[1, 1, 1] < 0.9  # either of the two codes may be the one to give way
+    assert any(edited) or 0.1 < exact[1, 1, 1] < 0.9  # either code may be the one to give way
 
     settings, chains = Settings(anchors=framing.anchors), 1000
     problem, order = pose(
@@ -253,3 +264,52 @@ def test_coded_uncoded_and_contradicting_rows_match_an_enumeration():
     error = by_chain.std(axis=2) / np.sqrt(chains) + 1e-4
     assert (np.abs(by_chain.mean(axis=2) - exact) < 4 * error).all()
     assert error.max() < 0.006
+
+
+def test_the_contact_above_an_interpreted_point_matches_a_quadrature():
+    """Beside a coded log, a point gives the base of the second unit and leaves its top open."""
+    (upper, lower), base, rho = (0.5, 1.3), 2.0, np.exp(-np.hypot(*TRIO[2]) / RANGE)
+    units = {name: values[:3] for name, values in UNITS.items()}
+
+    def latent(unit, top, thickness):
+        tau, mu, beta, gamma = (units[name][unit] for name in ("tau", "mu", "beta", "gamma"))
+        return tau + gamma * (top + UNIT_LEVEL[unit]) + (thickness / mu) ** (1 / beta)
+
+    logged = latent(0, 0, upper), latent(1, upper, lower - upper)
+    laws = [stats.norm(rho * value, np.sqrt(1 - rho**2)) for value in logged]
+
+    def density(unit, top, thickness):
+        excess = latent(unit, top, thickness) - latent(unit, top, 0)
+        slope = excess / (units["beta"][unit] * thickness)
+        return laws[unit].pdf(latent(unit, top, thickness)) * slope
+
+    absent = laws[0].cdf(latent(0, 0, 0)) * density(1, 0, base)
+    present, moment = (
+        integrate.quad(lambda z, k=k: z**k * density(0, 0, z) * density(1, z, base - z), 0, base)[0]
+        for k in (0, 1)
+    )
+    exact = np.array([absent, moment]) / (absent + present)
+
+    bounds = list(zip((0, upper, lower), (upper, lower, 3.0)))
+    log = tuple(Interval(*own, "clay") for own in bounds)
+    codes = tuple(Coded(*own, str(unit)) for unit, own in enumerate(bounds))
+    point = InterpretedPoint(*TRIO[2], "1", base, -base)
+    evidence = evidence_of(TRIO[:1], np.zeros(1), (log,), (codes,))
+    evidence = with_edits(evidence, Edits(points=(point,)), True)
+    framing = frame_units(evidence, TINY_COLUMN, True, False)
+    settings, chains = Settings(anchors=framing.anchors), 1000
+    problem, order = pose(
+        evidence, framing.outline, settings, rows=framing.rows, makeup=framing.makeup
+    )
+    work, state, around = ready(problem, units, UNIT_LEVEL[:3], chains)
+    found = []
+    for _ in range(70):
+        graph = work.graph(chains, 1)
+        redraw_readings(state, graph, around, work.likeness(state, graph))
+        _, top, bottom, _ = state.depth[np.argsort(order)[1]]
+        assert (bottom == base).all()
+        found.append([top == 0, top.copy()])
+    by_chain = np.mean(found[30:], axis=0)
+    error = by_chain.std(axis=1) / np.sqrt(chains)
+    assert (np.abs(by_chain.mean(axis=1) - exact) < 4 * error).all()
+    assert error.max() < 0.01

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...data.boreholes import Boreholes, Coded
 from ...data.column import Unit
+from ...data.edits import Edit, Edits
 from ...data.selection import cut
 
 
@@ -29,8 +31,20 @@ class Contradiction(NamedTuple):
 
 
 def places_of(column: Sequence[Unit]) -> dict[str, int]:
-    """The place in the column of each code."""
-    return {code: place for place, unit in enumerate(column) for code in unit.codes}
+    """The place in the column of each code, and of each unit's own name."""
+    names = {unit.name: place for place, unit in enumerate(column)}
+    return names | {code: place for place, unit in enumerate(column) for code in unit.codes}
+
+
+def as_edited(boreholes: Boreholes, edits: Edits) -> Boreholes:
+    """The boreholes with each edit in the place of the codes that it covers."""
+    units = []
+    for name, codes in zip(boreholes.ids, boreholes.units):
+        own = Edits(tuple(Edit(name, *row) for row in codes))
+        for edit in edits.of(name):
+            own = Edits((*own.without(edit).stretches, edit))
+        units.append(tuple(Coded(*edit[1:]) for edit in own.stretches))
+    return replace(boreholes, units=tuple(units))
 
 
 def code_totals(boreholes: Boreholes) -> list[CodeTotal]:
