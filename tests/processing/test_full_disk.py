@@ -12,7 +12,9 @@ from helpers import synthetic_boreholes, write_logs
 from main_job import QUICK_FIT, point_layer, refusal, run
 from section_site import line_layer, site_model
 from strataseq_qgis.core.checking import cross_validation
+from strataseq_qgis.core.planning import advice, doubt
 from strataseq_qgis.core.sections.options import FORMATS
+from strataseq_qgis.figures.drilling import page as drilling_page
 from strataseq_qgis.figures.report import page
 from strataseq_qgis.processing import kept_fit
 from unit_site import unit_model
@@ -31,6 +33,13 @@ DESTINATIONS = {
     "fit": {"MODEL": "site.strataseq"},
     "importlogs": {"OUTPUT": SINK, "FINDINGS": SINK, "DRAFT": SINK},
     "modelboreholes": {"OUTPUT": ""},
+    "nextboreholes": {
+        "OUTPUT": SINK,
+        "SCORED": SINK,
+        "BEFORE": "before.tif",
+        "AFTER": "after.tif",
+        "REPORT": "drilling.html",
+    },
     "simulate": {"OUTPUT": ""},
     "surface": {"OUTPUT": ""},
     "syntheticsite": {"OUTPUT": SINK, "TRUTH": "truth.tif"},
@@ -52,6 +61,7 @@ def inputs(algorithm, folder):
     line = line_layer([("A", "LINESTRING (10 20, 60 60)")])
     point = line_layer([("P", "POINT (50 50)")], kind="MultiPoint")
     pad = line_layer([("Pad", "POLYGON ((10 20, 60 60, 10 60, 10 20))")], kind="MultiPolygon")
+    at_point = dict.fromkeys(("POINTS", "CANDIDATES", "PLAN"), point)
     return {
         "checklogs": site,
         "crosssection": fitted | {"LINES": line, "FORMATS": list(range(len(FORMATS)))},
@@ -60,6 +70,7 @@ def inputs(algorithm, folder):
         "fit": site | QUICK_FIT,
         "importlogs": {"INPUT": str(write_logs(boreholes, folder / "a.csv")), "CRS": "EPSG:32632"},
         "modelboreholes": site | QUICK_FIT | MAPS,
+        "nextboreholes": fitted | {"TARGET": "fill", "COUNT": 1} | at_point,
         "simulate": fitted | MAPS | {"SEPARATE_LAYERS": True},
         "surface": fitted | {"TARGET": "fill", "CELL_SIZE": 50},
         "syntheticsite": {"BOREHOLES": 3, "CELL_SIZE": 50},
@@ -89,20 +100,23 @@ def one_of_each_kind(folder):
 
 
 @pytest.fixture(scope="module")
-def validations():
-    return []
+def worked_out():
+    return {}
 
 
 @pytest.fixture(autouse=True)
-def _less_work(monkeypatch, validations):
-    """What goes into the files is not at issue: validate once, and leave out the report's plots."""
-    validate = cross_validation.cross_validate
+def _less_work(monkeypatch, worked_out):
+    """What goes into the files is not at issue: work it out once, and leave out the plots."""
 
-    def once(*arguments, **keywords):
-        validations[:] = validations or [validate(*arguments, **keywords)]
-        return validations[0]
+    def once(function, *arguments, **keywords):
+        if function not in worked_out:
+            worked_out[function] = function(*arguments, **keywords)
+        return worked_out[function]
 
-    monkeypatch.setattr(cross_validation, "cross_validate", once)
+    slow = (cross_validation, "cross_validate"), (advice, "advise"), (doubt, "doubt_maps")
+    for module, name in slow:
+        monkeypatch.setattr(module, name, partial(once, getattr(module, name)))
+    monkeypatch.setattr(drilling_page, "picture", lambda *_: "")
     monkeypatch.setattr(page, "_CHAPTERS", {})
     monkeypatch.setattr(kept_fit, "_held", {})  # so that other tests make their own fits
 

@@ -19,7 +19,7 @@ from strataseq_qgis.requirements import missing_packages_advice
 ALGORITHMS = {
     *("modelboreholes", "fit", "simulate", "checklogs", "importlogs", "crosssection"),
     *("virtualboreholes", "faciesprobability", "crossvalidate", "syntheticsite"),
-    *("surface", "volumes"),
+    *("surface", "volumes", "nextboreholes"),
 }
 
 

@@ -54,13 +54,6 @@ class Advice:
     undefined: float  # and that in which scattered beds have no depth, since there are none
     grounds: Grounds  # those on which the holes were judged
 
-    def share_left(self, xy: np.ndarray, progress: Progress = silent) -> np.ndarray:
-        """The share (place,) of the answer's standard deviation that the chosen holes leave."""
-        lessons = Lessons.of(self.grounds.findings(self.chosen.xy))
-        blocks = (lessons.errors(found[0]) for found in self.grounds.in_turn(xy, progress))
-        now, after = np.vstack([errors[:, [0, -1]] for errors in blocks]).T
-        return np.sqrt(np.divide(after, now, out=np.ones(len(xy)), where=after < now))
-
 
 def advise(
     source: GroundSource, question: Question, brief: Brief, progress: Progress = silent
@@ -94,7 +87,7 @@ def _ranked(grounds: Grounds, brief: Brief, progress: Progress) -> tuple[np.ndar
     points, stands, plan = evenly(brief.points, _POINTS_TO_CHOOSE_BY), brief.stands, brief.plan
     found = grounds.findings(np.vstack([points, stands, plan]), part(progress, 0, 0.6))[0]
     answers, at_stands, at_plan = np.split(found, np.cumsum([len(points), len(stands)]))
-    count = min(brief.holes + _FURTHER, len(stands))
+    count = min(max(brief.holes + _FURTHER, len(plan)), len(stands))
     return (
         best_first(points, answers, stands, at_stands, count, part(progress, 0.6, 0.95)),
         best_first(points, answers, plan, at_plan, len(plan), part(progress, 0.95, 1)),

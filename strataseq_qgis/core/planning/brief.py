@@ -17,7 +17,6 @@ from ..simulation.unconditional import as_points
 from . import places
 
 MOST_HOLES = 100
-WHOLE_SITE = "The answer is taken to matter evenly over the ground among the boreholes."
 ANYWHERE = "A rig is taken to be able to stand anywhere in or beside the area that matters."
 
 
@@ -44,19 +43,12 @@ def brief_of(
         raise InputError(
             f"The number of holes is {count!r}. Give a whole number, 1 to {MOST_HOLES}."
         )
-    notes = [WHOLE_SITE] if points is None else []
-    given = places.points_in(places.site_of(model)) if points is None else _points(model, points)
-    matter = places.evenly(given, places.POINTS)
-    if len(matter) < len(given):
-        notes.append(
-            f"{len(matter):,} evenly taken points stand for the {len(given):,} that matter."
-        )
-    if candidates is None:
+    offered = None if candidates is None else _candidates(model, candidates)
+    matter, notes = where_it_matters(model, points, offered)
+    if offered is None:
         notes.append(ANYWHERE)
         room = places.stands_in(places.round_about(model, matter))
         offered = np.vstack([places.stands_among(matter), room])
-    else:
-        offered = _candidates(model, candidates)
     rows = places.shortlist(offered, matter)
     if candidates is not None and len(offered) > max(len(rows), places.CANDIDATES):
         notes.append(
@@ -69,6 +61,20 @@ def brief_of(
             f"{counted(len(rows), 'place')}. Ask for fewer holes, or give more candidates."
         )
     return Brief(int(count), matter, offered[rows], rows, _plan(model, plan), tuple(notes))
+
+
+def where_it_matters(
+    model: Model, points: ArrayLike | None, candidates: np.ndarray | None = None
+) -> tuple[np.ndarray, list[str]]:
+    """The points that stand for it, and notes on how they were come by."""
+    if points is None:
+        among = "the boreholes" if candidates is None else "the boreholes and the places for a rig"
+        note = f"The answer is taken to matter evenly over the ground among {among}."
+        return places.points_in(places.site_of(model, candidates)), [note]
+    given = _points(model, points)
+    matter = places.evenly(given, places.POINTS)
+    note = f"{len(matter):,} evenly taken points stand for the {len(given):,} that matter."
+    return matter, [note] if len(matter) < len(given) else []
 
 
 def _points(model: Model, points: ArrayLike) -> np.ndarray:

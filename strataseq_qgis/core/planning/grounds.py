@@ -20,7 +20,9 @@ from .ripples import Ripples
 #: The two independent lots of grounds: one to choose holes on, and one to judge them on.
 CHOOSING, JUDGING = 0, 1
 _WANTED = {CHOOSING: 1024, JUDGING: 2048}  # grounds
-_LAYERS = 4  # beyond so many there are fewer grounds, down to the next
+# Beyond so many layers there are fewer grounds, down to the next. A choice needs fewer than a
+# promise does, since many places are nearly as good as the best.
+_LAYERS = {CHOOSING: 2, JUDGING: 4}
 _ENOUGH, _FEWEST = 512, 256  # the second at a site too large to hold the first
 _LATENT_VALUES = 20_000_000  # grounds x sites x layers
 _IN_A_SET = 32  # grounds that share their waves' frequencies
@@ -34,7 +36,7 @@ class Grounds:
         self._question, self._level = question.pared(), level
         model = self._question.model
         sites, layers = model.latent.shape[2:]
-        quick = max(_WANTED[lot] * _LAYERS // max(layers, _LAYERS), _ENOUGH)
+        quick = max(_WANTED[lot] * _LAYERS[lot] // max(layers, _LAYERS[lot]), _ENOUGH)
         sets = max(min(quick, _LATENT_VALUES // (sites * layers)), _FEWEST) // _IN_A_SET
         self._count = sets * _IN_A_SET
         numbers = lot * _WANTED[CHOOSING] + np.arange(self._count)

@@ -27,6 +27,7 @@ class ProposedHole(NamedTuple):
     ground: float  # NaN if the site has no levels
     depth: float
     reaches: float  # the chance that this depth is enough
+    may_be_short: bool  # whether the model is too shallow to give a depth that is as sure
     presence: float  # the chance that the target is there
     answer: tuple[float, ...]  # p10, p50 and p90; NaN for a depth that is below the model or none
     log: Log  # the most likely, down to ``depth``
@@ -57,12 +58,14 @@ def proposed_hole(question: Question, row: int, borehole: VirtualBorehole) -> Pr
     answer = np.quantile(answers, (0.1, 0.5, 0.9)) if len(answers) else np.full(3, np.nan)
     if question.side != "thickness":
         answer[at_floor(answer, limit)] = np.nan
+    reaches = float(np.mean((needed <= depth) & ~at_floor(needed, limit)))
     return ProposedHole(
         row,
         (float(borehole.x), float(borehole.y)),
         float(borehole.ground),
         depth,
-        float(np.mean((needed <= depth) & ~at_floor(needed, limit))),
+        reaches,
+        depth >= limit and reaches < SURE,
         float(np.mean(total_of(stacks.thickness, question.target.layers) > 0)),
         tuple(answer.tolist()),
         tuple(Interval(*each) for each in _down_to(depth, borehole.log)),

@@ -15,17 +15,26 @@ from ..simulation.polygons import Region
 POINTS, CANDIDATES = 2000, 2500
 # Radians. Lattices lie askew, so that none runs along a straight strip, nor along the other.
 _POINTS_TURN, _RIG_TURN = 0.3, 0.9
-_FEW = 200  # points, up to which each is taken as a spot and not as a sample of an area
+#: Up to so many points are each taken as a spot, and not as a sample of an area.
+FEW = 200
 
 
-def site_of(model: Model) -> Region:
-    """The ground among the boreholes, and a little beyond the outermost."""
-    return _hull(model.boreholes.xy, nearby_distance(model) / 4)
+def site_of(model: Model, candidates: np.ndarray | None = None) -> Region:
+    """The ground among the boreholes and a little beyond, and among any places offered for more.
+
+    A place that lies further from the boreholes than they stretch is no part of their site.
+    """
+    xy, nearby = model.boreholes.xy, nearby_distance(model)
+    corners = _widened(xy, nearby / 4)
+    if candidates is not None:
+        near = cKDTree(xy).query(candidates)[0] <= max(np.hypot(*np.ptp(xy, axis=0)), 4 * nearby)
+        corners = np.vstack([corners, candidates[near]])
+    return _hull(corners)
 
 
-def round_about(model: Model, points: np.ndarray) -> Region:
+def round_about(model: Model, points: np.ndarray, further: float = 0.0) -> Region:
     """Where a rig is taken to be able to stand, if nobody says: among and beside the points."""
-    return _hull(points, nearby_distance(model) / 2)
+    return _hull(_widened(points, nearby_distance(model) / 2 + further))
 
 
 def points_in(region: Region) -> np.ndarray:
@@ -56,7 +65,7 @@ def stands_among(points: np.ndarray) -> np.ndarray:
     A hole on one of many would seem to settle all the ground that this point stands for, so there
     the places are halfway to a neighbour.
     """
-    if len(points) <= _FEW:
+    if len(points) <= FEW:
         return points
     some = evenly(points, CANDIDATES // 4)
     return ((some + points[cKDTree(points).query(some, 2)[1][:, 1]]) / 2).round(1)
@@ -87,11 +96,14 @@ def _thinned(xy: np.ndarray, weight: np.ndarray, count: int) -> np.ndarray:
     return np.unique(path[np.searchsorted(passed, (np.arange(count) + 0.5) * passed[-1] / count)])
 
 
-def _hull(xy: np.ndarray, margin: float) -> Region:
+def _widened(xy: np.ndarray, margin: float) -> np.ndarray:
+    """A ring of points round each."""
     angle = np.linspace(0, 2 * np.pi, 24, endpoint=False)
-    round_each = xy[:, None] + margin * np.column_stack([np.cos(angle), np.sin(angle)])
-    corners = round_each.reshape(-1, 2)
-    return Region.of([[corners[ConvexHull(corners - xy[0]).vertices]]])
+    return (xy[:, None] + margin * np.column_stack([np.cos(angle), np.sin(angle)])).reshape(-1, 2)
+
+
+def _hull(xy: np.ndarray) -> Region:
+    return Region.of([[xy[ConvexHull(xy - xy[0]).vertices]]])
 
 
 def _lattice(region: Region, count: int, turn: float) -> np.ndarray:

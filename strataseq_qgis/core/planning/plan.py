@@ -47,8 +47,9 @@ def next_boreholes(
     """Choose ``count`` of the ``candidates`` in turn, each to lower most the spread at ``points``.
 
     The spread is the root mean variance of the target's ``side``: the depth of its "base" or
-    "top", or its "thickness". Places are (place, 2) in the model's CRS. Without ``points`` the
-    whole site matters, and without ``candidates`` a rig can stand anywhere about them.
+    "top", or its "thickness". Places are (place, 2) in the model's CRS. Without ``points`` all the
+    ground among the boreholes and candidates matters. Without ``candidates`` a rig can stand
+    anywhere about the points.
     """
     if not isinstance(target, str):
         raise InputError(f"The target is {target!r}. Give a name, or several joined by +.")

@@ -10,7 +10,6 @@ from scipy.spatial import cKDTree
 from ..checking.wording import counted, in_words
 from ..units.targets import target_notes
 from .advice import Advice
-from .holes import SURE
 
 #: A hole that takes off less than this share of today's spread buys little.
 LITTLE = 0.01
@@ -96,7 +95,7 @@ def advice_warnings(advice: Advice) -> Iterator[str]:
             "counted. To count it, fit the model to a greater depth."
         )
     holes = enumerate(advice.chosen.holes, start=1)
-    short = [str(rank) for rank, hole in holes if hole.depth >= limit and hole.reaches < SURE]
+    short = [str(rank) for rank, hole in holes if hole.may_be_short]
     if short:
         yield (
             f"{'Holes' if short[1:] else 'Hole'} {in_words(short, 12)} may have to go deeper than "

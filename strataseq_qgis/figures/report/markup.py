@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
@@ -81,6 +82,11 @@ def picture(figure: Figure, title: str, caption: str = "") -> Html:
     source = "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode("ascii")
     image = tag("img", src=source, alt=title, width=round(figure.get_figwidth() * 100))
     return tag("figure", image, tag("figcaption", caption) if caption else "")
+
+
+def unbroken(text: str) -> str:
+    """Keep a figure on one line with its unit."""
+    return re.sub(r"(?<=\d) m\b", "\u00a0m", text)
 
 
 def number(value: float, digits: int = 2) -> str:

@@ -17,7 +17,7 @@ from ..fonts import font_notes
 from .correlation import layers_chapter, logs_chapter
 from .ground import ground_chapter
 from .interpretation import interpretation_chapter
-from .markup import Html, folded, join, page, tag
+from .markup import Html, folded, join, page, tag, unbroken
 from .statistics import diagnostics_chapter, is_diagnostic, parameters_chapter, settings_chapter
 from .subject import Subject
 
@@ -92,7 +92,7 @@ def _crs_name(crs: str | None) -> str:
 
 def _verdict(subject: Subject, progress: Progress) -> Iterator[Html]:
     judged = subject.verdict
-    findings = (tag("li", tag("b", f"{f.topic}. "), _unbroken(f.text)) for f in judged.findings)
+    findings = (tag("li", tag("b", f"{f.topic}. "), unbroken(f.text)) for f in judged.findings)
     steps = [finding.advice for finding in judged.findings if finding.advice]
     steps.append(
         "Cross-validate the model to see how well it predicts. Chains that agree show only that "
@@ -107,11 +107,6 @@ def _verdict(subject: Subject, progress: Progress) -> Iterator[Html]:
         class_=f"verdict {judged.level}",
     )
     yield _notes(subject.notes)
-
-
-def _unbroken(text: str) -> str:
-    """Keep a figure on one line with its unit."""
-    return re.sub(r"(?<=\d) m\b", "\u00a0m", text)
 
 
 def _notes(notes: Sequence[str]) -> Html:

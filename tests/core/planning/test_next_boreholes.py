@@ -168,3 +168,11 @@ NO_CLAY = replace(
 def test_what_cannot_be_answered_is_refused_with_the_cure(changes, message):
     with pytest.raises(InputError, match=message):
         next_boreholes(**{"model": GAUSSIAN, "target": "fill", "count": 2, **SMALL, **changes})
+
+
+def test_candidates_beside_the_boreholes_widen_the_site_but_a_stray_one_does_not():
+    north = CANDIDATES[:30] + np.array([0, 200])
+    candidates = np.vstack([CANDIDATES[:30], north, ORIGIN - (0, 5000)])
+    plan = next_boreholes(GAUSSIAN, "fill", 2, candidates=candidates, seed=1)
+    assert plan.xy[0, 1] > ORIGIN[1] + 250
+    assert plan.spread[-1] < 0.85 * plan.spread[0]
