@@ -22,6 +22,7 @@ from .narrow import wrap_message
 from .section.asking import ask
 
 MENU = "&StrataSeq"
+_DIALOG_LINES = 47  # of text: at the height that QGIS gives, the results folder is out of sight
 
 
 class Menu:
@@ -74,6 +75,9 @@ class Menu:
 
         dialog = createAlgorithmDialog(f"strataseq:{algorithm}", parameters or {})
         self._dialogs = [*(one for one in self._dialogs if not sip.isdeleted(one)), dialog]
+        room = dialog.screen().availableGeometry().height() * 9 // 10
+        wanted = min(_DIALOG_LINES * dialog.fontMetrics().height(), room)
+        dialog.resize(dialog.width(), max(dialog.height(), wanted))
         dialog.show()
 
     def edit_column(self) -> None:

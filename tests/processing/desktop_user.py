@@ -13,7 +13,7 @@ import qgis.utils
 from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QEvent, QTimer
-from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton, QScrollArea
 
 window = qgis.utils.iface.mainWindow()
 bar = qgis.utils.iface.messageBar()
@@ -27,6 +27,8 @@ def newcomer():
     found["scipy_at_start"] = "scipy" in sys.modules
     window.findChild(QAction, "strataseq_demo").trigger()
     dialog = window.findChild(QgsProcessingAlgorithmDialogBase)
+    yield lambda: True
+    found["scrolls"] = dialog.mainWidget().findChild(QScrollArea).verticalScrollBar().isVisible()
     dialog.setParameters({"CHAINS": 2, "DRAWS": 6, "CELL_SIZE": 10, "REALISATIONS": 20})
     finished = []
     dialog.algorithmFinished.connect(lambda *_: finished.append(True))

@@ -99,6 +99,7 @@ def in_the_desktop(environment, folder, script, first=""):
 def test_a_newcomer_gets_from_the_menu_to_a_map(installed, tmp_path):
     found = in_the_desktop(installed, tmp_path, "newcomer")
     assert found["scipy_at_start"] is False
+    assert found["scrolls"] is False  # so the results folder is in sight
     assert found["panel"] == ["Demo boreholes", "StrataSeq: Demo boreholes"]
     boreholes, picks, contours, *_, plan = found["shown"]
     assert (boreholes, plan.partition(": ")[2]) == ("Demo boreholes", "level of base")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingParameterDefinition
 
 from ...core.progress import part
 from .. import runs
@@ -20,6 +20,8 @@ from ..parameters import (
 )
 
 _FIT_SHARE = 0.7  # of the progress bar
+#: What most users need. All else is under Advanced.
+_PLAIN = ("INPUT", "INTERVALS", "DEM", "COLUMN", "MAX_DEPTH", "EXTENT", "CELL_SIZE", "OUTPUT")
 
 
 class ModelBoreholes(runs.Job):
@@ -36,11 +38,12 @@ class ModelBoreholes(runs.Job):
 
     <b>Pick the boreholes and press Run.</b> All else may be left as it is. Give either one point
     per logged interval, or collars and a table of intervals. Fields are guessed, and the log says
-    how. For an AGS file or a spreadsheet, run <i>Import borehole logs</i> first.
+    how; correct them under Advanced. For an AGS file or a spreadsheet, run <i>Import borehole
+    logs</i> first.
 
     <b>Units.</b> If some of the logs name units or formations, the model takes those, and finds
-    them in the other logs. If none do, type the units from the top down, or give a table that
-    says which facies each may hold. With neither, you get numbered layers of one facies each.
+    them in the other logs. If none do, press <i>Edit…</i> to have units suggested or to make your
+    own; or else you get numbered layers of one facies each.
 
     <b>What happens.</b> StrataSeq weighs the ways of correlating the logs, and draws many possible
     grounds. The maps sum these up. A few dozen boreholes take a minute or two.
@@ -56,6 +59,11 @@ class ModelBoreholes(runs.Job):
     <b>It suits</b> layered ground with a handful of facies. It does not model faults, folds that
     repeat the sequence, or intrusions.
     """
+
+    def add(
+        self, parameter: QgsProcessingParameterDefinition, tip: str = "", *, advanced: bool = False
+    ) -> None:
+        super().add(parameter, tip, advanced=advanced or parameter.name() not in _PLAIN)
 
     def declare(self) -> None:
         add_borehole_parameters(self)
