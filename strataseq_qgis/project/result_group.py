@@ -21,6 +21,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
 from . import compat, styles
+from .as_loaded import mark_as_loaded
 from .colours import read_colours
 from .latest_model import remember_model
 from .loading import load_later
@@ -31,7 +32,9 @@ if TYPE_CHECKING:
     from ..core.data.column import Unit
     from ..formats.maps.plans import Plan
 
-_OURS = "strataseq/result"  # marks the groups and map layers that a later run may replace
+OURS = "strataseq/result"  # marks the groups and map layers that a later run may replace
+OFFERED = "strataseq/offered"  # on a run's group: the names of all the maps that it loaded
+VEIL = "Fade beyond the boreholes"
 _LISTED = 15  # with more layers than this, local ones are set apart; with more left, it is folded
 _LOCAL = 0.15  # the share of the area under which a layer is local
 
@@ -98,10 +101,10 @@ def load_on_completion(context: QgsProcessingContext, outcome: Outcome) -> None:
 def _load(project: QgsProject, table: QgsMapLayer, outcome: Outcome) -> None:
     remember_model(project, outcome.model, table)
     group = _clear_earlier(project, outcome)
-    table.setCustomProperty(_OURS, True)
+    table.setCustomProperty(OURS, True)
     if outcome.rasters:
         group = group or new_group(project, outcome.title)
-        _fill(project, group, outcome)
+        fill_group(project, group, outcome)
     node = project.layerTreeRoot().findLayer(table)
     if group is not None and node is not None:
         group.addChildNode(node.clone())
@@ -116,18 +119,23 @@ def _clear_earlier(project: QgsProject, outcome: Outcome) -> QgsLayerTreeGroup |
     """
 
     def replaced(map_layer: QgsMapLayer) -> bool:
-        path = file_of(map_layer) if map_layer.customProperty(_OURS) else None
-        if path is None or path == outcome.readings:
-            return path == outcome.readings
-        return bool(outcome.rasters) and map_layer.customProperty(_OURS) == _within(path, outcome)
+        is_table = map_layer.customProperty(OURS) and file_of(map_layer) == outcome.readings
+        return bool(is_table) or is_map_of(map_layer, outcome)
 
     earlier = {key for key, map_layer in project.mapLayers().items() if replaced(map_layer)}
-    homes = [g for g in _our_groups(project.layerTreeRoot()) if earlier & set(g.findLayerIds())]
+    homes = [g for g in our_groups(project.layerTreeRoot()) if earlier & set(g.findLayerIds())]
     project.removeMapLayers(list(earlier))
     for group in reversed(homes[1:]):
         if not group.children():
             group.parent().removeChildNode(group)
-    return next((group for group in homes[:1] if group.customProperty(_OURS) == "run"), None)
+    return next((group for group in homes[:1] if group.customProperty(OURS) == "run"), None)
+
+
+def is_map_of(map_layer: QgsMapLayer, outcome: Outcome) -> bool:
+    """Whether an earlier run loaded it from the folder that this one has mapped into."""
+    mark = map_layer.customProperty(OURS)
+    path = file_of(map_layer) if mark and outcome.rasters else None
+    return path is not None and mark == _within(path, outcome)
 
 
 def _within(path: Path, outcome: Outcome) -> str | None:
@@ -136,28 +144,28 @@ def _within(path: Path, outcome: Outcome) -> str | None:
     return path.relative_to(folder).as_posix() if folder in path.parents else None
 
 
-def _our_groups(within: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
+def our_groups(within: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
     """Parents come before their children."""
     groups = []
     for group in within.findGroups():
-        groups += [group] if group.customProperty(_OURS) else []
-        groups += _our_groups(group)
+        groups += [group] if group.customProperty(OURS) else []
+        groups += our_groups(group)
     return groups
 
 
 def new_group(project: QgsProject, title: str) -> QgsLayerTreeGroup:
     """A group under the boreholes and lines at the top of the panel, which it must not hide."""
     root = project.layerTreeRoot()
-    names = {group.name() for group in _our_groups(root)}
+    names = {group.name() for group in our_groups(root)}
     candidates = (f"{title} ({count})" for count in range(2, len(names) + 3))
     name = title if title not in names else next(n for n in candidates if n not in names)
-    for other in _our_groups(root):
-        if other.customProperty(_OURS) == "run":  # it would show through every pinch-out
+    for other in our_groups(root):
+        if other.customProperty(OURS) == "run":  # it would show through every pinch-out
             other.setItemVisibilityChecked(False)
             other.setExpanded(False)
     nodes = root.children()
     group = root.insertGroup(next((k for k, n in enumerate(nodes) if _covers(n)), len(nodes)), name)
-    group.setCustomProperty(_OURS, "run")
+    group.setCustomProperty(OURS, "run")
     return group
 
 
@@ -169,7 +177,8 @@ def _covers(node: QgsLayerTreeNode) -> bool:
     return not isinstance(map_layer, QgsVectorLayer) or map_layer.geometryType() == compat.POLYGONS
 
 
-def _fill(project: QgsProject, group: QgsLayerTreeGroup, outcome: Outcome) -> None:
+def fill_group(project: QgsProject, group: QgsLayerTreeGroup, outcome: Outcome) -> None:
+    """Add the maps of a run to the project, within this group."""
     ground = _open(outcome.rasters["ground"][0], "Ground level", outcome)
     ground.setRenderer(styles.ramp_renderer(ground, 1, styles.ELEVATION))
     compat.flag_as_elevation(ground, 1, QColor("#000000"))
@@ -178,6 +187,10 @@ def _fill(project: QgsProject, group: QgsLayerTreeGroup, outcome: Outcome) -> No
     if outcome.numbered or not nodes:
         nodes.append(_numbered_node(project, outcome))
     nodes[shown].setExpanded(True)
+    loaded = [ground, *(leaf.layer() for node in nodes for leaf in node.findLayers())]
+    for map_layer in loaded:
+        mark_as_loaded(map_layer)
+    group.setCustomProperty(OFFERED, [map_layer.name() for map_layer in loaded])
     group.setIsMutuallyExclusive(False)
     group.insertChildNodes(0, nodes)
     group.insertLayer(len(nodes), ground).setExpanded(False)
@@ -202,9 +215,9 @@ def _unit_nodes(project: QgsProject, outcome: Outcome) -> tuple[list[QgsLayerTre
         title = plan_title(as_written(unit), plan)
         map_layers = plan_layers(project, files, plan, title, colours[unit])
         for map_layer in project.addMapLayers(map_layers, False):
-            map_layer.setCustomProperty(_OURS, _within(file_of(map_layer) or Path(), outcome))
+            map_layer.setCustomProperty(OURS, _within(file_of(map_layer) or Path(), outcome))
         nodes.append(plan_group(title, map_layers))
-        nodes[-1].setCustomProperty(_OURS, "plan")
+        nodes[-1].setCustomProperty(OURS, "plan")
         if plan.quantity != "thickness":
             path, band = _band_of(outcome.rasters["units/depth_sd"], plan.subject - 1)
             doubts.append(_open(path, f"{as_written(unit)}: sd of base", outcome))
@@ -225,7 +238,7 @@ def _numbered_node(project: QgsProject, outcome: Outcome) -> QgsLayerTreeGroup:
     maps = {quantity.raster: _maps_of(quantity, outcome, colours) for quantity in _QUANTITIES}
     for map_layer, colour in zip([] if outcome.column else maps["elevation_mean"], colours):
         compat.flag_as_elevation(map_layer, _band(map_layer), QColor(colour))
-    veil = _open(outcome.rasters["reach"][0], "Fade beyond the boreholes", outcome)
+    veil = _open(outcome.rasters["reach"][0], VEIL, outcome)
     veil.setRenderer(styles.veil_renderer(veil))
     project.addMapLayers([veil, *(one for some in maps.values() for one in some)], False)
 
@@ -258,7 +271,7 @@ def _maps_of(quantity: _Quantity, outcome: Outcome, colours: list[str]) -> list[
 
 def _open(path: Path, name: str, outcome: Outcome) -> QgsRasterLayer:
     map_layer = styles.open_raster(str(path), name)
-    map_layer.setCustomProperty(_OURS, _within(path, outcome))
+    map_layer.setCustomProperty(OURS, _within(path, outcome))
     return map_layer
 
 
@@ -289,7 +302,7 @@ def _listing(
 
 def _marked(heading: str) -> QgsLayerTreeGroup:
     group = QgsLayerTreeGroup(heading)
-    group.setCustomProperty(_OURS, "quantity")
+    group.setCustomProperty(OURS, "quantity")
     group.setExpanded(False)
     return group
 
