@@ -69,7 +69,7 @@ def cut_the_section(boreholes):
     dock.set_line(section_line([[(vertex.x(), vertex.y()) for vertex in vertices]]))
     wait(lambda: not dock.worker.busy)
     drilled, pointer = 0.56 * dock.line.length, 0.2 * dock.line.length
-    dock.plot.clicked.emit(drilled)
+    dock.plot.clicked.emit(drilled, 0.0)
     wait()
     dock.plot.hovered.emit(pointer, float(dock.scene.level(pointer, 7.5)))
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ..data.column import Unit
+    from ..data.edits import Edits
     from ..data.observations import Observations
 
 #: The views by key, with their names. Projects store the keys and Processing the positions.
@@ -49,6 +51,9 @@ class SectionOptions:
     spt: bool = True
     water: bool = True
     observations: tuple[Observations, ...] = ()  # from a file, in place of the model's own
+    edits: Edits | None = None  # those that the model is to have; None: those that it has
+    column: tuple[Unit, ...] = ()  # one that it is to have, whose units the edits may name
+    featured: str | None = None  # a borehole that is drawn however crowded the line is
 
 
 #: Width and height in millimetres. Processing stores the positions.

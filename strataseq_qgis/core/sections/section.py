@@ -170,7 +170,9 @@ def cut_section(
     span: tuple[float, float] | None = None,
 ) -> Section:
     """The section along a line, or between two distances on it, as yet without realisations."""
-    distance, xy = _samples(line, source.model.boreholes.xy, *(span or (0.0, line.length)))
+    model = source.model
+    known = np.vstack([model.boreholes.xy, *((point.x, point.y) for point in model.edits.points)])
+    distance, xy = _samples(line, known, *(span or (0.0, line.length)))
     ground = source.ground_at(xy)
     return Section(source, line, distance, xy, ground, source.profiles(xy, ground, progress))
 

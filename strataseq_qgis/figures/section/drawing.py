@@ -19,6 +19,7 @@ from ...core.sections.line import SAME_PLACE
 from ...core.sections.shapes import Polygon, above_floor, strips
 from ..colours import BELOW_MODEL
 from .chainage import set_up_chainage
+from .edits import EditMarks
 from .labels import Labels
 from .logs import Logs, sticks_in_view
 from .marks import (
@@ -77,6 +78,7 @@ def set_up_axes(axes: Axes, scene: Scene) -> None:
 def draw_boreholes(axes: Axes, scene: Scene, room: float) -> BoreholeNames:
     """The logs, and their names in the ``room`` (points) above the axes."""
     axes.add_artist(Logs(scene))
+    axes.add_artist(EditMarks(scene))
     names = BoreholeNames(
         scene.logs,
         [scene.in_log(log) for log in scene.logs],

@@ -6,11 +6,12 @@ from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.legend import Legend
 from matplotlib.legend_handler import HandlerBase
 from matplotlib.lines import Line2D
 from matplotlib.offsetbox import HPacker
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon, Rectangle
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
@@ -19,6 +20,8 @@ from ...core.sections.units import KNOWN_SHARE, KNOWN_WITHIN
 from ..canvas import Figure
 from ..colours import BELOW_MODEL
 from .drawing import BAND_EDGE, BEND, CONTACT, TEXT_SIZE
+from .edits import DIAMOND, RIM_WIDTH, RIMS
+from ...core.sections.interpretation import HELD, REMOVED, WAITING
 from .labels import water_marks
 from .marks import INK, literal, pattern_marks, question_marks, shortened
 from .scene import Scene
@@ -40,6 +43,8 @@ class Entry(NamedTuple):
     rim: Any = "solid"
     sign: Line2D | Text | None = None  # one of it, in the middle
     heading: bool = False
+    standing: str = ""  # of an edit, whose rim it has
+    pointed: bool = False  # a diamond in place of the box
 
 
 def legend_groups(scene: Scene, *, brief: bool = False) -> list[list[Entry]]:
@@ -49,16 +54,18 @@ def legend_groups(scene: Scene, *, brief: bool = False) -> list[list[Entry]]:
     """
     scale = [Entry(_range(scene, z.low, z.high), (z.colour,)) for z in reversed(scene.zones)]
     if not scene.section.model.units:
-        return [[*scale, *_facies(scene), *_beside_logs(scene), *_signs(scene)]]
+        return [[*scale, *_facies(scene), *_beside_logs(scene), *_edits(scene), *_signs(scene)]]
     if brief:
         units = [] if scene.view == "units" else _units(scene)
-        return [[*scale, *units, *_facies(scene), *_beside_logs(scene), *_signs(scene)]]
+        signs = [*_beside_logs(scene), *_edits(scene), *_signs(scene)]
+        return [[*scale, *units, *_facies(scene), *signs]]
     facies = "Facies, in the logs" if scene.view == "units" or scene.zones else "Facies"
     groups = {
         "Probability" if scene.view.endswith("probability") else "Entropy": scale,
         "Units" if scene.view == "units" else "Units, beside the logs": _units(scene),
         facies if scene.units_beside_logs else "In the logs": _facies(scene),
         "Beside the logs": _beside_logs(scene),
+        "Interpretation": _edits(scene),
         "On the section": _signs(scene),
     }
     return [[Entry(name, heading=True), *group] for name, group in groups.items() if group]
@@ -126,6 +133,20 @@ def _beside_logs(scene: Scene) -> list[Entry]:
     return [entry for wanted, entry in entries if wanted]
 
 
+def _edits(scene: Scene) -> list[Entry]:
+    kinds = {
+        "Edit": {mark.standing for marks in scene.edits.values() for mark in marks},
+        "Interpreted base": {mark.standing for mark in scene.points},
+    }
+    words = {HELD: "", WAITING: ",\nnot yet in the model", REMOVED: ", removed but\nstill in the model"}
+    return [
+        Entry(kind + words[standing], standing=standing, pointed=kind != "Edit")
+        for kind, found in kinds.items()
+        for standing in RIMS
+        if standing in found
+    ]
+
+
 def _signs(scene: Scene) -> list[Entry]:
     section, entries = scene.section, []
     if scene.unit_bases is not None and scene.view == "realisation":
@@ -165,6 +186,8 @@ class _Swatch(HandlerBase):
             artists.append(
                 Rectangle((0, 0), width, height, fc="none", ec="#555555", lw=0.4, ls=entry.rim)
             )
+        if entry.standing:
+            artists.append(_edit_swatch(entry, width, height))
         if entry.marks is not None:
             entry.marks.set_data([0.28 * width, 0.72 * width], [0.56 * height, 0.44 * height])
             artists.append(entry.marks)
@@ -179,6 +202,14 @@ class _Swatch(HandlerBase):
         for artist in artists:
             artist.set_transform(Affine2D().translate(0, -descent) + transform)
         return artists
+
+
+def _edit_swatch(entry: Entry, width: float, height: float) -> Polygon:
+    box = np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)]) * [0.3 * width, 0.45 * height]
+    corners = 0.6 * height * DIAMOND if entry.pointed else box
+    colour, line = RIMS[entry.standing]
+    middle = np.array([width, height]) / 2
+    return Polygon(middle + corners, fc="white", ec=colour, ls=line, lw=RIM_WIDTH)
 
 
 def _in_columns(groups: list[list[Entry]], most: int) -> list[list[Entry]]:

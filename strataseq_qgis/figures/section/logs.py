@@ -24,6 +24,7 @@ _MOST_COVER = 0.34  # of the width of the frame, by logs
 # In points.
 _RIM, _HALO_WIDTH, _PARTING = 0.55, 1.3, 0.35
 _DASH, _GAP = 2.2, 1.4  # of a unit that the model has read into a log
+_EDIT_WIDTH = 4.4
 _SYMBOL = 4.0  # the height that each symbol of a pattern takes
 
 #: Left, right, the two ends, and the colour.
@@ -39,6 +40,7 @@ class Stick(NamedTuple):
     right: float
     collar: float
     per_metre: float  # of depth, so it is negative
+    for_edits: float = 0.0  # the room that they take to its right
 
     def at(self, depth: float) -> float:
         return self.collar + self.per_metre * depth
@@ -47,7 +49,7 @@ class Stick(NamedTuple):
     def box(self) -> tuple[float, float, float, float]:
         """Left, bottom, right and top, with its rim."""
         foot = self.at(self.log.drilled)
-        return self.left - _RIM, foot - _RIM, self.right + _RIM, self.collar + _RIM
+        return self.left - _RIM, foot - _RIM, self.right + self.for_edits + _RIM, self.collar + _RIM
 
 
 def to_points(axes: Axes) -> Transform:
@@ -71,7 +73,9 @@ def sticks_in_view(axes: Axes, scene: Scene) -> list[Stick]:
     for log in sorted(logs, key=lambda log: (-round(log.offset), log.drilled)):
         (x, collar), (_, below) = transform([(log.distance, scene.in_log(log, z)) for z in (0, 1)])
         sticks.append(Stick(log, x - half, x + half, x + half + strip, collar, below - collar))
-    return _thinned(sticks, scene, room) if sticks and scene.units_beside_logs else sticks
+    if sticks and scene.units_beside_logs:
+        sticks = _thinned(sticks, scene, room)
+    return [s._replace(for_edits=_EDIT_WIDTH * (s.log.name in scene.edits)) for s in sticks]
 
 
 def covered_logs(axes: Axes, scene: Scene) -> int:
@@ -83,12 +87,13 @@ def covered_logs(axes: Axes, scene: Scene) -> int:
 
 
 def _thinned(sticks: list[Stick], scene: Scene, room: float) -> list[Stick]:
-    """They are also kept so far apart that the ground shows between them."""
+    """They are also kept so far apart that the ground shows between them. Edited ones go first."""
 
-    def worth(stick: Stick) -> float:
+    def worth(stick: Stick) -> tuple[bool, bool, float]:
         log, depth = stick.log, scene.section.depth
         logged = sum(min(bottom, depth) - min(top, depth) for top, bottom, _ in log.log)
-        return (logged + min(log.drilled, depth)) / (1 + 2 * log.offset / max(scene.corridor, 1))
+        told = (logged + min(log.drilled, depth)) / (1 + 2 * log.offset / max(scene.corridor, 1))
+        return log.name == scene.options.featured, log.name in scene.edits, told
 
     ranked, width = sorted(sticks, key=worth, reverse=True), sticks[0].box[2] - sticks[0].box[0]
     for apart in count(width, 1.0):

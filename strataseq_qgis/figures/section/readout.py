@@ -32,6 +32,12 @@ def readout(scene: Scene, distance: float, level: float, tolerance: float = 0.0)
     if section.has_levels:
         parts.append(f"Elevation {section.ground_at(distance) - depth:.2f} m")
     logged = _logged(scene, distance, level, tolerance)
+    logged += [
+        f"Interpreted base of {as_written(mark.point.unit)} ({mark.standing})"
+        for mark in scene.points
+        if abs(mark.distance - distance) <= 2 * tolerance
+        and abs(scene.at_point(mark) - level) <= _NEAR * section.depth
+    ]
     if depth >= 0:
         parts += [f"Depth {depth:.2f} m", *logged, *_ground(scene, distance, depth)]
     return "  |  ".join(parts if depth >= 0 else parts + logged)
@@ -82,6 +88,11 @@ def _in_log(scene: Scene, log: ProjectedLog, depth: float) -> list[str]:
         for top, bottom, unit, coded in log.units
         if top <= depth <= bottom and scene.units_beside_logs
     ]
+    edits = [
+        f"edited to {as_written(edit.unit)} ({standing})"
+        for edit, standing in scene.edits.get(log.name, ())
+        if edit.top <= depth < edit.bottom
+    ]
     near = _NEAR * scene.section.depth
     tests = [f"SPT {blows} at {at:g} m" for at, blows in log.spt if abs(at - depth) <= near]
     water = [
@@ -89,4 +100,4 @@ def _in_log(scene: Scene, log: ProjectedLog, depth: float) -> list[str]:
         for at, rose_to in log.water
         if abs(at - depth) <= near
     ]
-    return [*(beds[:1] or ["not logged"]), *units[:1], *tests, *water]
+    return [*(beds[:1] or ["not logged"]), *units[:1], *edits, *tests, *water]

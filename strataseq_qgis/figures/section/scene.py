@@ -13,6 +13,9 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex
 from ...core.data.names import as_written
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
+from ...core.data.edits import Edits
+from ...core.sections.interpretation import MarkedEdit, MarkedPoint, marked_edits, points_within
+from ..colours import unit_colours
 from ...core.sections.levels import LevelRow, level_rows
 from ...core.sections.logs import ProjectedLog, logs_within
 from ...core.sections.options import UNIT_VIEWS, VIEWS, SectionOptions, usual_view
@@ -144,6 +147,32 @@ class Scene:
         return logs_within(self.section, self.corridor, self.options.observations)
 
     @cached_property
+    def edits(self) -> dict[str, list[MarkedEdit]]:
+        """By borehole, for those of the ``logs`` that have any."""
+        marked = marked_edits(self.section.model.edits, self._wanted)
+        own = {log.name: [m for m in marked if m.edit.borehole == log.name] for log in self.logs}
+        return {name: marks for name, marks in own.items() if marks}
+
+    @cached_property
+    def points(self) -> list[MarkedPoint]:
+        return points_within(self.section, self.corridor, self._wanted)
+
+    @property
+    def _wanted(self) -> Edits:
+        return self.section.model.edits if self.options.edits is None else self.options.edits
+
+    @cached_property
+    def _edit_colours(self) -> dict[str, str]:
+        return unit_colours(self.options.column, self.options.colours) | self.palette.units
+
+    def colour_of_edit(self, unit: str) -> str:
+        return self._edit_colours.get(unit, "#ffffff")
+
+    def at_point(self, mark: MarkedPoint) -> float:
+        """Where an interpreted point lies on the vertical axis."""
+        return mark.depth if self.by_depth else mark.elevation
+
+    @cached_property
     def units_beside_logs(self) -> bool:
         return bool(self.section.model.units) and has_lithology(self.section.model)
 
@@ -220,6 +249,8 @@ class Scene:
     def notes(self) -> tuple[str, ...]:
         """What a reader of this view must know."""
         asked, notes = self.options.contact, (*self.section.notes, *caution_on(self.section.model))
+        if self._wanted != self.section.model.edits:
+            notes = ("The edits have changed since the model was fitted: it awaits Update.", *notes)
         if self.view != "contacts" or asked is None or self.bands:
             return notes
         name = layer_label(self.section.model, asked - 1)

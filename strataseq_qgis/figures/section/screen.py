@@ -16,6 +16,7 @@ from ...core.sections.source import GroundSource
 from ..canvas import Figure
 from .chainage import TABLE_KEY, table_room
 from .drawing import TEXT_SIZE, draw_boreholes, draw_ground, set_up_axes
+from .edits import EditMarks
 from .labels import Labels, want_of_room
 from .legend import draw_legend
 from .logs import Logs, covered_logs
@@ -92,7 +93,7 @@ class ScreenSection:
         self.scene, self._ground = scene, draw_ground(self.axes, scene)
         pixels = np.asarray(self.figure.canvas.buffer_rgba())
         before = pixels.copy()
-        lasting = [*self.axes.findobj(Logs), self.names.leaders]
+        lasting = [*self.axes.findobj(Logs), *self.axes.findobj(EditMarks), self.names.leaders]
         for artist in (self.axes.patch, *sorted([*self._ground, *lasting], key=Artist.get_zorder)):
             self.axes.draw_artist(artist)
         # The frame and all outside it are put back: drawn over itself, a line grows bolder.

@@ -17,6 +17,8 @@ from ...core.sections.options import Page
 from ...core.sections.shapes import Polygon, strips, unit_bodies
 from ...formats.section_vectors import Shape, ShapeTable
 from .chainage import axis_name, level_cells, row_heading, station_label, station_step
+from .edits import DIAMOND, RIMS
+from ...core.sections.interpretation import HELD, REMOVED, WAITING
 from .labels import WATER
 from .marks import INK
 from .scene import Scene
@@ -197,7 +199,8 @@ class _Shapes:
             Shape("Below all nearby boreholes", "#808080", self._place(rings))
             for rings in strips(section.distance, section.reach, foot)
         ]
-        extras = self._log_units(), self._spt(), self._water(), self._levels()
+        extras = self._log_units(), self._edits(), self._points()
+        others = self._spt(), self._water(), self._levels()
         return [
             ShapeTable(
                 "unreached", "polygon", {}, unreached, {"style": "no", "outline_style": "dot"}
@@ -205,7 +208,7 @@ class _Shapes:
             ShapeTable("ground", "line", {}, [Shape("Ground", INK, self._place([surface]))]),
             self._logs(),
             self._labels(),
-            *(table for table in extras if table.shapes),
+            *(table for table in (*extras, *others) if table.shapes),
         ]
 
     def _logs(self) -> ShapeTable:
@@ -229,6 +232,32 @@ class _Shapes:
                 shapes.append(shape._replace(values=values, cad_layer=f"log units {source}"))
         fields = {**_IN_LOG, "top": float, "bottom": float, "source": str}
         return ShapeTable("log_units", "polygon", fields, shapes)
+
+    def _edits(self) -> ShapeTable:
+        """Frames round the stretches, named for the legend."""
+        shapes = []
+        for log in self._scene.logs:
+            for (_, top, bottom, unit), standing in self._scene.edits.get(log.name, ()):
+                name, ink = f"Edit, {standing}", RIMS[standing][0]
+                shape = self._in_log(log, top, bottom, name, ink, (-0.7, 1.3))
+                shapes.append(self._of_edit(shape._replace(values=(*shape.values, unit)), standing))
+        fields = {**_IN_LOG, "top": float, "bottom": float, "unit": str}
+        return ShapeTable("edits", "line", fields, shapes, {"line_width": "0.5"})
+
+    def _points(self) -> ShapeTable:
+        shapes, radius = [], 1.5 * _LOG_WIDTH * self._length
+        for mark in self._scene.points:
+            ring = self._moved(np.array([[mark.distance, self._scene.at_point(mark)]]))
+            name, ink = f"Interpreted base, {mark.standing}", RIMS[mark.standing][0]
+            values = mark.point.unit, mark.distance, mark.offset, mark.depth
+            shape = Shape(name, ink, [ring + radius * DIAMOND], values)
+            shapes.append(self._of_edit(shape, mark.standing, "points"))
+        fields = {"unit": str, "distance": float, "offset": float, "depth": float}
+        return ShapeTable("interpreted_points", "line", fields, shapes, {"line_width": "0.5"})
+
+    def _of_edit(self, shape: Shape, standing: str, kind: str = "edits") -> Shape:
+        layer = kind + {HELD: "", WAITING: " waiting", REMOVED: " removed"}[standing]
+        return shape._replace(cad_layer=layer, dash=(standing != HELD) * self._length / 600)
 
     def _in_log(
         self,

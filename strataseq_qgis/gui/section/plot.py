@@ -6,6 +6,7 @@ must guess the binding, and lets the pointer and a drag move without drawing the
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,8 @@ from qgis.PyQt.QtGui import (
 )
 from qgis.PyQt.QtWidgets import QApplication, QWidget
 
+from ...core.sections.logs import ProjectedLog
+from ...figures.section.logs import sticks_in_view
 from ...figures.canvas import Figure
 from ...figures.section.marks import INK, LINE_COLOUR
 from ...figures.section.scene import Scene
@@ -110,7 +113,7 @@ class SectionPlot(FigureWidget):
 
     hovered = pyqtSignal(float, float)
     left = pyqtSignal()
-    clicked = pyqtSignal(float)
+    clicked = pyqtSignal(float, float)
     stepped = pyqtSignal(int)
 
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -118,6 +121,7 @@ class SectionPlot(FigureWidget):
         self.scene: Scene | None = None
         self.drawing: ScreenSection | None = None
         self.stale = False  # a new section is on its way
+        self.painters: list[Callable[[QPainter], None]] = []  # they paint within the frame
         self._window = self._drawn_window = WHOLE
         self._pointer: float | None = None
         self._drilled: float | None = None
@@ -180,6 +184,32 @@ class SectionPlot(FigureWidget):
         across, up = (distance - left) / (right - left), (level - bottom) / (top - bottom)
         return QPointF(frame.left() + across * frame.width(), frame.bottom() - up * frame.height())
 
+    def log_boxes(self) -> list[tuple[ProjectedLog, QRectF]]:
+        """The logs that are drawn, and where in the widget. The last lies on top."""
+        if self.drawing is None:
+            return []
+        figure, ratio = self.drawing.figure, self.devicePixelRatioF()
+        boxes = []
+        for stick in sticks_in_view(self.drawing.axes, self.drawing.scene):
+            left, bottom, right, top = np.multiply(stick.box, figure.dpi / 72 / ratio)
+            down = int(figure.bbox.height) / ratio - top
+            boxes.append((stick.log, QRectF(left, down, right - left, top - bottom)))
+        return boxes
+
+    def bring_into_view(self, distance: float, level: float) -> None:
+        """Pan, if zooming has left this place outside the frame."""
+        if self._window != self._drawn_window:
+            self._draw_window()
+        position = self.pixel_of(distance, level)
+        if not self.frame.contains(position):
+            spans = np.diff(self._window)[::2]
+            away = np.subtract(self._shares(position), 0.5)
+            self._move_to(self._window[::2] + away * spans, spans)
+
+    @property
+    def frame(self) -> QRectF:
+        return self._frame()[0]
+
     @property
     def metres_per_pixel(self) -> float:
         frame, (left, right), _ = self._frame()
@@ -199,6 +229,8 @@ class SectionPlot(FigureWidget):
                 x = self.pixel_of(distance, 0).x()
                 painter.setPen(QPen(QColor(colour), width, Qt.PenStyle.DashLine))
                 painter.drawLine(QPointF(x, frame.top()), QPointF(x, frame.bottom()))
+        for paint in self.painters:
+            paint(painter)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.scene is not None and self.drawing is not None:
@@ -231,7 +263,7 @@ class SectionPlot(FigureWidget):
         pressed, self._press = self._press, None
         place = self._place(QPointF(event.pos()))
         if pressed and place and not self._dragged and event.button() == Qt.MouseButton.LeftButton:
-            self.clicked.emit(place[0])
+            self.clicked.emit(*place)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):

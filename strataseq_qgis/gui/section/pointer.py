@@ -26,12 +26,13 @@ class Pointer(QObject):
         at_rest: Callable[[], str],
     ) -> None:
         super().__init__(plot)
+        self.drills = True  # whether a click opens a virtual borehole
         self.drilled: float | None = None  # the distance of the virtual borehole
         self._plot, self._panel, self._overlay = plot, panel, overlay
         self._status, self._at_rest = status, at_rest
         plot.hovered.connect(self._hover)
         plot.left.connect(self.rest)
-        plot.clicked.connect(self.drill)
+        plot.clicked.connect(self._click)
         panel.closed.connect(self.drill)
 
     def hover_on_map(self, point: QgsPointXY) -> None:
@@ -64,6 +65,10 @@ class Pointer(QObject):
             self.rest()
         if scene is not None and picture.borehole and picture.colours != scene.palette:
             self.drill(self.drilled)
+
+    def _click(self, distance: float, _level: float) -> None:
+        if self.drills:
+            self.drill(distance)
 
     def _hover(self, distance: float, level: float) -> None:
         if (scene := self._plot.current) is not None:

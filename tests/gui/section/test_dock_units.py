@@ -36,7 +36,7 @@ def test_each_model_opens_on_its_usual_view_and_bands_come_on_request(user, mode
 
 def test_a_unit_takes_the_user_s_colour_and_the_virtual_borehole_follows(user, project):
     dock = user.dock
-    dock.plot.clicked.emit(30.0)
+    dock.plot.clicked.emit(30.0, 15.0)
     assert [dock.panel.tabs.tabText(tab) for tab in range(3)] == ["Units", "Facies", "Depths"]
     last = [dock.panel.table.item(dock.panel.table.rowCount() - 1, at).text() for at in (0, 3)]
     assert last == ["Bedrock", "Not reached"]

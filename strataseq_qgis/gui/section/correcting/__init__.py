@@ -1,0 +1,1 @@
+"""Correcting the model in the section dock: picking, the edits and their history, and Update."""
