@@ -175,6 +175,18 @@ class GridGround:
     notes: tuple[str, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class KeptGround:
+    """The ground of earlier maps. It stands for the DEM behind them, which may have gone."""
+
+    name: str  # of that DEM
+    ground: Ground
+    notes: tuple[str, ...]
+
+    def on(self, grid: Grid, model: Model, progress: Progress) -> GridGround:
+        return replace(ground_on(grid, model, None, progress, self.ground), notes=self.notes)
+
+
 def bent_dem(model: Model, dem: Dem) -> Ground:
     """The DEM made to pass through the collars, as a function that is NaN where it has no value."""
     bend = Surface(model.sites, surveyed(model) - dem.at(model.sites), fading=True)

@@ -7,6 +7,7 @@ import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from osgeo import gdal
@@ -19,6 +20,7 @@ from ..core.fitting.model import Model
 from ..core.numerics.patches import spacing
 from ..core.simulation.grid import Grid
 from ..core.simulation.summaries import STATISTICS
+from .dem import GridGround, KeptGround
 from .gdal_calls import gdal_errors
 from .maps.plans import Plan
 from .model_file import load
@@ -90,9 +92,12 @@ def run_metadata(model: Model, run: RasterRun, dem_name: str | None) -> dict[str
     }
 
 
-def site_metadata(at_sites: np.ndarray) -> dict[str, str]:
+def site_metadata(ground: GridGround) -> dict[str, str]:
     """What a ground raster made from a DEM carries besides: its exact value at each site."""
-    return {"STRATASEQ_SITE_GROUND": json.dumps(at_sites.tolist())}
+    return {
+        "STRATASEQ_SITE_GROUND": json.dumps(ground.at_sites.tolist()),
+        "STRATASEQ_GROUND_NOTES": json.dumps(ground.notes),
+    }
 
 
 def read_run(model_path: str | os.PathLike[str], model: Model | None = None) -> RasterRun:
@@ -127,6 +132,35 @@ def read_run(model_path: str | os.PathLike[str], model: Model | None = None) -> 
         raise InputError(f"{path} is damaged. {cure}") from error
 
 
+def mapped_with(model_path: Path, model: Model) -> dict[str, Any] | None:
+    """The keywords of ``write_surfaces`` that gave this model's maps; None if it has none."""
+    run, folder = read_run(model_path, model), model_path.parent
+    if run.seed is None or model_path.name != MODEL_FILE:
+        return None
+    with gdal_errors(f"Cannot read {folder / 'ground.tif'}", "Simulate the model again."):
+        dataset = gdal.Open(str(folder / "ground.tif"))
+        said, grid = dataset.GetMetadata(), _grid_of(dataset)
+    name = said["STRATASEQ_GROUND"].removeprefix("DEM ")
+    notes = tuple(json.loads(said.get("STRATASEQ_GROUND_NOTES", "[]")))
+    return {
+        "cell_size": grid.cell_size,
+        "extent": grid.extent,
+        "dem": None if run.ground is None else KeptGround(name, run.ground, notes),
+        "realisations": run.realisations,
+        "keep": len({path.stem for path in folder.glob(f"{_KEPT[0]}*") if "." not in path.stem}),
+        "separate_layers": not (folder / "presence.tif").exists()
+        and (folder / "presence").is_dir(),
+        "most_likely": run.most_likely,
+        "smooth": said.get("STRATASEQ_SMOOTH") != "NO",
+        "seed": run.seed,
+    }
+
+
+def _grid_of(dataset: gdal.Dataset) -> Grid:
+    west, size, _, north, _, _ = dataset.GetGeoTransform()
+    return Grid(west, north, size, dataset.RasterYSize, dataset.RasterXSize)
+
+
 def _fingerprint(model: Model) -> str:
     """Tells one fit from another, and survives saving and loading."""
     arrays = model.sites, model.latent[:, -1], model.parameters["mu"][:, -1]
@@ -140,12 +174,14 @@ class _RasterGround:
     """
 
     def __init__(self, dataset: gdal.Dataset, sites: np.ndarray, levels: list[float]) -> None:
-        west, size, _, north, _, _ = dataset.GetGeoTransform()
-        self._grid = grid = Grid(west, north, size, dataset.RasterYSize, dataset.RasterXSize)
+        self._grid = grid = _grid_of(dataset)
         raw = dataset.GetRasterBand(1).ReadRaster(buf_type=gdal.GDT_Float32)
         self._cells = np.frombuffer(raw, np.float32).reshape(grid.rows, grid.columns)
         at_sites = np.array(levels, dtype=float).reshape(len(sites))
-        self._collars, self._fade = Surface(sites, at_sites), max(spacing(sites), 10 * size)
+        self._collars, self._fade = (
+            Surface(sites, at_sites),
+            max(spacing(sites), 10 * grid.cell_size),
+        )
         self._sites = cKDTree(sites)
         self._misfit = at_sites - self._between_centres(sites)
 

@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QAction
 from ..core.errors import InputError
 from ..paths import resource
 from ..project.latest_model import latest_model
-from ..project.result_group import announcer
+from ..project.result_group import Outcome, announcer
 from .menu import MENU
 from .section.setting import Setting, read_setting, write_setting
 
@@ -74,6 +74,7 @@ class SectionTools:
             window.resizeDocks([self.dock], [int(0.42 * window.height())], Qt.Orientation.Vertical)
             self.dock.hide()
             self.dock.changed.connect(self._remember)
+            self.dock.updated.connect(self._announce)
             self.dock.toggleViewAction().toggled.connect(self._toggled)
         self.dock.setVisible(shown)
         self.dock.raise_()
@@ -99,6 +100,13 @@ class SectionTools:
         if latest and latest != self._latest and self.dock is not None and self.action.isChecked():
             self._latest = latest
             self.dock.open_model(latest[0])
+
+    def _announce(self, outcome: Outcome) -> None:
+        """The verdict on an Update is told as a run's is, but the dock has its model already."""
+        latest = self._latest_run()
+        if latest and latest[0].resolve() == outcome.model.resolve():
+            self._latest = latest
+        announcer.loaded.emit(outcome)
 
     def _latest_run(self) -> tuple[Path, int] | None:
         path = latest_model(self.project)

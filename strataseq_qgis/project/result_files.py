@@ -68,6 +68,22 @@ def write_without_maps(
     return _write_assessment(model, path, scratch, (), progress, colours)
 
 
+def write_again(
+    model: Model,
+    earlier: Model,
+    path: Path,
+    scratch: Path,
+    progress: Progress,
+    colours: Mapping[str, str],
+) -> Written:
+    """What was written of ``earlier``, whose file is ``path``: its maps too, if it has any."""
+    from ..formats.results import mapped_with
+
+    if (keywords := mapped_with(path, earlier)) is None:
+        return write_without_maps(model, path, scratch, progress, colours)
+    return write_with_maps(model, path.parent, scratch, keywords, None, progress, colours)
+
+
 def _write_assessment(
     model: Model,
     model_file: Path,

@@ -30,26 +30,32 @@ class MarkedPoint(NamedTuple):
     elevation: float
 
 
-def marked_edits(held: Edits, wanted: Edits) -> list[MarkedEdit]:
-    """``held`` are the model's. What a newer edit paints over does not count as removed."""
+def removed_from(held: Edits, wanted: Edits) -> Edits:
+    """``held`` are the model's. What a newer edit takes the place of does not count as removed."""
     left = held
     for edit in wanted.stretches:
         left = left.erased(edit.borehole, edit.top, edit.bottom)
+    for point in wanted.points:
+        left = left.without(point)
+    return left
+
+
+def marked_edits(held: Edits, wanted: Edits) -> list[MarkedEdit]:
     return [
-        *(MarkedEdit(edit, REMOVED) for edit in left.stretches),
+        *(MarkedEdit(edit, REMOVED) for edit in removed_from(held, wanted).stretches),
         *(MarkedEdit(e, HELD if e in held.stretches else WAITING) for e in wanted.stretches),
     ]
 
 
-def standings_of_points(held: Edits, wanted: Edits) -> dict[InterpretedPoint, str]:
-    removed = {point: REMOVED for point in held.points if point not in wanted.points}
+def _standings_of_points(held: Edits, wanted: Edits) -> dict[InterpretedPoint, str]:
+    removed = dict.fromkeys(removed_from(held, wanted).points, REMOVED)
     return removed | {point: HELD if point in held.points else WAITING for point in wanted.points}
 
 
 def points_within(section: Section, corridor: float, wanted: Edits) -> list[MarkedPoint]:
     """Those within ``corridor`` metres of either side of the line."""
     line, marked = section.line, []
-    for point, standing in standings_of_points(section.model.edits, wanted).items():
+    for point, standing in _standings_of_points(section.model.edits, wanted).items():
         xy = np.array([[point.x, point.y]])
         distance, offset = line.locate(xy)
         beside = line.overshoot(distance, xy - line.at(distance)) <= line.length / 100

@@ -17,6 +17,7 @@ from ..errors import InputError
 SAME_PLACE = 0.01
 
 _LEAST_BEND = 5.0  # degrees; the vertices of a digitised curve are not worth marking
+_NEIGHBOURS = 3  # to each side, on a line through one place
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
@@ -145,8 +146,7 @@ def _without_repeats(vertices: np.ndarray) -> np.ndarray:
 def line_through_site(boreholes: Boreholes) -> SectionLine:
     """A line along the site from west to east, through deep boreholes near its long axis."""
     centre = boreholes.xy.mean(axis=0)
-    centred = boreholes.xy - centre
-    axis = np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    centred, axis = boreholes.xy - centre, _long_axis(boreholes.xy)
     along, across = centred @ axis, centred @ [-axis[1], axis[0]]
     span = float(np.ptp(along))
     if span < 1:
@@ -158,6 +158,33 @@ def line_through_site(boreholes: Boreholes) -> SectionLine:
     margin = 0.03 * span
     first, last = (way / np.hypot(*way) for way in (route[0] - route[1], route[-1] - route[-2]))
     return section_line([[route[0] + margin * first, *route, route[-1] + margin * last]])
+
+
+def line_through(boreholes: Boreholes, place: np.ndarray, depth: float, name: str) -> SectionLine:
+    """A short line along the site's long axis, through a place and the boreholes near it.
+
+    To each side it steps on to a near one that lies ahead, and prefers those that reach ``depth``.
+    """
+    xy, axis = boreholes.xy, _long_axis(boreholes.xy)
+    axis = axis if axis[0] >= 0 else -axis
+    worth = np.clip(boreholes.depth / max(depth, 0.1), 0.1, 1)
+    sides = []
+    for way in (-axis, axis):
+        side = [place]
+        for _ in range(_NEIGHBOURS):
+            ahead, distance = (xy - side[-1]) @ way, np.hypot(*(xy - side[-1]).T)
+            onward = np.flatnonzero(ahead > np.maximum(0.3 * distance, 1))
+            if len(onward):
+                side.append(xy[onward[np.argmin((distance**2 / worth)[onward] / ahead[onward])]])
+        sides.append(side)
+    route = np.array([*sides[0][:0:-1], *sides[1]])
+    margin = max(0.05 * np.ptp(route @ axis), 2) * axis
+    return section_line([[route[0] - margin, *route, route[-1] + margin]], f"Through {name}")
+
+
+def _long_axis(xy: np.ndarray) -> np.ndarray:
+    centred = xy - xy.mean(axis=0)
+    return np.linalg.eigh(centred.T @ centred)[1][:, -1]
 
 
 def _best_route(along: np.ndarray, across: np.ndarray, worth: np.ndarray) -> list[int]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..data.boreholes import Boreholes
+from ..fitting.model import Model
 
 
 def row_edges(boreholes: Boreholes, borehole: int) -> np.ndarray:
@@ -33,3 +34,13 @@ def rows_as_logged(
         return facies, code, text
 
     return [(a, b, *said((a + b) / 2)) for a, b in zip(edges, edges[1:]) if a < bottom and b > top]
+
+
+def unit_shares(model: Model, borehole: int, top: float, bottom: float) -> dict[str, float]:
+    """How much of a stretch each unit takes, on average over the draws. Empty below the model."""
+    bottom = min(bottom, model.max_depth)
+    if bottom <= top or not model.units:
+        return {}
+    bases = model.by_unit(model.thickness[:, :, borehole]).cumsum(axis=2).clip(top, bottom)
+    taken = np.diff(bases.mean(axis=(0, 1), dtype=float), prepend=top) / (bottom - top)
+    return dict(zip(model.units, taken.tolist()))

@@ -16,12 +16,12 @@ from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 from ...core.data.names import as_written
+from ...core.sections.interpretation import HELD, REMOVED, WAITING
 from ...core.sections.units import KNOWN_SHARE, KNOWN_WITHIN
 from ..canvas import Figure
 from ..colours import BELOW_MODEL
 from .drawing import BAND_EDGE, BEND, CONTACT, TEXT_SIZE
 from .edits import DIAMOND, RIM_WIDTH, RIMS
-from ...core.sections.interpretation import HELD, REMOVED, WAITING
 from .labels import water_marks
 from .marks import INK, literal, pattern_marks, question_marks, shortened
 from .scene import Scene
@@ -138,7 +138,11 @@ def _edits(scene: Scene) -> list[Entry]:
         "Edit": {mark.standing for marks in scene.edits.values() for mark in marks},
         "Interpreted base": {mark.standing for mark in scene.points},
     }
-    words = {HELD: "", WAITING: ",\nnot yet in the model", REMOVED: ", removed but\nstill in the model"}
+    words = {
+        HELD: "",
+        WAITING: ",\nnot yet in the model",
+        REMOVED: ", removed but\nstill in the model",
+    }
     return [
         Entry(kind + words[standing], standing=standing, pointed=kind != "Edit")
         for kind, found in kinds.items()

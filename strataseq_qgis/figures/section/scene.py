@@ -10,12 +10,11 @@ import numpy as np
 from matplotlib import cm
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 
+from ...core.data.edits import Edits
 from ...core.data.names import as_written
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
-from ...core.data.edits import Edits
 from ...core.sections.interpretation import MarkedEdit, MarkedPoint, marked_edits, points_within
-from ..colours import unit_colours
 from ...core.sections.levels import LevelRow, level_rows
 from ...core.sections.logs import ProjectedLog, logs_within
 from ...core.sections.options import UNIT_VIEWS, VIEWS, SectionOptions, usual_view
@@ -33,6 +32,7 @@ from ...core.sections.shapes import (
     unit_bodies,
 )
 from ...core.sections.units import reached, unit_bases
+from ..colours import unit_colours
 from .caution import caution_on
 from .contours import bodies_within_units, contains, likely_bodies, zones
 from .palette import Palette, has_lithology, layer_label, palette_of

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ...core.data.names import as_written
 from ...core.sections.counting import THINNEST
+from ...core.sections.interpretation import HELD, REMOVED, WAITING
 from ...core.sections.levels import stations
 from ...core.sections.logs import ProjectedLog
 from ...core.sections.options import Page
@@ -18,7 +19,6 @@ from ...core.sections.shapes import Polygon, strips, unit_bodies
 from ...formats.section_vectors import Shape, ShapeTable
 from .chainage import axis_name, level_cells, row_heading, station_label, station_step
 from .edits import DIAMOND, RIMS
-from ...core.sections.interpretation import HELD, REMOVED, WAITING
 from .labels import WATER
 from .marks import INK
 from .scene import Scene

@@ -28,7 +28,7 @@ from ...core.simulation.tiles import Tick, TileBatch, run_batches, tile_shape
 from ...core.simulation.volumes import area_volumes
 from ...core.simulation.whole import Measure, as_they_are, whole_tiles
 from .. import results
-from ..dem import Dem, GridGround, check_covers, ground_on
+from ..dem import Dem, GridGround, KeptGround, check_covers, ground_on
 from ..model_file import save
 from ..results import RasterRun, Results
 from ..safe_csv import write_csv
@@ -49,7 +49,7 @@ def write_surfaces(
     *,
     cell_size: float | None = None,
     extent: Sequence[float] | None = None,
-    dem: str | os.PathLike[str] | None = None,
+    dem: str | os.PathLike[str] | KeptGround | None = None,
     realisations: int = results.REALISATIONS,
     keep: int = KEEP,
     separate_layers: bool = False,
@@ -71,7 +71,7 @@ def write_surfaces(
         model.boreholes,
         cell_size=cell_size,
         extent=extent,
-        dem=dem,
+        dem=None if isinstance(dem, KeptGround) else dem,
         realisations=realisations,
         keep=keep,
         layers=len(model.parent),
@@ -81,12 +81,16 @@ def write_surfaces(
     with staged_folder(folder, results.EARLIER_RESULTS) as scratch, one_blas_thread():
         stacked = len(model.parent) + len(model.units)
         check_room(scratch, grid, (len(results.SUMMARIES) + 3 * keep) * stacked)
-        ground = ground_on(grid, model, terrain, part(progress, 0, 0.03))
-        about = results.run_metadata(model, run, terrain.name if terrain else None)
+        if isinstance(dem, KeptGround):
+            ground, dem_name = dem.on(grid, model, part(progress, 0, 0.03)), dem.name
+        else:
+            ground = ground_on(grid, model, terrain, part(progress, 0, 0.03))
+            dem_name = terrain.name if terrain else ""
+        about = results.run_metadata(model, run, dem_name)
         about["STRATASEQ_SMOOTH"] = "YES" if smooth else "NO"
         end = 0.8 if separate_layers else 0.95
         with RasterSet(scratch, grid, model.boreholes.crs, about) as rasters:
-            maps = _Maps(model, run, grid, ground, rasters, from_dem=terrain is not None)
+            maps = _Maps(model, run, grid, ground, rasters, from_dem=dem is not None)
             summing, volume = area_volumes(maps.realisations(run.realisations), grid, ground.cells)
             batches = [summing, maps.summaries(smooth), *([maps.kept(keep)] if keep else [])]
             run_batches(batches, executor, part(progress, 0.03, end))
@@ -182,7 +186,7 @@ class _Maps:
     ) -> None:
         self._model, self._run, self._grid, self._ground = model, run, grid, ground
         self._rasters = rasters
-        self._of_ground = results.site_metadata(ground.at_sites) if from_dem else {}
+        self._of_ground = results.site_metadata(ground) if from_dem else {}
         bases = (Horizon(tuple(span), True, False, model.max_depth) for span in model.frame.spans)
         self.sheets = PlanSheets(model, grid, ground, list(map(PlanSubject, model.units, bases)))
 

@@ -57,6 +57,10 @@ class Controls(QToolBar):
         self._add_line_actions()
         self.addSeparator()
         self._add_view()
+        tip = "Give a stretch of a log to another unit, and update the model"
+        self.correct = self._action("Correct", "mActionToggleEditing", tip)
+        self.correct.setCheckable(True)
+        self.insertAction(self.draw, self.correct)
         self.addSeparator()
         self._add_display()
         self.set_model(None, 1)

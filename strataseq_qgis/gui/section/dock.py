@@ -8,7 +8,8 @@ from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QResizeEvent
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDockWidget,
@@ -20,15 +21,18 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.errors import InputError
+from ...core.fitting.model import Model
 from ...core.sections.line import SectionLine, section_line
 from ...core.sections.options import OBSERVATIONS_FILTER, Page, SectionOptions
 from ...figures.section.scene import Scene
 from ...project.colours import read_colours, write_colours
 from ...project.latest_model import MODEL_FILTER
+from ...project.result_group import Outcome
 from . import jobs
 from .asking import ask, ask_for_file
 from .borehole import BoreholePanel
 from .controls import Controls
+from .correcting.corrector import Corrector
 from .dialogs import ChainageDialog, ColourDialog, ExportDialog
 from .lines import LineChoice
 from .overlay import MapOverlay
@@ -40,12 +44,15 @@ from .worker import Worker
 
 _NO_MODEL = "Run StrataSeq > Model Boreholes, or press Model… to open a .strataseq file."
 _HINT = "Hover for probabilities; click for a virtual borehole; turn the wheel to zoom."
+_CORRECTING = "Click or drag on a log to select rows; click between logs to place a point."
+_PANEL_WIDTH = 58  # letters
 
 
 class SectionDock(QDockWidget):
-    """``changed`` carries the Setting that the project should keep."""
+    """``changed`` carries the Setting that the project should keep; ``updated``, an Outcome."""
 
     changed = pyqtSignal(object)
+    updated = pyqtSignal(object)
 
     def __init__(self, canvas: QgsMapCanvas, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -62,7 +69,8 @@ class SectionDock(QDockWidget):
         self.lines = LineChoice(canvas, self.controls, self.status)
         self.pointer = Pointer(self.plot, self.panel, self.overlay, self.status, self._at_rest)
         self.worker, self.exporter, self.reader = Worker(self), Worker(self), Worker(self)
-        self.export_dialog = ExportDialog(self)
+        self.export_dialog, self.corrector = ExportDialog(self), Corrector(self.plot)
+        self._splitter = QSplitter()
         self._lay_out()
         self._connect()
         self.clear()
@@ -79,6 +87,9 @@ class SectionDock(QDockWidget):
     def clear(self) -> None:
         """Drop the model and the line."""
         self.worker.cancel()
+        self.corrector.updater.cancel()
+        self.corrector.set_history(None)
+        self.controls.correct.setChecked(False)
         for dialog in self.findChildren(QDialog):
             dialog.reject()
         self.path = self.lines.line = None
@@ -92,6 +103,7 @@ class SectionDock(QDockWidget):
         self.worker.shut_down()
         self.exporter.shut_down()
         self.reader.shut_down()
+        self.corrector.shut_down()
         self._canvas.destinationCrsChanged.disconnect(self._place_on_map)
         self._canvas.xyCoordinates.disconnect(self.pointer.hover_on_map)
         self.overlay.remove()
@@ -99,7 +111,7 @@ class SectionDock(QDockWidget):
 
     def open_model(self, path: Path, *, any_line: bool = False) -> None:
         """The line stays if it crosses the new site, or in any case with ``any_line``."""
-        self.path = path
+        self.path, self.lines.line = path, self.lines.own or self.line
         self._drop_model(f"Opening {path.name}…")
         self._any_line = any_line
         self.worker.start(partial(jobs.open_model, path))
@@ -110,10 +122,13 @@ class SectionDock(QDockWidget):
             self.lines.line = section_line([setting.vertices], setting.name)
         except InputError:
             self.lines.line = None
+        self.lines.own = None
         self.open_model(setting.model, any_line=True)
 
-    def set_line(self, line: SectionLine) -> None:
-        """Show the section along a line in the model's CRS."""
+    def set_line(self, line: SectionLine, *, detour: bool = False) -> None:
+        """Show the section along a line in the model's CRS. The project keeps no ``detour``."""
+        self.lines.own = (self.lines.own or self.line) if detour else None
+        self.corrector.panel.back.setVisible(detour)
         self.lines.line, self.plot.stale = line, True
         self.plot.message = "Cutting the section…"
         self.plot.update()
@@ -127,17 +142,32 @@ class SectionDock(QDockWidget):
                 partial(jobs.read_tests, path, self._opened.source.model.boreholes.ids)
             )
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def _arrange(self, *, afresh: bool = False) -> None:
+        """In a dock that is taller than wide, the panels go beneath the section."""
+        tall = self.height() > self.width()
+        way = Qt.Orientation.Vertical if tall else Qt.Orientation.Horizontal
+        if afresh or way != self._splitter.orientation():
+            self._splitter.setOrientation(way)
+            room = self.height() if tall else self.width()
+            side = min(_PANEL_WIDTH * self.fontMetrics().averageCharWidth(), room // 2)
+            self._splitter.setSizes([room - side, side, side])
+
     def _lay_out(self) -> None:
         self._busy.setRange(0, 0)
         self._busy.setFixedSize(90, 12)
-        splitter = QSplitter()
+        splitter = self._splitter
         splitter.setChildrenCollapsible(False)
-        splitter.addWidget(self.plot)
-        splitter.addWidget(self.panel)
+        for widget in (self.plot, self.panel, self.corrector.panel):
+            splitter.addWidget(widget)
         splitter.setStretchFactor(0, 1)
         foot = QHBoxLayout()
         foot.addWidget(self.status, 1)
         foot.addWidget(self._busy)
+        foot.addWidget(self.corrector.updater)
         self.setWidget(QWidget())
         layout = QVBoxLayout(self.widget())
         layout.setContentsMargins(0, 0, 0, 0)
@@ -148,7 +178,7 @@ class SectionDock(QDockWidget):
         self._show_busy()
 
     def _connect(self) -> None:
-        controls = self.controls
+        controls, corrector = self.controls, self.corrector
         for signal, slot in [
             (controls.changed, self._refresh),
             (controls.open.triggered, self._ask_for_model),
@@ -164,6 +194,13 @@ class SectionDock(QDockWidget):
             (self.reader.busy_changed, self._show_busy),
             (controls.zoom_full.triggered, self.plot.zoom_full),
             (controls.export.triggered, self._ask_for_export),
+            (controls.correct.toggled, self._correct),
+            (corrector.changed, self._refresh),
+            (corrector.model_shown, self._show_model),
+            (corrector.updated, self._updated),
+            (corrector.failed, self.status.warn),
+            (corrector.guide.detoured, partial(self.set_line, detour=True)),
+            (corrector.panel.back.triggered, self._end_detour),
             (self.plot.stepped, self._step),
             (self.worker.result, self._receive),
             (self.worker.failed, self._fail),
@@ -181,6 +218,8 @@ class SectionDock(QDockWidget):
     def _drop_model(self, message: str) -> None:
         self._opened, self._observed = None, jobs.Observed(self._observed.path)
         self.reader.cancel()
+        self.corrector.set_history(None)
+        self.lines.own = None
         self.lines.put_tool_away()
         self.lines.set_boreholes(None)
         self.controls.set_model(None, 1)
@@ -194,8 +233,10 @@ class SectionDock(QDockWidget):
         if isinstance(result, Scene):
             self.plot.show_scene(result)
             self.pointer.follow_scene()
+            self.corrector.guide.follow_scene()
             return
         self._opened = result
+        self.corrector.set_history(result.history)
         self.controls.set_model(result.source.model, result.realisations, self._options)
         self.lines.set_boreholes(result.source.model.boreholes)
         if self.line is not None and (self._any_line or result.holds(self.line)):
@@ -206,6 +247,32 @@ class SectionDock(QDockWidget):
             self._observed = jobs.Observed()  # another site may have a BH01 too
             self.lines.suggest()
             self.overlay.bring_into_view(always=False)
+
+    def _correct(self, active: bool) -> None:
+        self.pointer.drills = not active
+        self.pointer.drill(None)
+        self.corrector.set_active(active)
+        self._arrange(afresh=active)
+        self._end_detour()
+        self.pointer.rest()
+
+    def _end_detour(self) -> None:
+        if self.lines.own is not None:
+            self.set_line(self.lines.own)
+
+    def _show_model(self, model: Model) -> None:
+        """Another fit of the same site: the line, the view and the zoom stay."""
+        opened = self._opened
+        if opened is not None and self.line is not None and model is not opened.source.model:
+            self._opened = opened._replace(source=replace(opened.source, model=model))
+            self.controls.set_model(model, opened.realisations, self._options)
+            self.set_line(self.line, detour=self.lines.own is not None)
+
+    def _updated(self, outcome: Outcome) -> None:
+        shown = self._opened.history if self._opened else None
+        if self.path == outcome.model and (shown is None or shown.is_outdated):
+            self.open_model(outcome.model, any_line=True)  # it was opened again meanwhile
+        self.updated.emit(outcome)
 
     def _observe(self, observed: jobs.Observed) -> None:
         self._observed = observed
@@ -227,17 +294,17 @@ class SectionDock(QDockWidget):
         self.controls.forget_tests.setVisible(self._observed.path is not None)
         colours, observations = read_colours(self._project), self._observed.observations
         options = replace(self._options, colours=colours, observations=observations)
+        options = self.corrector.marked(options)
         section = self.scene.section if self.scene else None
         self.worker.start(
             partial(jobs.make_scene, self._opened.source, self.line, section, options)
         )
         self._place_on_map()
         self.setWindowTitle(f"{self.line.title} of {self.path.parent.name}/{self.path.name}")
-        vertices = tuple((x, y) for x, y in self.line.vertices.tolist())
+        own = self.lines.own or self.line
+        vertices = tuple((x, y) for x, y in own.vertices.tolist())
         self.changed.emit(
-            Setting(
-                self.path, vertices, self.line.name, self._options, observations=self._observed.path
-            )
+            Setting(self.path, vertices, own.name, self._options, observations=self._observed.path)
         )
 
     def _place_on_map(self, *_: object) -> None:
@@ -255,7 +322,8 @@ class SectionDock(QDockWidget):
 
     def _at_rest(self) -> str:
         notes = (self.scene.notes if self.scene else ()), self._opened.notes if self._opened else ()
-        return " ".join([*self._observed.notes, *notes[0], *notes[1]]) or _HINT
+        said = " ".join([*self._observed.notes, *self.corrector.notes, *notes[0], *notes[1]])
+        return said or (_CORRECTING if self.corrector.active else _HINT)
 
     def _step(self, steps: int) -> None:
         if self._options.view == "realisation":

@@ -21,6 +21,7 @@ from ...formats.model_file import load
 from ...formats.observation_file import read_observations
 from ...formats.section_source import forecast_of
 from ...project.open_files import staged_results
+from .correcting.history import History, stamp_of
 
 
 class Opened(NamedTuple):
@@ -29,6 +30,7 @@ class Opened(NamedTuple):
     source: GroundSource
     realisations: int  # how many to offer
     notes: list[str]
+    history: History
 
     def holds(self, line: SectionLine) -> bool:
         """Whether a line that was drawn for another model crosses this one's site."""
@@ -37,8 +39,8 @@ class Opened(NamedTuple):
 
 
 def open_model(path: Path, _progress: Progress) -> Iterator[Opened]:
-    model = load(path)
-    yield Opened(*forecast_of(model, path), font_notes(model))
+    stamp, model = stamp_of(path), load(path)
+    yield Opened(*forecast_of(model, path), font_notes(model), History(path, model, stamp))
 
 
 class Observed(NamedTuple):

@@ -30,6 +30,7 @@ class LineChoice(QObject):
     def __init__(self, canvas: QgsMapCanvas, controls: Controls, status: StatusLine) -> None:
         super().__init__(controls)
         self.line: SectionLine | None = None
+        self.own: SectionLine | None = None  # the user's, while ``line`` is a detour
         self.tool = LineTool(canvas)
         self.tool.setAction(controls.draw)
         self._canvas, self._controls, self._status = canvas, controls, status

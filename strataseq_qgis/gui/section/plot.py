@@ -26,8 +26,8 @@ from qgis.PyQt.QtGui import (
 from qgis.PyQt.QtWidgets import QApplication, QWidget
 
 from ...core.sections.logs import ProjectedLog
-from ...figures.section.logs import sticks_in_view
 from ...figures.canvas import Figure
+from ...figures.section.logs import sticks_in_view
 from ...figures.section.marks import INK, LINE_COLOUR
 from ...figures.section.scene import Scene
 from ...figures.section.screen import WHOLE, ScreenSection, Window
@@ -99,7 +99,7 @@ class FigureWidget(QWidget):
 
 
 def _framing(scene: Scene) -> tuple[object, ...]:
-    return scene.section, scene.by_depth, scene.options.exaggeration
+    return scene.section.line, scene.by_depth, scene.options.exaggeration
 
 
 def _only_steps(old: Scene, new: Scene) -> bool:
@@ -138,7 +138,7 @@ class SectionPlot(FigureWidget):
         return None if self.stale else self.scene
 
     def show_scene(self, scene: Scene | None, message: str = "") -> None:
-        """A new view of the same section keeps the zoom."""
+        """A new view or model along the same line keeps the zoom."""
         old, self.scene, self.message, self.stale = self.scene, scene, message, False
         if old and scene and self.drawing and _only_steps(old, scene):
             self.drawing.step_to(scene)
@@ -205,6 +205,7 @@ class SectionPlot(FigureWidget):
             spans = np.diff(self._window)[::2]
             away = np.subtract(self._shares(position), 0.5)
             self._move_to(self._window[::2] + away * spans, spans)
+            self._draw_window()
 
     @property
     def frame(self) -> QRectF:

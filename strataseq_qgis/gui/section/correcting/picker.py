@@ -39,7 +39,7 @@ Selection = Union[ChosenRows, ChosenPlace, None]
 class Picker(QObject):
     """While it is ``active``, a drag that starts on a log selects. Any other still pans."""
 
-    picked = pyqtSignal(object)  # a Selection
+    picked = pyqtSignal(object, str)  # a Selection, and the unit to offer for it if any
 
     def __init__(self, plot: SectionPlot) -> None:
         super().__init__(plot)
@@ -69,13 +69,14 @@ class Picker(QObject):
         if kind == QEvent.Type.MouseMove and self._dragging is not None:
             self._reach_to(self._row(scene, self._dragging, event.pos().y()))
         elif kind == QEvent.Type.KeyPress and event.key() == Qt.Key.Key_Escape:
-            self.picked.emit(None)
+            self.picked.emit(None, "")
         return False
 
     def _press(self, scene: Scene, event: QMouseEvent) -> bool:
         self._dragging = self._log_at(QPointF(event.pos()))
         if self._dragging is None:
             return False
+        self._plot.setFocus()
         row = self._row(scene, self._dragging, event.pos().y())
         extends = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if not (extends and self._anchor and self._anchor.borehole == row.borehole):
@@ -87,7 +88,7 @@ class Picker(QObject):
         anchor = self._anchor or row
         wanted = row._replace(top=min(row.top, anchor.top), bottom=max(row.bottom, anchor.bottom))
         if wanted != self._selection:
-            self.picked.emit(wanted)
+            self.picked.emit(wanted, "")
 
     def _log_at(self, position: QPointF) -> ProjectedLog | None:
         near = [
@@ -104,10 +105,21 @@ class Picker(QObject):
         return ChosenRows(log.name, *row_at(edges, (y + 0.5 - collar) / (below - collar)))
 
     def _pick_place(self, distance: float, level: float) -> None:
-        if self.active and (scene := self._plot.current) is not None:
-            depth = float(scene.depth_at(np.array(distance), np.array(level)))
-            place = np.round([*scene.section.line.at(distance), depth], 2).tolist()
-            self.picked.emit(ChosenPlace(*place) if 0 < depth < scene.section.depth else None)
+        if not self.active or (scene := self._plot.current) is None:
+            return
+        clicked = self._plot.pixel_of(distance, level)
+        for mark in reversed(scene.points):
+            away = self._plot.pixel_of(mark.distance, scene.at_point(mark)) - clicked
+            if away.manhattanLength() <= 2 * _REACH:
+                self.picked.emit(ChosenPlace(*mark.point[:2], mark.depth), mark.point.unit)
+                return
+        section, depth = scene.section, float(scene.depth_at(np.array(distance), np.array(level)))
+        place = ChosenPlace(*np.round([*section.line.at(distance), depth], 2).tolist())
+        unit = ""
+        if len(section.model.units) > 1:  # the one whose base is nearest is likely to be meant
+            bases = section.units.bases[section.nearest(distance), :-1]
+            unit = section.model.units[np.abs(bases - depth).argmin()]
+        self.picked.emit(place if 0 < depth < section.depth else None, unit)
 
     def _paint(self, painter: QPainter) -> None:
         scene, chosen = self._plot.current, self._selection
