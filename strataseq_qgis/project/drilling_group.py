@@ -6,26 +6,31 @@ from collections.abc import Mapping
 from functools import partial
 
 from qgis.core import (
+    QgsFontMarkerSymbolLayer,
     QgsLayerTreeGroup,
     QgsMapLayer,
     QgsMarkerSymbol,
     QgsProcessingContext,
     QgsProject,
+    QgsProperty,
     QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtGui import QColor, QFont
 
 from . import compat, styles
 from .loading import after_loading
 from .result_group import new_group
 
 _ORDER = ("OUTPUT", "SCORED", "AFTER", "BEFORE")  # from the top down
-_DEPTH = """' (' || format_number("depth", 1) || ' m)'"""
 _RAMP, _FINEST = styles.DOUBT[:-1], 0.01  # pale enough to lie under labels; metres
+_DEPTH = """format_number("depth", 1) || if("reaches" < 0.9, '+', '') || ' m'"""
 #: The shape, colour and label of each kind of hole.
 _HOLES = {
-    "OUTPUT": ("circle", "#0b5cad", f'"rank" || {_DEPTH}'),
-    "SCORED": ("square", "#1b7f46", f'"name" || {_DEPTH}'),
+    "OUTPUT": ("circle", "#0b5cad", _DEPTH),
+    "SCORED": ("square", "#1b7f46", f""""name" || ', ' || {_DEPTH}"""),
 }
 
 
@@ -65,11 +70,17 @@ class DrillingGroup:
 
 
 def _style_holes(map_layer: QgsMapLayer, shape: str, colour: str, label: str) -> None:
-    look = {"name": shape, "size": "3.2", "color": colour}
-    symbol = QgsMarkerSymbol.createSimple(look | {"outline_color": "white", "outline_width": "0.5"})
+    """The rank is part of the symbol, since QGIS leaves out labels where they are crowded."""
+    look = {"name": shape, "size": "5", "color": colour}
+    symbol = QgsMarkerSymbol.createSimple(look | {"outline_color": "white", "outline_width": "0.4"})
+    rank = QgsFontMarkerSymbolLayer(QFont().family(), "1", 2.8, QColor("white"))
+    character = QgsSymbolLayer.Property.PropertyCharacter
+    rank.setDataDefinedProperty(character, QgsProperty.fromField("rank"))
+    rank.setOffset(QPointF(0, -0.3))
+    symbol.appendSymbolLayer(rank)
     map_layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     labels = styles.label_settings(label, 9, colour)
-    labels.dist, labels.priority = 2, 10
+    labels.dist, labels.priority = 3, 10
     map_layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     map_layer.setLabelsEnabled(True)
     map_layer.setDisplayExpression('"name"')

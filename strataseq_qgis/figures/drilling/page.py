@@ -53,10 +53,11 @@ def write_drilling_page(subject: DrillingSubject, maps: DoubtMaps, path: Path) -
 def _table(subject: DrillingSubject, scheme: Scheme, names: Sequence[str]) -> Html:
     question = subject.advice.question
     answer = question.words.partition(" of ")[0].capitalize()
+    within = f", above {question.model.max_depth:g} m" * any(h.may_be_short for h in scheme.holes)
     header = [
         *("Rank", "Hole", "Easting", "Northing"),
         join("Drill to", tag("small", f"enough {SURE * 10:.0f} times in 10")),
-        join("Chance of", tag("small", question.target.name)),
+        join("Chance of", tag("small", question.target.name + within)),
         join(answer, tag("small", "median (p10 to p90)")),
         join("Uncertainty", tag("small", "after this hole")),
     ]
@@ -97,4 +98,4 @@ def _logs(subject: DrillingSubject, scheme: Scheme, names: Sequence[str]) -> Ite
     ):
         if met:
             key = ((swatch(as_written(n), c), " \u2003") for n, c in colours.items() if n in met)
-            yield tag("p", title, key, class_="quiet")
+            yield tag("p", title, key, class_="quiet key")
