@@ -33,7 +33,7 @@ IN_QGIS_344 := bash scripts/conda_env.sh $(ENVIRONMENTS) "qgis=3.44 scipy matplo
 
 .PHONY: help setup packages demo zip install wheel lint test test-newest test-install \
 	test-oldest test-qgis-3.40 test-qgis-3.44 \
-	bench public-names screenshot paper-experiment validation volume-coverage sparse-precision clean
+	next-boreholes bench public-names screenshot paper-experiment validation volume-coverage sparse-precision clean
 
 help:
 	@sed -n 's/^\([a-z0-9.-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-17s %s\n", $$1, $$2}'
@@ -121,6 +121,9 @@ validation: setup ## Score predictions of left-out boreholes at the real sites
 
 volume-coverage: setup ## Check the intervals of volumes at synthetic sites
 	$(RUN) studies/volume_coverage.py $(ARGS)
+
+next-boreholes: setup ## Check that the chosen holes pay, and keep their promise
+	$(RUN) studies/next_boreholes.py $(ARGS)
 
 sparse-precision: setup ## Compare the sparse and the dense precision on 200 boreholes
 	$(RUN) studies/sparse_precision.py

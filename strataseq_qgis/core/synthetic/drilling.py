@@ -92,7 +92,12 @@ def drill(site: SyntheticSite, drilling: Drilling) -> Boreholes:
         )
     rng = np.random.default_rng([site.seed, count])
     xy = _places(rng, site.extent, count).round(2)
-    depths = rng.permutation(np.linspace(deepest, shallowest, count))
+    return drill_at(site, xy, rng.permutation(np.linspace(deepest, shallowest, count)))
+
+
+def drill_at(site: SyntheticSite, xy: np.ndarray, depths: np.ndarray) -> Boreholes:
+    """Boreholes at these places (borehole, 2), to these depths."""
+    count = len(xy)
     logs = [_log(site.parent, *column) for column in zip(site.thickness(xy), depths)]
     digits = max(2, len(str(count)))
     ids = tuple(f"BH{k:0{digits}d}" for k in range(1, count + 1))
