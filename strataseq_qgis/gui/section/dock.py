@@ -270,7 +270,8 @@ class SectionDock(QDockWidget):
 
     def _updated(self, outcome: Outcome) -> None:
         shown = self._opened.history if self._opened else None
-        if self.path == outcome.model and (shown is None or shown.is_outdated):
+        same = self.path is not None and self.path.resolve() == outcome.model.resolve()
+        if same and (shown is None or shown.is_outdated):
             self.open_model(outcome.model, any_line=True)  # it was opened again meanwhile
         self.updated.emit(outcome)
 

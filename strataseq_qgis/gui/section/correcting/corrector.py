@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-from qgis.core import QgsProject
+from qgis.core import QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import QEvent, QObject, pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence
 
@@ -32,6 +33,8 @@ from .picker import ChosenPlace, ChosenRows, Picker, Selection
 from .stops import doubt_stops, edit_stops
 from .updater import Renewed, Updater
 
+_NEW_COLUMN = "Updated. For a new run with this column, save it as a table in the column editor."
+
 
 class Corrector(QObject):
     """It does nothing until it is ``active``, but for giving the section its marks."""
@@ -45,7 +48,7 @@ class Corrector(QObject):
         super().__init__(plot)
         self.history: History | None = None
         self.selection: Selection = None
-        self.notes: tuple[str, ...] = ()  # on edits that cannot be used
+        self.notes: tuple[str, ...] = ()  # what the user must know of the edits
         self._taken, self._why = NO_EDITS, ""
         self._reviewed: Model | None = None  # whose doubts are listed
         self._plot, self._project = plot, QgsProject.instance()
@@ -167,7 +170,10 @@ class Corrector(QObject):
     def _take_stock(self) -> None:
         history = self.history
         self._taken, self.notes = (NO_EDITS, ()) if history is None else history.taken()
-        if history is None or not self.active:
+        if history is None:
+            return
+        self.notes += tuple(_cautions(history))
+        if not self.active:
             return
         model, colours = history.model, read_colours(self._project)
         self.panel.form.offer(model, unit_colours(history.now.column, colours))
@@ -259,7 +265,7 @@ class Corrector(QObject):
         note = history.do(Intent(edits, dialog.column))
         if lost := len(before) - len(edits):
             note += f" Edits that went with their units: {lost}. Undo brings them back."
-        return f"The column has changed. Press Update. {note}" if history.column_waits else note
+        return note
 
     def _update(self, history: History) -> str:
         if history.trouble:
@@ -274,14 +280,15 @@ class Corrector(QObject):
             self.panel.say("The section is new. The maps and the report follow.")
 
     def _finish(self, renewed: Renewed) -> None:
-        had_units = bool(renewed.history.model.units)
+        earlier = renewed.history.model
         with suppress(InputError):  # a column table that stays behind does no harm
             renewed.history.follow(renewed.model, renewed.stamp, renewed.intent)
-        renew_maps(self._project, renewed.outcome, had_units=had_units)
+        renew_maps(self._project, renewed.outcome, had_units=bool(earlier.units))
         if renewed.history is self.history:
             self._why = ""
             self._renew()
-            self.panel.say(" ".join(["Updated.", *self.notes]), warning=bool(self.notes))
+            said = "Updated." if renewed.model.units == earlier.units else _NEW_COLUMN
+            self.panel.say(" ".join([said, *self.notes]), warning=bool(self.notes))
         self.updated.emit(renewed.outcome)
 
     def _abandon(self, cause: str) -> None:
@@ -292,3 +299,13 @@ class Corrector(QObject):
         self.panel.say(said, warning=bool(cause))
         if cause:
             self.failed.emit(said)
+
+
+def _cautions(history: History) -> Iterator[str]:
+    if history.column_waits:
+        yield "The column has changed since the model was fitted: it awaits Update."
+    if (
+        history.now.edits
+        and Path(QgsProcessingUtils.tempFolder()).resolve() in history.path.parents
+    ):
+        yield f"QGIS deletes this temporary folder when it closes. Copy it: {history.path.parent}"

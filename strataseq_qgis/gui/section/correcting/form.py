@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from qgis.PyQt.QtCore import QSignalBlocker, QSize, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QSignalBlocker, QSize, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import (
     QComboBox,
@@ -50,7 +50,6 @@ class SelectionForm(QWidget):
         self._selection: Selection = None
         self.borehole, self.unit = _narrow_box(), _narrow_box()
         self.borehole.setToolTip("Go to a borehole")
-        self.borehole.setPlaceholderText("Go to a borehole")
         self.top, self.bottom, self._word = self._depth_box(), self._depth_box(), QLabel()
         self.details = _Details()
         self.details.setReadOnly(True)
@@ -78,7 +77,9 @@ class SelectionForm(QWidget):
             self.unit.addItem(QIcon(swatch), as_written(name), name)
         self.choose_unit(chosen)
         self.borehole.clear()
-        self.borehole.addItems(sorted(model.boreholes.ids, key=str.casefold))
+        self.borehole.addItem("Go to a borehole")
+        for name in sorted(model.boreholes.ids, key=str.casefold):
+            self.borehole.addItem(name, name)
 
     def choose_unit(self, name: str | None) -> None:
         if (row := self.unit.findData(name)) >= 0:
@@ -89,7 +90,7 @@ class SelectionForm(QWidget):
         self._selection = chosen
         is_rows, has_units = isinstance(chosen, ChosenRows), self.unit.count() > 0
         name = chosen.borehole if isinstance(chosen, ChosenRows) else ""
-        self.borehole.setCurrentIndex(self.borehole.findText(name, Qt.MatchFlag.MatchExactly))
+        self.borehole.setCurrentIndex(max(self.borehole.findData(name), 0))
         self.top.setVisible(is_rows)
         for widget in (self._word, self.bottom):
             widget.setVisible(chosen is not None)
@@ -124,7 +125,8 @@ class SelectionForm(QWidget):
             )
 
     def _choose_borehole(self, row: int) -> None:
-        self.borehole_chosen.emit(self.borehole.itemText(row))
+        if row > 0:
+            self.borehole_chosen.emit(self.borehole.itemData(row))
 
 
 def _narrow_box() -> QComboBox:
@@ -142,7 +144,7 @@ def _described(model: Model, chosen: ChosenRows | ChosenPlace) -> list[str]:
         return []
     borehole, lines = model.boreholes.ids.index(chosen.borehole), []
     for top, bottom, facies, code, text in rows_as_logged(model.boreholes, borehole, *chosen[1:]):
-        said = as_written(facies or "no facies") + (f", coded {code}" if code else "")
+        said = as_written(facies or "no facies") + (f", coded {as_written(code)}" if code else "")
         lines.append(f"{top:g}–{bottom:g} m  {said}" + (f": {text}" if text else ""))
     shares = sorted(unit_shares(model, borehole, *chosen[1:]).items(), key=lambda one: -one[1])
     read = [f"{as_written(unit)} {share:.0%}" for unit, share in shares if share >= _LEAST_SHARE]

@@ -45,8 +45,8 @@ class History:
     """
 
     def __init__(self, path: Path, model: Model, stamp: tuple[int, int] | None) -> None:
-        self.path, self.model, self.stamp = path, model, stamp
-        self.table = edits_beside(path)
+        self.path = path.parent.resolve() / path.name  # as map layers' files are compared
+        self.model, self.stamp, self.table = model, stamp, edits_beside(self.path)
         self.column_table = self.table.with_name(f"{self.table.stem}_column.csv")
         self.trouble = ""  # why the tables cannot be read; they are then never written
         self._steps, self._at = [self.held], 0

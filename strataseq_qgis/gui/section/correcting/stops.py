@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ....core.checking.units.review import Query, review_list
+from ....core.checking.units.review import CONTRADICTED, GAVE_WAY, IN_DOUBT, Query, review_list
 from ....core.data.edits import Edit, Edits, InterpretedPoint
 from ....core.data.names import as_written
 from ....core.errors import InputError
@@ -34,9 +34,11 @@ def doubt_stops(model: Model, progress: Progress) -> Iterator[list[Stop]]:
 
 def _in_brief(query: Query) -> str:
     first, second = map(as_written, query.units)
-    if query.kind == "in doubt":
-        return f"{first} or {second}?"
-    return f"Code {query.code} {query.kind}: {first}?"
+    return {
+        GAVE_WAY: f"{second} gave way to {first}",
+        CONTRADICTED: f"{first}, not {second}?",
+        IN_DOUBT: f"{first} or {second}?",
+    }[query.kind]
 
 
 def edit_stops(model: Model, intent: Intent, taken: Edits) -> list[Stop]:
