@@ -110,7 +110,7 @@ bench: setup $(VENV)-geone/.ready ## Measure speed and memory, beside R and geon
 public-names: setup ## Record the public names, which later releases must keep
 	QT_QPA_PLATFORM=offscreen $(RUN) tests/public_names.py
 
-screenshot: setup zip ## Renew the README's screenshot, in the real desktop under Xvfb
+screenshot: setup zip ## Renew the manual's screenshots, in the real desktop under Xvfb
 	$(RUN) scripts/screenshot.py
 
 paper-experiment: setup ## Repeat the paper's synthetic experiment

@@ -74,6 +74,34 @@ def cut_the_section(boreholes):
     dock.plot.hovered.emit(pointer, float(dock.scene.level(pointer, 7.5)))
 
 
+def correct_the_model():
+    """The tutorial's loop: settle the first doubt, update, place a point, and go to the next."""
+    dock = qgis.utils.plugins["strataseq_qgis"].section_tools.dock
+    corrector, panel = dock.corrector, dock.corrector.panel
+
+    def do(step, *arguments):
+        step(*arguments)
+        wait(lambda: not (dock.worker.busy or corrector.reviewer.busy or corrector.updater.busy))
+
+    def go_to_a_doubt_on_the_line():
+        drawn = {log.name for log, _ in dock.plot.log_boxes()}
+        rows = (k for k, stop in enumerate(panel.doubts.stops) if stop.selection.borehole in drawn)
+        do(panel.doubts.setCurrentItem, panel.doubts.topLevelItem(next(rows, 0)))
+
+    window.resizeDocks([dock], [470], Qt.Orientation.Vertical)
+    do(dock.controls.correct.trigger)
+    go_to_a_doubt_on_the_line()
+    do(panel.form.assign.click)
+    do(panel.refit.trigger)
+    logs, section = [log.distance for log in dock.scene.logs], dock.scene.section
+    _, distance = max((b - a, (a + b) / 2) for a, b in zip(logs, logs[1:]))
+    depth = section.units.bases[section.nearest(distance), -2] + 1
+    do(dock.plot.clicked.emit, distance, float(dock.scene.level(distance, depth)))
+    do(panel.form.assign.click)
+    go_to_a_doubt_on_the_line()
+    dock.grab().save(str(picture.with_name("correcting.png")))
+
+
 def play():
     boreholes = model_the_demo()
     tidy_window()
@@ -82,6 +110,7 @@ def play():
     canvas.refresh()
     wait(lambda: not canvas.isDrawing())
     window.grab().save(str(picture))
+    correct_the_model()
     os._exit(0)
 
 

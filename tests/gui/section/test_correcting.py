@@ -19,6 +19,7 @@ from strataseq_qgis.core.sections.line import section_line
 from strataseq_qgis.formats.edits_table import read_edits
 from strataseq_qgis.gui.column.dialog import ColumnDialog
 from strataseq_qgis.gui.section.setting import read_setting
+from strataseq_qgis.project.latest_model import remember_model
 from strataseq_qgis.project.result_group import announcer
 from unit_site import UNITS, unit_boreholes
 
@@ -38,6 +39,7 @@ class Hand:
         self.user, self.dock, self.corrector = user, user.dock, user.dock.corrector
         self.panel, self.form = self.corrector.panel, self.corrector.panel.form
         self.press(self.dock.controls.correct, self.dock.controls)
+        self.dock.plot.redraw()  # at its new size
 
     @property
     def said(self):
@@ -124,16 +126,18 @@ def model_file(tmp_path):
 
 
 def at_work(user):
+    """The line is there before the model, so that no other is drawn first."""
+    user.tools.show()
     places = sorted(quick_model().boreholes.xy[[0, 1, 2]].tolist())
     user.dock.set_line(section_line([places], "B"))
-    hand = Hand(user)
-    user.dock.plot.redraw()
-    return hand
+    user.wait()
+    return Hand(user)
 
 
 @pytest.fixture
-def hand(user):
-    return at_work(user)
+def hand(newcomer, project, model_file):
+    remember_model(project, model_file)
+    return at_work(newcomer)
 
 
 @pytest.fixture
@@ -141,7 +145,6 @@ def mapped(newcomer, provider, model_file):
     """The same, after a run whose maps are in the project."""
     given = {"MODEL": str(model_file), "OUTPUT": str(model_file.parent)}
     run("simulate", load=True, **given, **QUICK_MAPS)
-    newcomer.open_dock()
     return at_work(newcomer)
 
 
@@ -265,7 +268,7 @@ def test_rows_are_selected_by_drag_and_shift_and_a_bad_edit_is_refused(hand, edi
     assert not hand.form.assign.isEnabled()
 
 
-def test_a_click_between_the_logs_places_a_point_that_the_section_then_passes_through(hand):
+def test_a_click_between_the_logs_places_a_point_and_a_click_on_that_selects_it(hand):
     scene = hand.dock.scene
     distances = [log.distance for log in scene.logs]
     gap = int(np.diff(distances).argmax())
@@ -278,17 +281,12 @@ def test_a_click_between_the_logs_places_a_point_that_the_section_then_passes_th
     hand.assign("Till")
     (point,) = hand.table.points
     assert point.depth == pytest.approx(old + 1.5, abs=0.15)
-    scene = hand.press(hand.panel.refit)
-    (mark,) = scene.points
-    assert mark.standing == HELD
-    base = scene.section.units.bases[scene.section.nearest(mark.distance), 2]
-    assert base == pytest.approx(point.depth, abs=0.05)
-    assert not hand.panel.refit.isEnabled()
+    assert [mark.standing for mark in hand.dock.scene.points] == [WAITING]
     hand.drag("BH01", 1, 1)
     hand.form.unit.setCurrentText("Alluvium")
     hand.click_ground(distance + 0.2, point.depth + 0.1)
     assert hand.corrector.selection == (point.x, point.y, point.depth)
-    assert [mark.standing for mark in hand.push(hand.form.remove).points] == [REMOVED]
+    assert (hand.push(hand.form.remove).points, hand.table) == ([], NO_EDITS)
 
 
 def test_the_list_leads_to_a_log_off_the_line_and_the_user_s_line_comes_back(hand, project):
@@ -325,9 +323,11 @@ def test_a_table_that_was_typed_is_taken_up_and_never_lost(hand, edit, model_fil
     assert (len(hand.table), hand.corrector.notes) == (2, ())
 
 
-def test_a_renamed_unit_takes_its_edits_along_and_waits_on_disk(mapped, edit, project, model_file):
+def test_a_renamed_unit_takes_its_edits_and_points_along(mapped, edit, project, model_file):
     hand, waiting = mapped, model_file.with_name("edits_column.csv")
     hand.give(edit)
+    hand.click_ground(0.3 * hand.dock.line.length, 5.5)
+    hand.assign("Alluvium")
     hand.press(hand.panel.column)
     editor = Geologist(hand.user.qtbot, hand.panel.findChild(ColumnDialog))
     editor.select(1)
@@ -336,12 +336,16 @@ def test_a_renamed_unit_takes_its_edits_along_and_waits_on_disk(mapped, edit, pr
     editor.confirm()
     hand.wait()
     renamed = edit._replace(unit="Soft ground")
-    assert (hand.table, waiting.exists()) == (Edits((renamed,)), True)
+    assert (hand.table.stretches, waiting.exists()) == ((renamed,), True)
     hand.dock.open_model(model_file)
     hand.wait()
     scene = hand.press(hand.panel.refit)
     assert scene.section.model.units == (UNITS[0], "Soft ground", *UNITS[2:])
     assert (hand.marks, waiting.exists()) == ([(renamed, HELD)], False)
+    (mark,) = scene.points
+    assert (mark.point.unit, mark.standing) == ("Soft ground", HELD)
+    base = scene.section.units.bases[scene.section.nearest(mark.distance), 1]
+    assert base == pytest.approx(mark.depth, abs=0.05)
     names = {one.name() for one in project.mapLayers().values()}
     assert "Soft ground: sd of base" in names
     assert not [name for name in names if "Alluvium" in name]

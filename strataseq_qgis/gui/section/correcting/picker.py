@@ -102,6 +102,7 @@ class Picker(QObject):
         boreholes = scene.section.model.boreholes
         collar, below = (self._plot.pixel_of(0, scene.in_log(log, z)).y() for z in (0, 1))
         edges = row_edges(boreholes, boreholes.ids.index(log.name))
+        edges = np.unique(edges.clip(0, scene.section.model.max_depth))
         return ChosenRows(log.name, *row_at(edges, (y + 0.5 - collar) / (below - collar)))
 
     def _pick_place(self, distance: float, level: float) -> None:
