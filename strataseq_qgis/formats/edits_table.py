@@ -7,7 +7,9 @@ its unit lies at the depth ``bottom`` or at ``elevation``.
 from __future__ import annotations
 
 import math
+import shutil
 from collections.abc import Sequence
+from itertools import count
 from os import PathLike
 from pathlib import Path
 
@@ -21,7 +23,7 @@ from .logs.sources.text import DELIMITERS, declared_delimiter, read_text, split_
 from .logs.table import MOST_TITLE_ROWS, Line
 from .safe_csv import write_csv
 from .small_table import COMMENTS, filled_lines, sheets_of
-from .staging import staged_file
+from .staging import staged_file, writing
 
 _OF_EDITS, _OF_POINTS = ("borehole", "top", "bottom", "unit"), ("x", "y", "elevation")
 _NUMBERS = ("top", "bottom", *_OF_POINTS)
@@ -40,6 +42,15 @@ def edits_beside(model_path: str | PathLike[str]) -> Path:
     """Where the edits of a model file are kept."""
     path = Path(model_path)
     return path.with_name("edits.csv" if path.stem == "model" else f"{path.stem}_edits.csv")
+
+
+def set_aside(table: Path, scratch: Path) -> str:
+    """Stage a copy of a table that is about to be replaced, and return its name."""
+    names = (f"{table.stem}_earlier_{number}.csv" for number in count(1))
+    name = next(name for name in names if not table.with_name(name).exists())
+    with writing(scratch / name):
+        shutil.copyfile(table, scratch / name)
+    return name
 
 
 def write_edits(path: str | PathLike[str], edits: Edits) -> None:

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import shutil
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingParameterFile
 
 from ..core.errors import InputError
-from ..formats.staging import writing
 from .base import Algorithm, Parameters
 from .parameters import is_given
 
@@ -72,15 +69,12 @@ def keep_edits(
     edits: Edits, model_file: Path, scratch: Path, feedback: QgsProcessingFeedback
 ) -> None:
     """Stage the table that is to lie beside the model file. Another that lies there is kept."""
-    from ..formats.edits_table import edits_beside, read_edits, write_edits
+    from ..formats.edits_table import edits_beside, read_edits, set_aside, write_edits
 
     if (table := edits_beside(model_file)).is_file():
         with suppress(InputError):
             if read_edits(table) == edits:
                 return
-        names = (f"{table.stem}_earlier_{number}.csv" for number in count(1))
-        name = next(name for name in names if not table.with_name(name).exists())
-        with writing(scratch / name):
-            shutil.copyfile(table, scratch / name)
+        name = set_aside(table, scratch)
         feedback.pushWarning(f"The other edits that lay in {table} are kept as {name}.")
     write_edits(scratch / table.name, edits)

@@ -316,7 +316,7 @@ def test_a_table_that_was_typed_is_taken_up_and_never_lost(hand, edit, model_fil
     hand.give(edit)
     assert hand.table.stretches == (edit, ("BH02", 9, 10, "Bedrock"), ("BH99", 1, 2, "Till"))
     assert "BH99 at 1 to 2 m (the model has no such borehole" in hand.said
-    assert table.with_name("edits_as_typed_1.csv").read_text() == typed
+    assert table.with_name("edits_earlier_1.csv").read_text() == typed
     assert [stop.cells[3] for stop in hand.panel.edits.stops] == [WAITING, WAITING, "not used"]
     hand.choose(hand.panel.edits, 2)
     hand.push(hand.form.remove)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import shutil
 from collections.abc import Sequence
 from glob import escape
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +13,7 @@ from ....core.errors import InputError
 from ....core.fitting.model import Model
 from ....core.units.editing import respelt, usable
 from ....formats.column_table import read_column, write_column
-from ....formats.edits_table import edits_beside, read_edits, write_edits
+from ....formats.edits_table import edits_beside, read_edits, set_aside, write_edits
 from ....formats.staging import staged_folder
 from ....project.open_files import let_go
 
@@ -155,10 +153,7 @@ class History:
         first = self.table.read_bytes().removeprefix(b"\xef\xbb\xbf").partition(b"\n")[0]
         if _OWN_HEADINGS.issuperset(first.strip().split(b",")):
             return ""
-        names = (f"{self.table.stem}_as_typed_{number}.csv" for number in count(1))
-        name = next(name for name in names if not self.table.with_name(name).exists())
-        shutil.copyfile(self.table, scratch / name)
-        return f"The table as you had typed it is kept as {name}."
+        return f"The table as you had typed it is kept as {set_aside(self.table, scratch)}."
 
 
 def _same(one: Sequence[Unit], other: Sequence[Unit]) -> bool:
