@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import shutil
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, zip_longest
 from os import PathLike
 from pathlib import Path
 
@@ -76,8 +76,13 @@ def read_edits(path: str | PathLike[str]) -> Edits:
     if (at := _header_position(rows)) is None:
         raise InputError(f"{name} has no headings that a table of edits has. {_FORM}")
     header = rows[at][1]
-    positions = _positions(f"{name}, row {rows[at][0]}", header)
     body = [(number, cells) for number, cells in rows[at + 1 :] if cells != header]
+    if body and _has_length_units(body[0][1]):
+        pairs = zip_longest(header, body.pop(0)[1], fillvalue="")
+        header = [
+            f"{heading} ({below.strip('()[]')})" if below else heading for heading, below in pairs
+        ]
+    positions = _positions(f"{name}, row {rows[at][0]}", header)
     numeric = [at for role, at in positions.items() if role in _NUMBERS]
     marks = decimal_marks(cells[at] for _, cells in body for at in numeric if at < len(cells))
     found = [_row(f"{name}, row {n}", cells, header, positions, marks) for n, cells in body]
@@ -123,6 +128,11 @@ def _roles(cells: Sequence[str]) -> set[str]:
 def _header_position(rows: Sequence[Line]) -> int | None:
     counts = [len(_roles(cells)) for _, cells in rows[:MOST_TITLE_ROWS]]
     return counts.index(max(counts)) if max(counts, default=0) >= 3 else None
+
+
+def _has_length_units(cells: Sequence[str]) -> bool:
+    """Whether a row only says what the numbers under the headings are measured in."""
+    return all(length_unit_of(f"depth ({cell.strip('()[]')})") for cell in cells if cell)
 
 
 def _positions(where: str, header: Sequence[str]) -> dict[str, int]:
@@ -177,7 +187,12 @@ def _row(
     placed = is_missing(borehole) and top is None and (bottom, elevation) != (None, None)
     if placed and x is not None and y is not None:
         return InterpretedPoint(x, y, unit, bottom, elevation)
-    raise InputError(f"{where} is neither a whole edit nor a whole point. {_FORM}")
+    level = bottom if elevation is None else elevation
+    needed: dict[str, object] = {"x": x, "y": y, "elevation": level}
+    if borehole or top is not None:
+        needed = {"borehole": borehole or None, "top": top, "bottom": bottom}
+    lacking = next(role for role, value in needed.items() if value is None)
+    raise InputError(f"{where}: there is no {lacking}. {_FORM}")
 
 
 def _number(where: str, role: str, cell: str, heading: str, marks: set[str]) -> float | None:

@@ -33,6 +33,7 @@ def test_what_is_written_is_read_again_and_is_no_formula(tmp_path):
         "Site edits\n\nHole ID;From (m);To (m);Formation;Why\n007;3,4;5,9;Alluvium;peaty\n",
         "unit\tborehole\ttop (cm)\tbase (cm)\nAlluvium\t007\t340\t590\n",
         "# checked in May\nborehole,top,bottom,unit,x,y\n 007 ,3.4 m,5.90,Alluvium,10,20\n,,,\n",
+        "borehole,top,bottom,unit\n,cm,[cm],\n007,340,590,Alluvium\n",
         "borehole top bottom unit\n007 3.4 5.9 Alluvium\n",
     ],
 )
@@ -55,7 +56,8 @@ def test_points_may_have_a_table_of_their_own(tmp_path):
         ("borehole,top,bottom,unit\nA,3,2,Till", "row 2: 3 to 2 m is no stretch"),
         ("borehole,top,bottom,unit\nA,1,2,", "row 2: there is no unit"),
         ("borehole,top,bottom,unit\nA,1,5,2,5,Till", "row 2: there are 6 values under 4"),
-        ("borehole,top,bottom,unit,x,y\nA,,2,Till,1,1", "row 2 is neither a whole edit"),
+        ("borehole,top,bottom,unit,x,y\nA,,2,Till,1,1", "row 2: there is no top"),
+        ("borehole,top,bottom,unit,x,y\n,,,Till,1,1", "row 2: there is no elevation"),
         ("borehole,top (m AOD),bottom (m AOD),unit\nA,9,8,Till", "no heading 'top'"),
     ],
 )
