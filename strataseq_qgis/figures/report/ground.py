@@ -67,6 +67,7 @@ def _unit_table(
     yield _footnote(
         subject,
         "Rows without a code count as their likeliest unit." * any(not r.code for r in facts.rows),
+        "Edited stretches count as edited." * bool(subject.model.edits.stretches),
         f"† The logs do not always tell {pairs}." * bool(doubts),
     )
 

@@ -29,8 +29,8 @@ def interpretation_chapter(subject: Subject, progress: Progress) -> Iterator[Htm
         yield tag("h3", "Interpreted points")
         yield tag(
             "p",
-            "Nothing was drilled here. The model takes each as certain, so near them it shows "
-            "less doubt than the boreholes alone would leave.",
+            "Nothing was drilled at these places. The model takes each as certain, so near them it "
+            "shows less doubt than the boreholes alone would leave.",
         )
         shown = 4 + subject.has_levels
         rows = (
