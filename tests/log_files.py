@@ -13,7 +13,7 @@ from strataseq_qgis.formats.logs.accounts import list_intervals
 from strataseq_qgis.formats.logs.assembly import assemble
 from strataseq_qgis.formats.logs.findings import Journal
 from strataseq_qgis.formats.logs.options import Options
-from strataseq_qgis.formats.logs.sources.files import open_source
+from strataseq_qgis.formats.logs.sources.files import open_sources
 from strataseq_qgis.formats.safe_csv import write_csv
 
 HEADER = ("borehole", "x", "y", "ground", "top", "bottom", "facies")
@@ -58,7 +58,7 @@ def read(folder, content, name="logs.csv", **options):
 def through_an_import(path, **choices):
     """The assembly of a file, and the boreholes in the table that importlogs makes of it."""
     options, journal = Options(**choices), Journal()
-    assembly = assemble(open_source(path, None, options, None, journal), options, journal)
+    assembly = assemble(open_sources([path], [], options, None, journal), options, journal)
     headings, rows, _ = list_intervals(assembly)
     write_csv(path.with_name("imported.csv"), list(headings), rows)
     return assembly, read_boreholes(path.with_name("imported.csv"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 
 from ..core.data.boreholes import Boreholes
@@ -10,12 +10,12 @@ from .logs.assembly import assemble
 from .logs.beds.facies import checked_mapping
 from .logs.findings import Journal
 from .logs.options import Options
-from .logs.sources.files import open_source, read_mapping
+from .logs.sources.files import Location, open_sources, read_mapping
 
 
 def read_boreholes(
-    path: str | PathLike[str],
-    intervals: str | PathLike[str] | None = None,
+    path: Location | Iterable[Location],
+    intervals: Location | Iterable[Location | None] | None = None,
     *,
     crs: str | int | None = None,
     columns: Mapping[str, str | None] | None = None,
@@ -34,7 +34,8 @@ def read_boreholes(
     `InputError`.
 
     path: the logs, or only the collars if ``intervals`` is given. "site.xlsx|layername=Logs"
-        names a sheet or a layer.
+        names a sheet or a layer. A list of files is read as one site, and ``intervals`` is then
+        a list in the same order, with None for a file that holds its own.
     crs: such as "EPSG:27700"; by default the file's own, or else planar metres.
     columns: headings by role, such as ``{"facies": "Soil", "unit": "Formation"}``. The rest are
         guessed, and None says that there is no such column.
@@ -63,5 +64,7 @@ def read_boreholes(
         keep_distant=keep_distant,
         assume_vertical=assume_vertical,
     )
-    source = open_source(path, intervals, options, encoding, journal)
-    return assemble(source, options, journal).boreholes
+    paths = [path] if isinstance(path, (str, PathLike)) else list(path)
+    others = [intervals] if isinstance(intervals, (str, PathLike)) else list(intervals or ())
+    sources = open_sources(paths, others, options, encoding, journal)
+    return assemble(sources, options, journal).boreholes

@@ -99,7 +99,8 @@ def read_logs(
     if to_model:
         refuse_early(rows or points, points if rows else None, options)
     collars = points.read()
-    return assemble(Source(rows.read() if rows else collars, collars), options, journal, progress)
+    source = Source(rows.read() if rows else collars, collars)
+    return assemble([source], options, journal, progress)
 
 
 def read_outcrops(

@@ -79,11 +79,21 @@ def write_outputs(
     return outputs | {name: counts[fate] for name, fate in _FATES.items()}
 
 
+def further_files(
+    algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
+) -> list[str]:
+    """Those of MORE_FILES, which only the import has."""
+    if not (algorithm.parameterDefinition("MORE_FILES") and is_given(parameters, "MORE_FILES")):
+        return []
+    return list(filter(None, algorithm.parameterAsFileList(parameters, "MORE_FILES", context)))
+
+
 def _protect_inputs(
     algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
 ) -> None:
     """An output replaces the file of that name, be it the logs or an edited mapping."""
-    inputs: set[Path | None] = set()
+    further = further_files(algorithm, parameters, context)
+    inputs: set[Path | None] = {Path(file.partition("|")[0]).resolve() for file in further}
     for name in ("INPUT", "INTERVALS", "MAPPING", "COLUMN"):
         if not is_given(parameters, name):
             continue

@@ -33,6 +33,7 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGON_LAYERS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
+FILES = QgsProcessing.SourceType.TypeFile
 
 POLYGONS = QgsWkbTypes.GeometryType.PolygonGeometry  # as a map layer's geometryType() has it
 POINT_GEOMETRY = QgsWkbTypes.GeometryType.PointGeometry

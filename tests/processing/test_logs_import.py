@@ -52,6 +52,19 @@ def test_the_output_holds_the_logs(tmp_path, text, suffix):
     assert boreholes.crs == (None if suffix == "csv" else CRS)
 
 
+def test_further_files_join_the_layer_and_are_not_overwritten(tmp_path):
+    first = file_of(tmp_path, ags4(), "2019.ags")
+    more = [
+        file_of(tmp_path, "Hole,X,Y,Base of clay,Base of sand\n7,531020,181050,2,5", "2024.csv"),
+        file_of(tmp_path, text_of([("9", 531060, 181050, 9, 0, 3, "peat")]), "pits.out"),
+    ]
+    boreholes = imported(tmp_path, log := Log(), INPUT=first, MORE_FILES=more, CRS=CRS, GROUP=0)
+    assert boreholes.ids == ("007", "7 (2019)", "BH-é", "TP 2", "7 (2024)", "9")
+    assert_same_with_codes(boreholes, read_boreholes([first, *more], crs=CRS))
+    assert "clash between files" in log.text
+    assert "is an input" in refusal("importlogs", INPUT=first, MORE_FILES=more, OUTPUT=more[0])
+
+
 def test_untidy_logs_come_out_as_the_python_reader_gives_them(tmp_path):
     hole = ("=A1", 531020, 181020, "")
     more = [(1, 4, "clay"), (2, 3, "sand"), (3.5, 6, "peat"), (4, 5, ""), (6, 7, "a"), (6, 7, "b")]

@@ -47,7 +47,7 @@ def _trials(intervals: Rows, collars: Rows | None, options: Options) -> Iterator
                     collars.sample({places[n] for n in names}) if collars and places else table
                 )
                 trial = assemble(
-                    Source(table, located), replace(options, min_thickness=0), Journal()
+                    [Source(table, located)], replace(options, min_thickness=0), Journal()
                 )
                 yield _certain(trial.boreholes, fields, options)
 

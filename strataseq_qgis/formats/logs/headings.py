@@ -192,6 +192,14 @@ _DATUM = re.compile(
     r"|maaiveld)\b"
 )
 _SEA = re.compile(r"sea level|above datum|ü\.? ?m\b", re.IGNORECASE)
+_OF_LITHOLOGY = re.compile(rf"lith(?!ostrat)|litol|facies|\b(?:{_LITHOLOGY.replace(' ', '|')})\b")
+_OF_LESS = re.compile(r"minor|sec|sub|neben|colo|source|qual|note|rem|comm|desc|by\b|[2-9]")
+_DEPTH_WORDS = {
+    *f"{_TOP} {_BOTTOM} {_START} {_END} {_DEPTH} {_LEVEL} {_NAMES['thickness']}".split(),
+    *(*_FILLERS, "in", "des", "below", "above", "md", "tvd"),
+}
+MERE_CODE = 4  # the rank of "Code" as a heading of facies
+DEPTH_ROLES = ("top", "bottom", "thickness", "top_elevation", "bottom_elevation")
 ROLES = (*_NAMES, "unit")
 _MEANINGS = {
     name: (role, rank)
@@ -242,6 +250,25 @@ def unit_rank(heading: str) -> int | None:
     if len(heading) == 10 and joined.startswith(("formation", "stratigra", "lithostrat")):
         return _UNIT_RANKS.get(joined, 1)  # as a shapefile cuts it
     return _UNIT_RANKS.get(joined, _UNIT_RANKS.get("".join(bare)))
+
+
+def speaks_of_ground(heading: str) -> bool:
+    """Whether a heading gives a level, and of nothing but the hole or the ground."""
+    words = [word for word in _measure_words(heading[:80]) if not word.isdigit()]
+    levels = {*_ABOVE_DATUM, *_LEVEL.split()}
+    known = {*levels, *_FILLERS, *f"{_SURFACE} {_HOLE} {_PLACE} start top at in dem dtm".split()}
+    return not levels.isdisjoint(words) and all(w in known or w in LENGTH_UNITS for w in words)
+
+
+def speaks_of_lithology(heading: str) -> bool:
+    """Whether a heading has lithology among its words, and not as the owner of something else."""
+    words = " ".join(_words(heading[:80]))
+    return bool(_OF_LITHOLOGY.search(words)) and not _OF_LESS.search(words)
+
+
+def is_depth_word(word: str) -> bool:
+    """Whether a word of a heading can help to say which depth or level is meant."""
+    return fold(word) in _DEPTH_WORDS or is_length_unit(word)
 
 
 def is_formation(heading: str) -> bool:

@@ -31,6 +31,7 @@ _GROUPED = {
 _THOUSANDS_BLANK = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _SUFFIX = re.compile(r"(?<=\d)\s*([A-Za-z][A-Za-z. ]{0,12}|°)$")
 _FEET = re.compile(r"(\d+(?:\.\d+)?)['\u2019][\s-]*(?:(\d+(?:\.\d+)?)(?:[\"\u201d]|''))?")
+_DATE = re.compile(r"\d{1,4}[-/.](?:\d\d?[-/.]\d{1,4}|[A-Za-zä]{3})|[A-Za-zä]{3}[- ]\d\d")
 _GROUND = re.compile(r"e?g\.?l\.?|surface|gok|mv|p\.?c\.?|tn", re.IGNORECASE)
 _RANGE = re.compile(
     rf"((?:{_GROUND.pattern})|\d[\d.,]*)\s*([a-z]*?)\s*(?:[-\u2013\u2014÷]|to|bis|tot|[aà])\s*"
@@ -49,6 +50,10 @@ class AmbiguousNumberError(ValueError):
 
 def is_missing(cell: str) -> bool:
     return cell.casefold() in _MISSING
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.match(cell))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

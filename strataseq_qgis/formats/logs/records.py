@@ -14,6 +14,11 @@ ORIGINAL = "logged_as"
 UNIT, UNIT_CODE = "unit", "unit_code"
 
 
+def is_import(header: Sequence[str]) -> bool:
+    """Whether a table was written by an import, which has settled every doubt already."""
+    return ORIGINAL in header
+
+
 def is_coded_import(header: Sequence[str]) -> bool:
     return {ORIGINAL, UNIT, UNIT_CODE} <= set(header)
 

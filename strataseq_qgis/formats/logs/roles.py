@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import chain, islice, repeat
 from typing import Union
 
 import numpy as np
@@ -16,21 +17,23 @@ from .headings import Match, fold, is_formation, is_vaguest, length_unit_of, rec
 from .numbers import (
     AmbiguousNumberError,
     decimal_marks,
+    is_date,
     is_missing,
     parse_degrees,
     parse_number,
     plain_depth,
 )
+from .records import is_import
 from .table import Table
 
 _TEXT_ROLES = ("borehole", "facies", "unit", "description", "geometry")
-_DATE = re.compile(r"\d{1,4}[-/.](?:\d\d?[-/.]\d{1,4}|[A-Za-zä]{3})|[A-Za-zä]{3}[- ]\d\d")
 _HOW_TO_SAY = "Say which it is, in the dialog (see Advanced) or with columns={...} in Python"
 #: Metres in the unit of a column, or in that of each of its rows.
 LengthUnit = Union[float, np.ndarray]
 _ROCK_OR_LENGTH = ("unit", "einheit", "unite", "unita", "unidad", "eenheid")
 _OF_LENGTH = Match("depth_unit", 1)
 _AGS_HEADING = re.compile(r"(LOCA|HOLE|GEOL)_[A-Z]+")
+_AGS_KEYS = {"LOCA_ID", "HOLE_ID"}
 
 
 class Fields:
@@ -64,17 +67,54 @@ class Fields:
         if role in self.used:
             return self.used[role]
         candidates = self._candidates(role)
-        name = role.replace("_", " ")
         if not candidates:
-            raise self.lacks(f"{name} column")
+            raise self.lacks(f"{role.replace('_', ' ')} column")
         first = self.table.cells(candidates[0])
         if any(self.table.cells(other) != first for other in candidates[1:]):
-            headings = " or ".join(quoted(self.table.header[at]) for at in candidates)
-            raise InputError(
-                f"In {self.table.name} the {name} column could be {headings}. {_HOW_TO_SAY}."
-            )
+            raise self.doubts(role, candidates)
         self.used[role] = candidates[0]
         return candidates[0]
+
+    def doubts(self, role: str, positions: Iterable[int]) -> InputError:
+        name = role.replace("_", " ")
+        return InputError(
+            f"In {self.table.name} the {name} column could be {self.either(positions)}. "
+            f"{_HOW_TO_SAY}."
+        )
+
+    def either(self, positions: Iterable[int]) -> str:
+        """The headings of rival columns, for a message."""
+        return " or ".join(quoted(self.table.header[at]) for at in islice(positions, 8))
+
+    def spare(self) -> list[int]:
+        """The filled columns whose headings mean nothing here. AGS defines its own."""
+        header = self.table.header
+        is_ags = not _AGS_KEYS.isdisjoint(header)
+        taken = {*self._chosen.values(), *self.used.values()}
+        return [
+            at
+            for at, heading in enumerate(() if is_import(header) else header)
+            if heading and not self._matches[at] and at not in taken
+            if not (is_ags and _AGS_HEADING.match(heading)) and not self._is_empty(at)
+        ]
+
+    def take(self, role: str, at: int) -> None:
+        """Give a role to the column whose values show that it has it, whatever its heading."""
+        self.used = {r: other for r, other in self.used.items() if r != role and other != at}
+        self._matches[at] = Match(role, -1)
+
+    def values(self, at: int, rows: Sequence[int]) -> np.ndarray:
+        """A trial reading of some cells as numbers: all NaN unless nearly all of them are."""
+        cells = [self.table.rows[row][at] for row in rows]
+        marks, found, faults = decimal_marks(cells) or {"."}, {}, 0
+        for cell, count in Counter(cells).items():
+            try:
+                found[cell] = parse_number(plain_depth(plain_depth(cell, "top"), ""), marks)[0]
+            except ValueError:
+                found[cell], faults = np.nan, faults + count
+            if 10 * faults > len(cells):
+                return np.full(len(cells), np.nan)
+        return np.array([found[cell] for cell in cells], dtype=float)
 
     def picked(self, role: str) -> str | None:
         """The heading that the user named for a role."""
@@ -184,7 +224,7 @@ class Fields:
         for role, at in self.used.items():
             heading = self.table.header[at]
             taken = {*self.used.values(), *self.unit_positions()}
-            unused = [other for other in self._ranks(role) if other not in taken]
+            unused = [other for other in self.ranks(role) if other not in taken]
             rivals = [quoted(self.table.header[other]) for other in unused]
             standard = role != "facies" and _AGS_HEADING.fullmatch(heading)
             doubtful = not standard and (rivals or heading.casefold() != role)
@@ -206,13 +246,13 @@ class Fields:
         """The column that was named for a role, or else the surest ones."""
         if role in self.told:
             return [self._chosen[role]] if role in self._chosen else []
-        ranks = self._ranks(role)
+        ranks = self.ranks(role)
         if role == "borehole" and not ranks:  # a hole may really be called NA
             named = (at for at, match in enumerate(self._matches) if match and match.role == role)
             return [at for at in named if "NA" in self.table.cells(at)]
         return [at for at, rank in ranks.items() if rank == min(ranks.values())]
 
-    def _ranks(self, role: str) -> dict[int, float]:
+    def ranks(self, role: str) -> dict[int, float]:
         """How unsure each column is that could play a role. Empty ones cannot."""
         taken = () if role == "description" else self._chosen.values()
         return {
@@ -242,5 +282,5 @@ class Fields:
                 f"{value} could have a decimal comma or a thousands mark. Write the column with "
                 "decimal points and no thousands marks."
             )
-        why = " A spreadsheet may have made it a date." if _DATE.match(cell) else ""
+        why = " A spreadsheet may have made it a date." if is_date(cell) else ""
         return InputError(f"{value} is not a number.{why} Correct it, or leave it empty.")

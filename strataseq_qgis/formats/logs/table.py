@@ -14,7 +14,7 @@ from typing import Protocol
 from ...core.data.limits import MAX_ROWS
 from ...core.errors import InputError
 from ..safe_csv import unguard
-from .headings import is_length_unit, recognise
+from .headings import DEPTH_ROLES, is_length_unit, recognise
 
 #: x, y and z, which is NaN in a flat geometry.
 Point = tuple[float, float, float]
@@ -60,6 +60,7 @@ class Source:
     survey: Table | None = None  # inclinations
     legend: dict[str, dict[str, str]] = field(default_factory=dict)  # meanings by heading and code
     observed: list[Table] = field(default_factory=list)  # SPT values and water strikes
+    file: str = ""  # its name, to tell it from other inputs
 
 
 class Rows(Protocol):
@@ -161,9 +162,15 @@ def _find_header(rows: Sequence[Sequence[str]]) -> tuple[int, int, Sequence[str]
     for upper in range(max(at - 1, 0), min(at + 1, len(rows) - 1)):
         if not any(re.fullmatch(r"[-+\d.,]*\d", cell) for cell in rows[upper + 1]):
             joined = _join_headings(rows[upper], rows[upper + 1])
-            if header_score(joined) > max(header_score(best[2]), 3):
+            by_layer = max(map(rows[upper + 1].count, _ends(rows[upper + 1])), default=0) > 1
+            if header_score(joined) + by_layer > max(header_score(best[2]), 3):
                 best = upper, upper + 1, joined
     return best
+
+
+def _ends(cells: Sequence[str]) -> list[str]:
+    """The headings of depths. A table with columns for each layer repeats them under each."""
+    return [cell for cell in cells[:500] if (m := recognise(cell)) and m.role in DEPTH_ROLES]
 
 
 def _join_headings(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
@@ -175,7 +182,8 @@ def _join_headings(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     roles = {match.role for match in map(recognise, joined) if match}
     for at, below in enumerate(lower):  # "From" under "Strata details", say
         match = recognise(below)
-        if match and match.role not in roles and not recognise(joined[at]):
+        lone = lower.count(below) == 1
+        if match and lone and match.role not in roles and not recognise(joined[at]):
             joined[at] = below
     return joined
 

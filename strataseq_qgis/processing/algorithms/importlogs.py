@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterString,
 )
 
@@ -30,11 +31,12 @@ from ..log_options import (
     read_choice,
     read_log_options,
 )
-from ..log_outputs import add_account_outputs, log_assembly, write_outputs
+from ..log_outputs import add_account_outputs, further_files, log_assembly, write_outputs
 from ..parameters import is_given
 
 _FILES = (
-    "Borehole logs (*.ags *.AGS *.csv *.CSV *.tsv *.txt *.xlsx *.xls *.ods *.gpkg *.shp *.geojson)"
+    "Borehole logs (*.ags *.AGS *.csv *.CSV *.tsv *.txt *.xlsx *.xls *.ods *.gpkg *.shp *.geojson"
+    " *.zip)"
     ";;All files (*.*)"
 )
 _FIELDS = {
@@ -63,10 +65,13 @@ class ImportLogs(Algorithm):
     Makes the point layer that <i>Model boreholes</i> takes, with a point for each logged interval.
     <b>Pick the file, give its CRS and press Run.</b>
 
-    It reads AGS4 and AGS3, CSV, xlsx, ods and vector files. Collars and intervals may be in one
-    table, on separate sheets, or in two files. Depths may be tops and bottoms, bottoms only,
-    thicknesses or elevations. Columns are recognised in six languages; name them under Advanced
+    It reads AGS4 and AGS3, CSV, xlsx, ods and vector files, also in a zip. Collars and intervals
+    may be in one table, on separate sheets, or in two files. Depths may be tops and bottoms,
+    bottoms only, thicknesses or elevations, in a row or a column for each layer. Columns are
+    recognised by their headings, in six languages, and by their values; name them under Advanced
     if they are not.
+
+    <b>Several investigations</b> become one layer: give the others as <i>Further files</i>.
 
     <b>Facies.</b> AGS legend codes and descriptions are grouped by their main lithology: 'Soft
     brown sandy CLAY' becomes <i>clay</i>. What was logged stays in the field <i>logged_as</i>. To
@@ -97,6 +102,12 @@ class ImportLogs(Algorithm):
             "A row for each interval, joined to the collars by the borehole's name.",
         )
         self.add(
+            QgsProcessingParameterMultipleLayers(
+                "MORE_FILES", "Further files of the same site", compat.FILES, optional=True
+            ),
+            "Other investigations, in any of these forms. Boreholes whose names clash stay apart.",
+        )
+        self.add(
             QgsProcessingParameterCrs("CRS", "CRS of the coordinates", optional=True),
             "Left empty, it is the file's own. Most AGS and CSV files have none, and are then "
             "taken to be in metres on a local grid.",
@@ -121,7 +132,7 @@ class ImportLogs(Algorithm):
         from ...formats.logs.accounts import list_intervals
         from ...formats.logs.assembly import assemble
         from ...formats.logs.findings import Journal
-        from ...formats.logs.sources.files import open_source
+        from ...formats.logs.sources.files import open_sources
 
         def text(name: str) -> str:
             return self.parameterAsString(parameters, name, context).strip()
@@ -134,9 +145,10 @@ class ImportLogs(Algorithm):
             self, parameters, context, picked, journal, crs=crs, xy_unit=xy_unit
         )
         progress(0, "Opening the file")
-        paths = self._paths(parameters, context, text("SHEET"), text("INTERVAL_SHEET"))
-        source = open_source(*paths, options, text("ENCODING") or None, journal)
-        assembly = assemble(source, options, journal, part(progress, 0.3, 0.8))
+        first, second = self._paths(parameters, context, text("SHEET"), text("INTERVAL_SHEET"))
+        paths = [first, *further_files(self, parameters, context)]
+        sources = open_sources(paths, [second], options, text("ENCODING") or None, journal)
+        assembly = assemble(sources, options, journal, part(progress, 0.3, 0.8))
         log_assembly(feedback, assembly)
         if assembly.boreholes.crs is None:
             feedback.pushWarning(
@@ -156,7 +168,7 @@ class ImportLogs(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, sheet: str, other_sheet: str
     ) -> tuple[str, str | None]:
         """Where the collars are, and where the intervals are if that is somewhere else."""
-        from ...formats.logs.sources.files import LAYER_MARK
+        from ...formats.logs.sources.sheets import LAYER_MARK
 
         first = self.parameterAsFile(parameters, "INPUT", context)
         second = first if other_sheet else None

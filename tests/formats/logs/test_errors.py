@@ -23,14 +23,14 @@ BAD = {
     "row 3, borehole 007: '4.2x' in column 'bottom'": CLEAN.replace("4.25,clay", "4.2x,clay"),
     "'inf' in column 'bottom' is not a number": CLEAN.replace("4.25,clay", "inf,clay"),
     "borehole 007: 1e\\+09 m .* beyond any borehole": CLEAN.replace("14.0", "1e9"),
-    "borehole TP 2: 99999 m is not a ground level": CLEAN.replace("9.25", "99999"),
+    "borehole TP 2: 92500 m is not a ground level": CLEAN.replace("9.25", "92500"),
     "borehole TP 2: .* not a place on Earth": CLEAN.replace("531100.0", "1e300"),
     "'1,250' .* decimal comma or a thousands mark": 'id,x,y,base,facies\nA,0,0,"1,250",clay',
     "the top column could be 'top' or 'From'": plus("From", 1),
     "the facies column could be 'Lith' or 'Rock type'": plus("Rock type", "a").replace(
         "facies", "Lith"
     ),
-    "No facies column .* 'borehole', 'x'.* 'stuff'": CLEAN.replace("facies", "stuff"),
+    "No facies column .* 'borehole', 'x'.* 'stuff'": "borehole,x,y,to,stuff\nA,0,0,1,K\nA,0,0,2,Z",
     "If these are only the collars": "id,x,y,z\nA,1,2,3",
     "If these are only the intervals": text_of(INTERVALS, ("id", "top", "base", "facies")),
     "borehole 7 is at .* 9,000 m away .* row 12": CLEAN + "7,540080,181010,1,9,10,clay",

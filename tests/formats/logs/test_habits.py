@@ -282,11 +282,6 @@ def test_a_depth_that_a_spreadsheet_made_a_date_is_named_with_its_row(tmp_path):
         read_boreholes(write_excel(tmp_path / "a.xlsx", Logs=rows))
 
 
-def test_a_column_for_each_layer_is_explained(tmp_path):
-    with pytest.raises(InputError, match="a row for each interval"):
-        read(tmp_path, "id,x,y,Base of fill,Base of clay,Base of sand\nA,0,0,1,2,3\n")
-
-
 def test_the_other_layers_of_a_geopackage_are_not_read(tmp_path, monkeypatch):
     from osgeo import ogr
 

@@ -182,7 +182,7 @@ def test_without_names_a_place_is_a_borehole(tmp_path):
 def test_a_far_coordinate_is_left_out_unless_wanted(tmp_path):
     text = CLEAN + "swapped,181000,531000,10,0,1,clay\n"
     assert_clean(boreholes := read(tmp_path, text))
-    assert "swapped (494.9 km away)" in note(boreholes, "far from all")
+    assert "swapped (494.9 km away, as if x and y were swapped)" in note(boreholes, "far from all")
     assert "swapped" in (kept := read(tmp_path, text, keep_distant=True)).ids
     assert "swapped" in note(kept, "far from all")
 

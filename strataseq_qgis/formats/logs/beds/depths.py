@@ -28,12 +28,13 @@ class Depths(NamedTuple):
     top: np.ndarray
     bottom: np.ndarray
     baseless: np.ndarray  # whether the row gave only its top
+    partial: np.ndarray  # whether it gave one end, in a table that has both
     vertical: bool  # whether they came from elevations
 
 
 def depth_roles(fields: Fields) -> list[str]:
     """The columns to take depths from: those named, else the fullest form that there is."""
-    _find_partner(fields)
+    _split_ranges(fields)
     forms: list[tuple[str, ...]] = [_DEPTHS, _ELEVATIONS]
     forms += [(role, "thickness") for role in (*_DEPTHS, *_ELEVATIONS)]
     forms += [("bottom",), ("bottom_elevation",), ("thickness",), ("top",), ("top_elevation",)]
@@ -43,7 +44,7 @@ def depth_roles(fields: Fields) -> list[str]:
         del fields.used["measured_depth"]
         return ["top"]
     if not present:
-        advice = f"{ONLY_COLLARS} Logs need a row for each interval, not a column for each layer."
+        advice = f"{ONLY_COLLARS} A column for each layer needs a heading such as 'Base of clay'."
         raise fields.lacks("column of depths, thicknesses or elevations", advice)
     return list(max(present, key=lambda form: sum(role in fields.told for role in form)))
 
@@ -56,8 +57,8 @@ def is_lone_depth(fields: Fields, roles: Collection[str]) -> bool:
     return is_plain_depth(heading) and "final" not in fold(heading)
 
 
-def _find_partner(fields: Fields) -> None:
-    """Where headings show only tops or only bottoms, let the values show the other."""
+def _split_ranges(fields: Fields) -> None:
+    """A lone column of such as "0.5-2" holds both the tops and the bottoms."""
     tops, bottoms = fields.first("top"), fields.first("bottom")
     if bool(tops) == bool(bottoms):
         return
@@ -65,16 +66,6 @@ def _find_partner(fields: Fields) -> None:
     cells = tops or bottoms
     if other not in fields.told and 2 * sum(map(is_range, cells)) > sum(map(bool, cells)):
         fields.used[other] = fields.find(given)
-    elif tops:
-        fields.prefer("bottom", ["final_depth"], lambda found: _follow_on(tops, found))
-    else:  # such as "Depth" beside "Bottom"
-        fields.prefer("top", ["bottom"], lambda found: _follow_on(found, bottoms))
-
-
-def _follow_on(tops: Sequence[str], bottoms: Sequence[str]) -> bool:
-    """Whether many intervals start where the row above ends, and have some thickness."""
-    rows = zip(bottoms, tops[1:], bottoms[1:])
-    return 4 * sum(bool(top) and above == top != bottom for above, top, bottom in rows) > len(tops)
 
 
 def read_depths(
@@ -89,14 +80,13 @@ def read_depths(
     values = {role: fields.numbers(role, length_unit) for role, length_unit in length_units.items()}
     _check_range(fields, values)
     values = _reinterpret(fields, values, rows_of, collars, journal)
-    if formations and is_lone_depth(fields, values):
-        values = _tops_or_bases(fields, values["bottom"], rows_of, collars, journal)
+    if is_lone_depth(fields, values):
+        values = _tops_or_bases(fields, values["bottom"], rows_of, collars, formations, journal)
     absent = np.full(len(fields.table.rows), np.nan)
     elevations = any(role in values for role in _ELEVATIONS)
     top, bottom = (values.get(role, absent).copy() for role in (_DEPTHS, _ELEVATIONS)[elevations])
     thickness = values.get("thickness", absent)
-    both = len(values) == 2
-    if not both:
+    if len(values) == 1:
         journal.remark(_single_role_remark(*values))
     for name, rows in rows_of.items():
         collar = collars.get(name) or Collar(name)
@@ -115,14 +105,12 @@ def read_depths(
         top, bottom = np.round(top, _DECIMALS), np.round(bottom, _DECIMALS)
     top, bottom = top + 0.0, bottom + 0.0  # no negative zero
     baseless = np.isnan(bottom) & ~np.isnan(top)
+    partial = (np.isnan(top) != np.isnan(bottom)) & (len(values) == 2)
     has_tops = not np.isnan(top).all()
     for name, rows in rows_of.items():
         final = collars[name].final_depth if has_tops and name in collars else math.nan
-        for row in _fill(rows, top, bottom, final):
-            if both:
-                number = fields.table.numbers[row]
-                journal.add(Finding(Rule.DEPTH_FILLED, name, top[row], bottom[row], number))
-    return Depths(top, bottom, baseless, elevations)
+        _fill(rows, top, bottom, final)
+    return Depths(top, bottom, baseless, partial, elevations)
 
 
 def _check_range(fields: Fields, values: Mapping[str, np.ndarray]) -> None:
@@ -156,21 +144,24 @@ def _reinterpret(
             return {f"{role}_elevation": series for role, series in given.items()}
     elif _fall_from_the_ground(next(iter(given.values())), rows_of, collars):
         ((role, series),) = given.items()
-        if np.any(series > 0) and np.any(series < 0):
-            journal.remark(f"{headings} falls below 0 down the logs, and was read as elevations.")
+        from_ground = _hold_elevations(series, series, rows_of, collars) and role == "top"
+        if np.any(series > 0) and (from_ground or np.any(series < 0)):
+            how = "from the ground level" if from_ground else "below 0"
+            journal.remark(f"{headings} falls {how} down the logs, and was read as elevations.")
             return {f"{role}_elevation" if name == role else name: v for name, v in values.items()}
         if np.any(series > 0):
             journal.remark(
                 f"{headings} falls from row to row, but was read as depths. If it holds "
                 "elevations, the logs are upside down: pick it, and say that it holds elevations."
             )
-    if not any(np.any(series > 0) for series in given.values()):
+    every = np.concatenate(list(given.values()))
+    if np.any(every < 0) and not np.any(every > 0):
         journal.remark(f"{headings}: negative values were read as depths below ground.")
         values = {**values, **{role: -series for role, series in given.items()}}
-    if list(given) == ["bottom"] and is_plain_depth(fields.heading("bottom")):
+    if "thickness" in values and is_lone_depth(fields, given):
         starts = [_extreme(np.fmin, values["bottom"][rows]) == 0 for rows in rows_of.values()]
-        if starts and all(starts) and "bottom" not in fields.told:
-            journal.remark(f"{headings} starts at 0 in each log, and was read as tops.")
+        if 2 * sum(starts) > len(starts):
+            journal.remark(f"{headings} starts at 0 in most logs, and was read as tops.")
             return {"top" if role == "bottom" else role: v for role, v in values.items()}
     return values
 
@@ -180,18 +171,20 @@ def _tops_or_bases(
     depths: np.ndarray,
     rows_of: Mapping[str, list[int]],
     collars: Mapping[str, Collar],
+    formations: bool,
     journal: Journal,
 ) -> dict[str, np.ndarray]:
-    """A lone "Depth" beside formations, under the role that it is taken to have."""
+    """A lone "Depth", under the role that it is taken to have."""
     read = f"{quoted(fields.heading('bottom'))} was read as the"
-    if reason := why_tops(fields, depths, rows_of, collars):
+    bed = "formation" if formations else "bed"
+    if reason := why_tops(fields, depths, rows_of, collars, formations):
         journal.remark(
-            f"{read} top of each formation, since {reason}. If it holds their bases, pick it as "
+            f"{read} top of each {bed}, since {reason}. If it holds their bases, pick it as "
             "the bottom."
         )
         fields.used["top"] = fields.used.pop("bottom")
         return {"top": depths}
-    journal.remark(f"{read} base of each formation. If it holds their tops, pick it as the top.")
+    journal.remark(f"{read} base of each {bed}. If it holds their tops, pick it as the top.")
     return {"bottom": depths}
 
 
@@ -265,11 +258,11 @@ def _stack(fields: Fields, rows: list[int], thickness: np.ndarray) -> np.ndarray
     return np.where(known, np.nancumsum(thickness[rows]), np.nan)
 
 
-def _fill(rows: Sequence[int], top: np.ndarray, bottom: np.ndarray, final: float) -> list[int]:
-    """Give an interval that lacks one end the nearest contact beyond the other. Returns those."""
+def _fill(rows: Sequence[int], top: np.ndarray, bottom: np.ndarray, final: float) -> None:
+    """Give an interval that lacks one end the nearest contact beyond the other."""
     lacking = [row for row in rows if math.isnan(top[row]) != math.isnan(bottom[row])]
     if not lacking:
-        return []
+        return
     contacts = np.concatenate([top[rows], bottom[rows], [0.0, final]])
     contacts = np.unique(contacts[~np.isnan(contacts)])
     for row in lacking:
@@ -277,4 +270,3 @@ def _fill(rows: Sequence[int], top: np.ndarray, bottom: np.ndarray, final: float
             top[row] = contacts[max(np.searchsorted(contacts, bottom[row]) - 1, 0)]
         elif top[row] < contacts[-1]:
             bottom[row] = contacts[np.searchsorted(contacts, top[row], side="right")]
-    return [row for row in lacking if not math.isnan(bottom[row])]

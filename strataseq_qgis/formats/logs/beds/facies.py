@@ -17,10 +17,21 @@ from ..numbers import DITTO_MARKS, is_missing
 from ..options import Options
 from ..records import Record
 from ..table import Table, as_text
-from .lithology import UNKNOWN, from_description, from_legend_code, from_soil_code, means_unknown
+from .lithology import (
+    UNKNOWN,
+    from_description,
+    from_legend_code,
+    from_soil_code,
+    is_bare_lithology,
+    main_nouns,
+    means_not_seen,
+    means_unknown,
+)
 
 _TARGET_HEADINGS = ("facies", "fazies", "group", "new", "to")
 _SOURCE_HEADINGS = ("code", "published", "raw", "logged", "original", "old", "from", "value")
+_ORIGINS = ("made_ground", "topsoil", "till")
+_OWN_CODES = "106"  # the customary legend codes of topsoil and made ground end before this
 _AS_ABOVE = re.compile(
     r"(?:(?:same )?as (?:above|before)|ditto|idem|wie (?:oben|vor)|desgl|come sopra|als boven"
     r"|zoals boven|igual (?:que el|al) anterior)\b",
@@ -46,6 +57,7 @@ class Vocabulary:
     free_text: bool
     legend: Mapping[str, str]  # what the file says its codes mean
     scheme: str | None = None  # the standard that the codes follow
+    imported: bool = False
 
 
 def key(text: str) -> str:
@@ -93,25 +105,29 @@ def fill_dittos(log: Sequence[Record], mapping: Mapping[str, str], journal: Jour
             journal.add(record.finding(Rule.DITTO, above.code[:40]))
 
 
-def assign_facies(
-    records: Sequence[Record], vocabulary: Vocabulary, options: Options, journal: Journal
-) -> None:
-    """Set each record's facies, which stays empty for a gap."""
+def is_detailed(records: Sequence[Record], vocabulary: Vocabulary) -> bool:
+    """Whether what is logged must be grouped before it can be modelled."""
+    return vocabulary.legend_codes or vocabulary.free_text or len(_by_code(records)) > MAX_FACIES
+
+
+def check_mapping(records: Sequence[Record], mapping: Mapping[str, str]) -> None:
     by_code = _by_code(records)
-    group = options.group
-    if group is None:
-        detailed = vocabulary.legend_codes or vocabulary.free_text or len(by_code) > MAX_FACIES
-        group = detailed and options.mapping is None
-    mapping = options.mapping or {}
-    if options.mapping is not None and by_code and not by_code.keys() & mapping.keys():
+    if by_code and not by_code.keys() & mapping.keys():
         raise InputError(
             "The mapping table has none of the facies that are logged, such as "
             f"{some([quoted(rows[0].code) for rows in by_code.values()], 3)}. Put those in its "
             "first column, or pick the facies column that it was written for."
         )
+
+
+def assign_facies(
+    records: Sequence[Record], vocabulary: Vocabulary, options: Options, journal: Journal
+) -> None:
+    """Set each record's facies, which stays empty for a gap."""
+    by_code, group, mapping = _by_code(records), bool(options.group), options.mapping or {}
     grouped: dict[str, set[str]] = defaultdict(set)
     for code, rows in by_code.items():
-        lithology = _lithology(rows, vocabulary) if group and code not in mapping else None
+        lithology = _lithology(rows, vocabulary, journal) if group and code not in mapping else None
         gap = code not in mapping and not lithology and _is_gap(rows[0].code, vocabulary)
         if lithology:
             grouped[lithology].add(rows[0].code)
@@ -123,8 +139,8 @@ def assign_facies(
     if group:
         _report_groups(grouped, vocabulary, journal)
     if group or not options.headings.get("facies"):
-        _describe_uncoded(records, mapping, bool(group), journal)
-    _unify(records, journal)
+        _describe_uncoded(records, vocabulary, options, journal)
+    unify_spellings(records, journal)
 
 
 def draft_mapping(records: Sequence[Record], vocabulary: Vocabulary) -> list[DraftRow]:
@@ -135,7 +151,7 @@ def draft_mapping(records: Sequence[Record], vocabulary: Vocabulary) -> list[Dra
         code, given = rows[0].code, rows[0].facies
         facies = given
         if key(given) == key(code):
-            facies = _lithology(rows, vocabulary) or from_legend_code(code) or given
+            facies = _lithology(rows, vocabulary, Journal()) or from_legend_code(code) or given
         example = next((record.description for record in rows if record.description), "")
         example = vocabulary.legend.get(code) or ("" if example == code else example)
         metres = round(sum(record.bottom - record.top for record in rows), 2)
@@ -158,36 +174,61 @@ def _is_gap(code: str, vocabulary: Vocabulary) -> bool:
     return is_missing(code) or means_unknown(code) or means_unknown(vocabulary.legend.get(code, ""))
 
 
-def _lithology(rows: Sequence[Record], vocabulary: Vocabulary) -> str | None:
+def _lithology(rows: Sequence[Record], vocabulary: Vocabulary, journal: Journal) -> str | None:
     """By what the file says a code means, the code itself, or most of its descriptions."""
     code = rows[0].code
     if _is_gap(code, vocabulary):
         return None
-    found = from_description(vocabulary.legend.get(code, "")) or from_description(code)
-    if not found and vocabulary.scheme:
-        found = from_soil_code(code, vocabulary.scheme)
-    if not found and vocabulary.legend_codes:
-        found = from_legend_code(code)
-    if not found:
-        votes = Counter(from_description(record.description) for record in rows[:200])
-        found = max(sorted(filter(None, votes)), key=votes.__getitem__, default=None)
-    return found
+    meant = from_description(vocabulary.legend.get(code, ""))
+    plain = from_description(code) or (
+        vocabulary.scheme and from_soil_code(code, vocabulary.scheme)
+    )
+    if plain and meant in (None, plain):
+        return plain
+    meant = meant or (from_legend_code(code) if vocabulary.legend_codes else None)
+    texts = [record.description for record in rows[:200]]
+    votes = Counter(filter(None, map(from_description, texts)))
+    if meant:
+        del votes[UNKNOWN]
+    described = max(sorted(votes), key=votes.__getitem__, default=None)
+    if not (meant and described) or described == meant:
+        return meant or described
+    # Fill, topsoil and till are described by their grains, so that is no contradiction.
+    of_origin = meant in _ORIGINS and (vocabulary.legend.get(code) or code < _OWN_CODES)
+    if of_origin or 4 * sum(meant in main_nouns(text) for text in texts) >= sum(votes.values()):
+        return meant
+    journal.add(Finding(Rule.OVERRULED, detail=f"{quoted(code)} is {described}, not {meant}"))
+    return described
 
 
 def _describe_uncoded(
-    records: Sequence[Record], mapping: Mapping[str, str], everywhere: bool, journal: Journal
+    records: Sequence[Record], vocabulary: Vocabulary, options: Options, journal: Journal
 ) -> None:
-    """Fall back on descriptions: everywhere, or only to save a borehole with no code at all."""
-    coded = set() if everywhere else {record.borehole for record in records if record.facies}
-    spelt = {key(name): name for name in {record.facies for record in records}}
+    """Fall back on descriptions, unless that would set main lithologies among other codes."""
+    mapping = options.mapping or {}
+    coded = {record.borehole for record in records if record.facies}
+    spelt = {key(name): name for name in {record.facies for record in records} if name}
+    plain = all(map(is_bare_lithology, spelt.values()))
+    codes = {record.code for record in records if not record.facies}
+    lacking = {code for code in codes if key(code) not in mapping and _is_lacking(code, vocabulary)}
     for record in records:
-        uncoded = is_missing(record.code) and key(record.code) not in mapping
-        if uncoded and record.borehole not in coded:
-            lithology = from_description(record.description)
-            if lithology and lithology != UNKNOWN:
-                record.facies = mapping.get(lithology, spelt.get(lithology, lithology))
-                record.original = lithology
-                journal.add(record.finding(Rule.DESCRIBED, record.facies))
+        if record.code not in lacking or not record.description:
+            continue
+        lithology = from_description(record.description)
+        if not lithology or lithology == UNKNOWN or means_not_seen(record.description):
+            continue
+        facies = mapping.get(lithology, spelt.get(lithology, lithology))
+        fits = not vocabulary.imported and (key(facies) in spelt or (plain and record.code))
+        if options.group or fits or record.borehole not in coded:
+            record.facies, record.original = facies, lithology
+            journal.add(record.finding(Rule.DESCRIBED, record.facies))
+
+
+def _is_lacking(code: str, vocabulary: Vocabulary) -> bool:
+    """Whether a gap's code leaves room for its description. An import's "unknown" is final."""
+    meaning = vocabulary.legend.get(code, "")
+    unseen = means_not_seen(code) or (means_unknown(meaning) and means_not_seen(meaning))
+    return is_missing(code) or not (unseen or vocabulary.imported)
 
 
 def _report_groups(grouped: dict[str, set[str]], vocabulary: Vocabulary, journal: Journal) -> None:
@@ -204,7 +245,7 @@ def _report_groups(grouped: dict[str, set[str]], vocabulary: Vocabulary, journal
         )
 
 
-def _unify(records: Sequence[Record], journal: Journal) -> None:
+def unify_spellings(records: Sequence[Record], journal: Journal) -> None:
     """Give each facies its commonest spelling, and none to those that mean a gap."""
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     for spelling, count in Counter(record.facies for record in records).items():

@@ -8,12 +8,22 @@ import numpy as np
 
 from ....core.errors import InputError
 from ..findings import Journal, quoted
-from ..headings import LENGTH_UNITS, length_unit_of
+from ..headings import FOOT, LENGTH_UNITS, length_unit_of
 from ..numbers import is_missing
 from ..options import Options
 from ..places.projection import Frame
+from ..records import is_import
 from ..roles import Fields, LengthUnit
+from ..table import HEAD_ROWS
 from .depths import depth_roles, is_lone_depth
+
+#: Boxes that roughly cover the United States: west, east, south and north, in degrees.
+_LOGGED_IN_FEET = (
+    *((-125, -106, 31.5, 49), (-106, -100, 29, 49), (-100, -89, 26, 49), (-89, -82.5, 24.5, 47)),
+    *((-82.5, -79, 24.5, 42.3), (-79, -76, 33, 43.4), (-76, -67, 35, 45)),
+    *((-170, -141, 54, 72), (-161, -154, 18, 23)),
+)
+_HIGHEST_SITE = 5500.0  # metres
 
 
 def vertical_length_units(
@@ -27,7 +37,7 @@ def vertical_length_units(
     stated = {role: intervals.length_unit(role) for role in roles}
     open_ended = roles in (["top"], ["top_elevation"])
     open_ended |= tops and any(map(is_missing, set(intervals.texts(roles[-1]))))
-    open_ended |= tops and is_lone_depth(intervals, roles)
+    open_ended |= is_lone_depth(intervals, roles)
     at_collars = ["ground"] + ["final_depth"] * open_ended
     stated_too = {role: collars.length_unit(role) for role in at_collars if collars.has(role)}
     by_row = None
@@ -45,7 +55,7 @@ def vertical_length_units(
         length_units = (*stated.values(), *(in_cells if by_row is None else [1.0]), *levels)
         usual = next(filter(None, length_units), 0.0)
     if not usual:
-        _check_metres(intervals, frame, journal)
+        _check_metres(intervals, collars, frame, journal)
 
     def settled(fields: Fields, role: str, length_unit: float | None) -> LengthUnit:
         heading = quoted(fields.heading(role))
@@ -83,7 +93,7 @@ def _by_row(fields: Fields) -> np.ndarray:
     return np.array(length_units)
 
 
-def _check_metres(intervals: Fields, frame: Frame, journal: Journal) -> None:
+def _check_metres(intervals: Fields, collars: Fields, frame: Frame, journal: Journal) -> None:
     """Depths with no unit are in metres. Object if something speaks against that."""
     table = intervals.table
     if re.search(r"\b(feet|ft)\b", table.title, re.IGNORECASE):
@@ -96,3 +106,39 @@ def _check_metres(intervals: Fields, frame: Frame, journal: Journal) -> None:
             "The coordinates are not in metres, but depths and ground levels were taken to be. "
             "If they are in feet, give the unit of the depths."
         )
+    elif not is_import(table.header) and (sign := _sign_of_feet(intervals, collars, frame)):
+        journal.remark(
+            f"Depths and ground levels have no unit and were taken as metres, but {sign}. If they "
+            "are in feet, give the unit of the depths."
+        )
+
+
+def _sign_of_feet(intervals: Fields, collars: Fields, frame: Frame) -> str:
+    for heading in (*intervals.table.header, *collars.table.header):
+        if length_unit_of(heading) == FOOT:
+            return f"{quoted(heading)} is in feet"
+    lon, lat = frame.centre or (0.0, 0.0)
+    if any(w <= lon <= e and s <= lat <= n for w, e, s, n in _LOGGED_IN_FEET):
+        return "the site is in or near the United States"
+    levels = _first_values(collars, "ground")
+    if np.mean((levels > _HIGHEST_SITE) & (levels < 9998)) > 0.5:
+        return f"the ground would be over {_HIGHEST_SITE:,g} m high"
+    top, bottom = (_first_values(intervals, role) for role in ("top", "bottom"))
+    fall = _first_values(intervals, "top_elevation") - _first_values(intervals, "bottom_elevation")
+    if np.mean((bottom > top) & np.isclose(fall, FOOT * (bottom - top), rtol=0.05)) > 0.5:
+        return "the elevations fall by 0.3 for each unit of depth"
+    depths = np.unique(np.fmax(top, bottom))
+    depths = depths[depths > 0]
+    if len(depths) < 3:
+        return ""
+    if np.isclose(np.fmax.reduce(_first_values(collars, "final_depth")), FOOT * depths[-1], 0.02):
+        return "the logs are 3.3 times as long as their final depths"
+    coarse = np.mean(depths % 5 == 0) > 0.7 or np.mean(bottom - top >= 15) > 0.5
+    if not frame.centre and coarse and not np.any(depths % 1) and depths[-1] >= 60:
+        return "they are large round numbers"
+    return ""
+
+
+def _first_values(fields: Fields, role: str) -> np.ndarray:
+    at, rows = fields.likeliest(role), range(min(len(fields.table.rows), HEAD_ROWS))
+    return np.full(len(rows), np.nan) if at is None else fields.values(at, rows)

@@ -63,6 +63,7 @@ _NO_RECOVERY = re.compile(
 _UNKNOWN_WORDS = {
     *("unknown", "unkn", "unk", "nr", "undescribed", "unlogged", "unbekannt", "inconnu"),
     *("inconnue", "sconosciuto", "ignoto", "desconocido", "onbekend"),
+    *("not known", "undefined", "unspecified", "undetermined"),
 }
 # The hundreds of the standard legend codes, and the codes that stand apart from theirs.
 _LEGEND = {
@@ -116,6 +117,18 @@ def means_unknown(text: str) -> bool:
     """Whether the text says that nothing is known of an interval."""
     words = " ".join(re.findall(r"[^\W_]+", fold(text[:60])))
     return words in _UNKNOWN_WORDS or bool(_NO_RECOVERY.match(words))
+
+
+def means_not_seen(text: str) -> bool:
+    """Whether it says that there was nothing to describe, and not just that there is no code."""
+    words = " ".join(re.findall(r"[^\W_]+", fold(text[:60])))
+    return bool(_NO_RECOVERY.match(words)) or words.startswith(("void", "cavity"))
+
+
+def main_nouns(text: str) -> set[str | None]:
+    """The main lithology, and any other that is in capitals: both of "CLAY and PEAT"."""
+    words = () if text.isupper() else re.findall(r"[^\W\d_]+", text[:1000])
+    return {from_description(text), *(_noun(word) for word in words if word.isupper())}
 
 
 def from_legend_code(code: str) -> str | None:

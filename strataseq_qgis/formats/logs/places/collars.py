@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from statistics import median_low
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from statistics import median_low, mode
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,15 +18,17 @@ from ..headings import LENGTH_UNITS
 from ..numbers import is_missing
 from ..options import Options
 from ..roles import Fields, LengthUnit
+from .axes import settle_axes
+from .levels import name_possible_ground, without_placeholders
 from .projection import Frame, frame_of
 
 _ONLY_INTERVALS = "If these are only the intervals, give the collars too."
 _NUMBER = r"(-?\d+\.?\d*(?:e[+-]?\d+)?)"
 _POINT = re.compile(rf"(?:SRID=\d+;)?(?:multi)?point ?z?m? ?\(+{_NUMBER} {_NUMBER}[^,]*", re.I)
-_SAME_PLACE = 1.0  # metres
+_SAME_PLACE = 10.0  # metres: two surveys of one collar
 _FAR_RATIO = 10  # times the width of the rest of the site
-_FAR_AT_LEAST = 1000.0  # metres
-_ZERO_APART = 20.0  # metres
+_FAR_AT_LEAST = 10_000.0  # metres
+_Value = TypeVar("_Value", float, tuple[float, ...])
 
 
 @dataclass
@@ -39,6 +42,12 @@ class Collar:
     final_depth: float = math.nan
 
 
+def located(collars: Collection[Collar]) -> tuple[list[Collar], np.ndarray]:
+    """Those that have a place, and their places (collar, 2)."""
+    found = [collar for collar in collars if not math.isnan(collar.x)]
+    return found, np.array([(collar.x, collar.y) for collar in found]).reshape(-1, 2)
+
+
 def read_positions(fields: Fields, options: Options, journal: Journal) -> tuple[np.ndarray, Frame]:
     """Each row's coordinates (row, 2) as given, NaN if it has none, and what they are in."""
     xy, frame = _coordinates(fields, options, journal)
@@ -47,10 +56,11 @@ def read_positions(fields: Fields, options: Options, journal: Journal) -> tuple[
     if origin.any() and len(others) > 1:
         centre = np.median(others, axis=0)
         away, width = np.hypot(*centre), 2 * np.median(np.hypot(*(others - centre).T))
-        if away > _FAR_RATIO * width and away * frame.metres > 10 * _FAR_AT_LEAST:
+        if away > _FAR_RATIO * width and away * frame.metres > _FAR_AT_LEAST:
             journal.remark("Coordinates of (0, 0), far from the others, were taken as missing.")
             xy[origin] = np.nan
-    return xy, frame
+    guessed = {"x", "y", "longitude", "latitude"} & fields.used.keys() - fields.told.keys()
+    return settle_axes(xy, frame, bool(guessed), fields.table.name, journal)
 
 
 def _coordinates(fields: Fields, options: Options, journal: Journal) -> tuple[np.ndarray, Frame]:
@@ -65,7 +75,7 @@ def _coordinates(fields: Fields, options: Options, journal: Journal) -> tuple[np
     if _use_degrees(fields, frame):
         if not frame.geographic:
             journal.remark("Longitude and latitude were taken to be on WGS 84.")
-            frame = frame_of("EPSG:4326", None, journal)
+            frame = replace(frame_of("EPSG:4326", None, journal), told=frame.reference)
         return np.column_stack([fields.numbers("longitude"), fields.numbers("latitude")]), frame
     if fields.has("geometry") and not fields.has("x"):
         return _from_text(fields), frame
@@ -114,6 +124,7 @@ def read_collars(
     absent = np.full(len(xy), np.nan)
     values = {role: fields.numbers(role, length_unit) for role, length_unit in length_units.items()}
     ground = values["ground"] if "ground" in values else _heights(fields, rows_of, journal)
+    ground = without_placeholders(ground, length_units.get("ground", 1.0), rows_of, journal)
     _check_range(fields, xy, ground)
     if "ground" in values and "ground" not in fields.told and _varies(ground, rows_of):
         journal.remark(
@@ -122,9 +133,8 @@ def read_collars(
         )
         ground = absent
         del fields.used["ground"]
-    if _zero_stands_apart(ground):
-        journal.remark("Ground levels of 0, far from all the others, were taken as missing.")
-        ground = np.where(ground == 0, np.nan, ground)
+    if np.isnan(ground).all():
+        name_possible_ground(fields, rows_of, journal)
     places, levels = [tuple(point) for point in xy.tolist()], ground.tolist()
     finals = values.get("final_depth", absent).tolist()
     collars = {}
@@ -136,14 +146,6 @@ def read_collars(
         collar.ground = _one_level(name, _known(levels, rows), journal)
         collar.final_depth = max(_known(finals, rows), default=math.nan)
     return collars
-
-
-def _zero_stands_apart(ground: np.ndarray) -> bool:
-    """Whether there is a level of 0 that is more probably a blank than a hole by the sea."""
-    others = np.unique(ground[np.abs(ground) > 0])
-    if len(others) < 3 or not np.any(ground == 0):
-        return False
-    return bool(np.abs(others).min() > max(_ZERO_APART, 3 * np.ptp(others)))
 
 
 def _known(values: Sequence[float], rows: Sequence[int]) -> list[float]:
@@ -204,8 +206,8 @@ def _one_place(
             "and a dip column."
         )
     if apart > 1e-3:
-        journal.add(Finding(Rule.COLLAR_DIFFERS, name, detail=f"places {apart:.2g} m apart"))
-    x, y = median_low(places[row] for row in rows)
+        journal.add(Finding(Rule.COLLAR_DIFFERS, name, detail=f"places {apart:.3g} m apart"))
+    x, y = _usual([places[row] for row in rows])
     return x, y
 
 
@@ -215,17 +217,9 @@ def _one_level(name: str, levels: Sequence[float], journal: Journal) -> float:
     if max(levels) - min(levels) > 1e-3:
         detail = f"ground from {min(levels):g} to {max(levels):g} m"
         journal.add(Finding(Rule.COLLAR_DIFFERS, name, detail=detail))
-    return median_low(levels)
+    return _usual(levels)
 
 
-def find_distant(xy: np.ndarray) -> dict[int, float]:
-    """The few points (at most one in ten, or one) far from the rest, and their distances in m."""
-    if len(xy) < 4:
-        return {}
-    distance = np.hypot(*(xy - np.median(xy, axis=0)).T)
-    order = np.argsort(distance)
-    for at in range(len(xy) - max(1, len(xy) // 10), len(xy)):
-        width = 2 * distance[order[at - 1]]
-        if width > _SAME_PLACE and distance[order[at]] > max(_FAR_RATIO * width, _FAR_AT_LEAST):
-            return {int(row): float(distance[row]) for row in order[at:]}
-    return {}
+def _usual(values: Sequence[_Value]) -> _Value:
+    """The median; of two values the commoner, or else the first."""
+    return mode(values) if len(set(values)) < 3 else median_low(values)

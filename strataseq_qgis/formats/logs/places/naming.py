@@ -6,6 +6,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -14,20 +15,20 @@ from ..findings import Journal
 from ..numbers import is_missing
 from ..roles import Fields
 from .collars import Collar
+from .keys import Place
 
 
 def name_rows(
-    fields: Fields, xy: np.ndarray | None, known: Collection[str], journal: Journal
+    fields: Fields, places: Sequence[Place], known: Collection[str], journal: Journal
 ) -> list[str]:
     """Each row's borehole, or "" for none. A row without a name may continue the one above.
 
-    ``xy`` (row, 2) holds the rows' coordinates if they have any, and ``known`` the collars' names.
+    ``places`` is empty for a table without coordinates, and ``known`` has the collars' names.
     """
     rows = fields.table.rows
-    places = [None] * len(rows) if xy is None else [_place(x, y) for x, y in xy.tolist()]
-    if xy is not None and fields.has("borehole") and _numbers_the_rows(fields, places):
+    if places and fields.has("borehole") and _numbers_the_rows(fields, places):
         fields.give_up("borehole")
-    if xy is not None and not fields.has("borehole"):
+    if places and not fields.has("borehole"):
         journal.remark(
             f"No borehole column was found in {fields.table.name}, so rows at one place are one "
             "borehole, and they are numbered. Pick the column if there is one."
@@ -38,7 +39,7 @@ def name_rows(
     # Where names are repeated on each row, a blank is an omission and could be any borehole.
     first_row_only = len(names) - len(named) >= len(named) - len(set(named))
     last, last_place, continued = "", None, 0
-    for row, (name, place) in enumerate(zip(names, places)):
+    for row, (name, place) in enumerate(zip(names, places or repeat(None))):
         moved = place is not None and place != last_place
         if name and (not is_missing(name) or name in known or name == last or moved):
             last, last_place = name, place or (last_place if name == last else None)
@@ -58,17 +59,17 @@ def name_rows(
     return names
 
 
-def _numbers_the_rows(fields: Fields, places: Sequence[tuple[float, float] | None]) -> bool:
+def _numbers_the_rows(fields: Fields, places: Sequence[Place]) -> bool:
     """Whether an "ID" differs in every row, although most rows share their place with another."""
     distinct = len(set(fields.texts("borehole"))) == len(places)
     return distinct and fields.is_last_resort("borehole") and 2 * len(set(places)) <= len(places)
 
 
-def _place(x: float, y: float) -> tuple[float, float] | None:
-    return None if math.isnan(x + y) else (x, y)
+def places_of(xy: np.ndarray) -> list[Place]:
+    return [None if math.isnan(x + y) else (x, y) for x, y in xy.tolist()]
 
 
-def _number(places: Sequence[tuple[float, float] | None]) -> list[str]:
+def _number(places: Sequence[Place]) -> list[str]:
     numbers: dict[tuple[float, float], str] = {}
     names = [""]
     for place in places:

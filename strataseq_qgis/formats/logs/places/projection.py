@@ -26,6 +26,8 @@ class Frame:
     metres: float = 1.0  # in one unit of the coordinates
     geographic: bool = False
     reference: Any = None  # GDAL's object for the CRS
+    centre: tuple[float, float] | None = None  # the site's longitude and latitude, if known
+    told: Any = None  # the CRS that was given, if the table has only longitudes and latitudes
 
 
 def frame_of(crs: str | None, length_unit: float | None, journal: Journal) -> Frame:
@@ -71,6 +73,17 @@ def to_metres(xy: np.ndarray, frame: Frame, journal: Journal) -> tuple[np.ndarra
     return _transform(xy, source, local), _name(local)
 
 
+def reprojected(xy: np.ndarray, source: str, target: str) -> np.ndarray:
+    return _transform(xy, _reference(source), _reference(target))
+
+
+def lon_lat(point: np.ndarray, frame: Frame) -> tuple[float, float]:
+    """Roughly where a point in the CRS's own unit is; NaN if it is off the globe."""
+    globe = _reference(f"+proj=longlat {_NO_DATUM}")
+    lon, lat = _transform(point[None], frame.reference, globe)[0].tolist()
+    return (lon, lat) if abs(lon) <= 360 and abs(lat) <= 90 else (math.nan, math.nan)
+
+
 def _reference(crs: str) -> Any:
     from osgeo import osr
 
@@ -111,14 +124,12 @@ def _name(reference: Any) -> str:
 
 
 def _locate(centre: np.ndarray, frame: Frame) -> tuple[float, float]:
-    lon, lat = _transform(centre[None], frame.reference, _reference(f"+proj=longlat {_NO_DATUM}"))[
-        0
-    ]
-    if not (abs(lon) <= 360 and abs(lat) <= 90):
+    lon, lat = lon_lat(centre, frame)
+    if math.isnan(lon):
         raise InputError(
             f"Coordinates such as ({centre[0]:.10g}, {centre[1]:.10g}) cannot be in "
             f"{frame.reference.GetName()}. Set the CRS that they are really in, and check that x "
-            "and y are not swapped."
+            "and y are not swapped and that x does not start with a zone number."
         )
     return lon, lat
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from ....core.errors import InputError
 from ..table import Source, Table, tidy
+from .ags_blocks import as_one
 
 _WANTED = {"LOCA", "HOLE", "GEOL", "HORN", "ABBR"}
 _OBSERVED = ("ISPT", "WSTG", "WSTD", "WSTK")
@@ -36,7 +37,7 @@ def read_ags(name: str, text: str) -> Source:
         )
     collars.crs = _grid(collars)
     legend, observed = _legend(groups.get("ABBR")), observed_groups(name, text)
-    return Source(groups["GEOL"], collars, groups.get("HORN"), legend, observed)
+    return Source(groups["GEOL"], collars, groups.get("HORN"), legend, observed, name)
 
 
 def observed_groups(name: str, text: str) -> list[Table]:
@@ -58,7 +59,8 @@ def is_observed_group(table: Table) -> bool:
 
 def _read_groups(name: str, text: str, wanted: set[str]) -> dict[str, Table]:
     ags3 = "**" in _GROUP_LINE.findall(text[:_START])[0]
-    return (_read_ags3 if ags3 else _read_ags4)(name, _wanted_lines(name, text, ags3, wanted))
+    blocks = (_read_ags3 if ags3 else _read_ags4)(name, _wanted_lines(name, text, ags3, wanted))
+    return {group: as_one(tables) for group, tables in blocks.items()}
 
 
 def _grid(collars: Table) -> str | None:
@@ -127,10 +129,16 @@ def _cells(row: str, delimiter: str) -> list[str]:
     return [tidy(cell) for cell in cells]
 
 
-def _read_ags4(name: str, lines: Iterator[tuple[int, str, list[str]]]) -> dict[str, Table]:
-    groups: dict[str, Table] = {}
+def _block(groups: dict[str, list[Table]], name: str, group: str, starts: bool) -> Table:
+    if starts:
+        groups.setdefault(group, []).append(Table(f"{name} ({group})", ()))
+    return groups[group][-1]
+
+
+def _read_ags4(name: str, lines: Iterator[tuple[int, str, list[str]]]) -> dict[str, list[Table]]:
+    groups: dict[str, list[Table]] = {}
     for number, group, cells in lines:
-        table = groups.setdefault(group, Table(f"{name} ({group})", ()))
+        table = _block(groups, name, group, not cells)
         kind, values = (cells[0].upper(), cells[1:]) if cells else ("", [])
         if kind == "HEADING":
             _set_header(table, number, values)
@@ -146,12 +154,12 @@ def _read_ags4(name: str, lines: Iterator[tuple[int, str, list[str]]]) -> dict[s
     return groups
 
 
-def _read_ags3(name: str, lines: Iterator[tuple[int, str, list[str]]]) -> dict[str, Table]:
-    groups: dict[str, Table] = {}
+def _read_ags3(name: str, lines: Iterator[tuple[int, str, list[str]]]) -> dict[str, list[Table]]:
+    groups: dict[str, list[Table]] = {}
     headings: list[str] = []
     length_units: list[str] = []
     for number, group, cells in lines:
-        table = groups.setdefault(group, Table(f"{name} ({group})", ()))
+        table = _block(groups, name, group, not cells)
         if not cells:
             headings, length_units = [], []
         elif cells[0].startswith("*"):  # headings and units wrap over several lines
@@ -176,8 +184,8 @@ def _set_header(table: Table, number: int, header: list[str]) -> None:
         header.pop()
     if table.rows and header != table.header:
         raise InputError(
-            f"{table.name}, row {number}: the group comes twice, with different headings. Import "
-            "each of the files that were joined by itself."
+            f"{table.name}, row {number}: the group goes on with different headings, and no line "
+            "that starts it again. Mend it, or export the file again."
         )
     table.header = list(header)
 

@@ -1,111 +1,185 @@
-"""Opening files of any form, and telling which of their tables holds what."""
+"""Opening files of any form, and telling which of them make one investigation."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import Union
 
 from ....core.errors import InputError
 from ..beds.facies import mapping_from_table
 from ..findings import Journal, quoted, some
-from ..headings import recognise
 from ..options import Options
-from ..roles import Fields
-from ..table import Source, Table, uncollected
-from .ags import is_ags, is_observed_group, read_ags
+from ..table import Source, Table, header_score, uncollected
+from .ags import is_ags, read_ags
+from .archive import unpacked
+from .kinds import is_text, refuse_foreign, true_suffix
+from .sheets import LAYER_MARK, Book, choose, find_logs, holds, source_in, stack_sheets
 from .text import DelimitedText, read_text
-from .vector import NOT_READ, read_vector
+from .vector import read_vector
 
-_TEXT_SUFFIXES = {
-    ".csv",
-    ".tsv",
-    ".tab",
-    ".txt",
-    ".dat",
-    ".asc",
-    ".prn",
-    ".ags",
-    ".ags3",
-    ".ags4",
-    "",
-}
-_DEPTH_ROLES = {"top", "bottom", "thickness", "top_elevation", "bottom_elevation"}
-LAYER_MARK = "|layername="  # as QGIS writes it
-
-
-class _File(NamedTuple):
-    name: str
-    tables: dict[str, Table]
+Location = Union[str, "PathLike[str]"]
+#: An AGS file says itself which table holds what.
+_Opened = Union[Book, Source]
+_READ_IN_A_ZIP = {".xlsx", ".xls", ".ods", ".gpkg", ".shp", ".dbf", ".geojson", ".fgb"}
 
 
 @uncollected()
-def open_source(
-    path: str | PathLike[str],
-    intervals: str | PathLike[str] | None,
+def open_sources(
+    paths: Sequence[Location],
+    intervals: Sequence[Location | None],
     options: Options,
     encoding: str | None,
     journal: Journal,
-) -> Source:
-    """The tables in one file, or in a file of collars and a file of intervals."""
-    opened = _open(path, encoding, journal, options)
-    if intervals is not None:
-        more = _open(intervals, encoding, journal, options)
-        logs = more.intervals if isinstance(more, Source) else _find_logs(more, options)
-        if isinstance(opened, Source):
-            return replace(opened, intervals=logs)
-    elif isinstance(opened, Source):
-        return opened
-    else:
-        logs = _find_logs(opened, options)
-    alone = intervals is None and _collar_score(logs, options) > 0
-    collars = logs if alone else _choose(opened, "collars", lambda t: _collar_score(t, options))
-    rest = [t for t in opened.tables.values() if t.name not in (logs.name, collars.name)]
-    survey = next((table for table in rest if _is_survey(table, options)), None)
-    observed = [table for table in rest if table.rows and is_observed_group(table)]
-    rest = [table for table in rest if table not in (survey, *observed)]
-    unread = [table.name for table in rest if table.rows or table.remark == NOT_READ]
-    if unread:
-        journal.remark(f"The logs were read from {logs.name}. Not read: {some(unread)}.")
-    return Source(logs, collars, survey, observed=observed)
+) -> list[Source]:
+    """The investigations in these files. A file with one of ``intervals`` gives its collars."""
+    if not paths or len(intervals) > len(paths):
+        raise InputError("Give a file of logs, and no more files of intervals than of collars.")
+    sources: list[Source] = []
+    loose: list[_Opened] = []
+    seen = set()
+    for path, other in zip_longest(paths, intervals):
+        file, layer = locate(path)
+        if (file.resolve(), layer, other) in seen:
+            journal.remark(f"{file.name} was given twice, and read once.")
+            continue
+        seen.add((file.resolve(), layer, other))
+        opened = _open(file, layer, encoding, journal, options)
+        if other is None:
+            loose += opened
+            continue
+        first = _only(file.name, opened)
+        more = _open(*locate(other), encoding, journal, options)
+        second = _only(Path(other).name, more)
+        logs = second.intervals if isinstance(second, Source) else find_logs(second, options)
+        sources.append(
+            replace(first, intervals=logs)
+            if isinstance(first, Source)
+            else source_in(first, logs, options, journal)
+        )
+    return sources + _sources(loose, options, journal)
 
 
-def read_mapping(path: str | PathLike[str], journal: Journal) -> dict[str, str]:
+def read_mapping(path: Location, journal: Journal) -> dict[str, str]:
     """The mapping table in a file."""
-    opened = _open(path, None, journal, Options())
-    if isinstance(opened, Source):
+    book = _only(str(path), _open(*locate(path), None, journal, Options()))
+    if isinstance(book, Source):
         raise InputError(f"{path} is an AGS file, not a mapping table.")
-    return mapping_from_table(_choose(opened, "mapping", lambda table: 1))
+    filled = [name for name, table in book.tables.items() if table.rows]
+    return mapping_from_table(choose(book, "mapping", filled))
+
+
+def _sources(opened: Sequence[_Opened], options: Options, journal: Journal) -> list[Source]:
+    """One for each file that is whole, and one for the collars and intervals in the rest."""
+    whole, rest = _sorted_out(opened, options)
+    if len(rest) > 1:
+        found = [holds(book, options) for book in rest]
+        if max(map(sum, zip(*found))) > 1 or not all(map(any, found)):
+            raise InputError(
+                f"{some([book.name for book in rest], 12)} do not each hold both collars and "
+                "logs, and it is not clear which go together. Import each pair by itself and then "
+                "the results together, or in Python give the intervals as a second list."
+            )
+        rest = [_pooled(" and ".join(book.name for book in rest), rest)]
+    books = [*whole, *rest]
+    return [b if isinstance(b, Source) else source_in(b, None, options, journal) for b in books]
+
+
+def _sorted_out(opened: Sequence[_Opened], options: Options) -> tuple[list[_Opened], list[Book]]:
+    """The files that hold both collars and logs, and the others."""
+    rest = [b for b in opened if isinstance(b, Book) and not all(holds(b, options))]
+    return [one for one in opened if not any(one is book for book in rest)], rest
+
+
+def _pooled(name: str, books: Sequence[Book]) -> Book:
+    tables: dict[str, Table] = {}
+    for book in books:
+        for sheet, table in book.tables.items():
+            tables[f"{book.name} {len(tables) + 1}" if sheet in tables else sheet] = table
+    return Book(name, tables)
+
+
+def _only(name: str, opened: Sequence[_Opened]) -> _Opened:
+    if len(opened) > 1:
+        raise InputError(f"{name} holds several sets of logs. Unpack it, and give one of them.")
+    return opened[0]
 
 
 def _open(
-    location: str | PathLike[str], encoding: str | None, journal: Journal, options: Options
-) -> _File | Source:
-    """The tables of a file. An AGS file says itself which holds what."""
-    path, layer = locate(location)
+    path: Path, layer: str, encoding: str | None, journal: Journal, options: Options
+) -> list[_Opened]:
+    """The tables of a file; or of each investigation in a zip."""
+    if true_suffix(path) == ".zip" and (
+        found := _open_zip(path, layer, encoding, journal, options)
+    ):
+        return found
     if not is_text(path):
         tables = read_vector(path, layer)
     elif is_ags(text := read_text(path, encoding, journal)):
-        return read_ags(path.name, text)
+        return [read_ags(path.name, text)]
     else:
         tables = {path.stem: DelimitedText(path.name, text).read()}
     if layer:
-        return _File(path.name, {layer: named_table(path, tables, layer)})
-    return _File(path.name, _stack_sheets(path.name, tables, options, journal))
+        return [Book(path.name, {layer: named_table(path, tables, layer)})]
+    return [Book(path.name, stack_sheets(path.name, tables, options, journal))]
 
 
-def locate(location: str | PathLike[str]) -> tuple[Path, str]:
+def _open_zip(
+    path: Path, layer: str, encoding: str | None, journal: Journal, options: Options
+) -> list[_Opened]:
+    """Nothing if it has no table or AGS file, which leaves it to GDAL."""
+    opened: list[_Opened] = []
+    unread = []
+    with unpacked(path) as files:
+        named = [file for file in files if layer in (file.name, file.stem)]
+        for file in named or files:
+            try:
+                found = _open_member(file, encoding, journal, options)
+            except InputError as error:
+                if file.suffix.lower() in (".csv", ".ags", *_READ_IN_A_ZIP) or len(files) == 1:
+                    raise InputError(f"In {path.name}: {error}") from None
+                found = []
+            opened += found
+            unread += [file.name] * (not found)
+        for file in files if not opened else ():
+            refuse_foreign(file)
+    books = [one for one in opened if isinstance(one, Book)]
+    if layer and books and not named:
+        return [Book(path.name, {layer: named_table(path, _pooled("", books).tables, layer)})]
+    whole, rest = _sorted_out(opened, options)
+    pool = _pooled(path.name, rest)
+    if rest and (not whole or all(holds(pool, options))):
+        whole.append(Book(path.name, stack_sheets(path.name, pool.tables, options, journal)))
+    else:
+        unread += [book.name for book in rest]
+    if whole and unread:
+        journal.remark(f"Not read in {path.name}: {some(unread, 12)}.")
+    return whole
+
+
+def _open_member(
+    file: Path, encoding: str | None, journal: Journal, options: Options
+) -> list[_Opened]:
+    """Nothing for what is no table, such as a report, a letter or a further zip."""
+    refuse_foreign(file)
+    if not (is_text(file) or true_suffix(file) in _READ_IN_A_ZIP):
+        return []
+    (one,) = _open(file, "", encoding, journal, options)
+    if isinstance(one, Book) and file.suffix.lower() not in (".csv", *_READ_IN_A_ZIP):
+        return [one] if any(header_score(t.header) > 1 for t in one.tables.values()) else []
+    return [one]
+
+
+def locate(location: Location) -> tuple[Path, str]:
     """A file that exists, and the sheet or layer that is named in it, if any."""
     file, _, layer = str(location).partition(LAYER_MARK)
     if not file or not _exists(Path(file)):
         raise InputError(f"There is no file {file}. Check its name and folder.")
+    refuse_foreign(Path(file))
     return Path(file), layer
-
-
-def is_text(path: Path) -> bool:
-    return not path.is_dir() and path.suffix.lower() in _TEXT_SUFFIXES
 
 
 def named_table(path: Path, tables: dict[str, Table], layer: str) -> Table:
@@ -115,87 +189,8 @@ def named_table(path: Path, tables: dict[str, Table], layer: str) -> Table:
     return tables[layer]
 
 
-def _stack_sheets(
-    file: str, tables: dict[str, Table], options: Options, journal: Journal
-) -> dict[str, Table]:
-    """The tables, with sheets of logs as one if they are alike and each has its own boreholes."""
-    best = max((_log_score(t, options) for t in tables.values() if t.rows), default=0)
-    sheets = {name: t for name, t in tables.items() if t.rows and _log_score(t, options) == best}
-    layouts = {(tuple(filter(None, t.header)), tuple(t.length_units)) for t in sheets.values()}
-    if not best or len(sheets) < 2 or len(layouts) > 1 or any(t.points for t in sheets.values()):
-        return tables
-    first = next(iter(sheets.values()))
-    named = "borehole" in _roles(first, options)
-    if named:
-        told = options.interval_headings(list(first.header))
-        names = [n for t in sheets.values() for n in set(Fields(t, told).first("borehole")) if n]
-        if len(names) > len(set(names)):  # two versions of the same logs
-            return tables
-    kept = {name: [at for at, h in enumerate(t.header) if h] for name, t in sheets.items()}
-    header = [*filter(None, first.header)] + ["borehole"] * (not named)
-    stacked = Table(f"{file} ({len(sheets)} sheets)", header, title=first.title)
-    stacked.length_units = [
-        length_unit for length_unit, heading in zip(first.length_units, first.header) if heading
-    ]
-    for name, sheet in sheets.items():
-        for number, row in zip(sheet.numbers, sheet.rows):
-            stacked.append(number, [*(row[at] for at in kept[name]), name.strip()])
-    how = "" if named else ", each as the borehole of its name"
-    journal.remark(f"In {file} the sheets {some(list(sheets))} were read together{how}.")
-    return {name: t for name, t in tables.items() if name not in sheets} | {stacked.name: stacked}
-
-
 def _exists(path: Path) -> bool:
     try:
         return path.is_file() or path.is_dir()
     except OSError:
         return False
-
-
-def _roles(table: Table, options: Options) -> set[str]:
-    roles = {match.role for match in map(recognise, table.header) if match}
-    return roles | {role for role, heading in options.headings.items() if heading in table.header}
-
-
-def _find_logs(file: _File, options: Options) -> Table:
-    return _choose(file, "intervals", lambda table: _log_score(table, options))
-
-
-def _log_score(table: Table, options: Options) -> int:
-    """Above 0 for a table that could hold logs, and the higher the likelier."""
-    roles = _roles(table, options)
-    depths = min(len(roles & _DEPTH_ROLES), 2) or "measured_depth" in roles
-    return depths * (9 if "facies" in roles else 3 if "description" in roles else "unit" in roles)
-
-
-def _collar_score(table: Table, options: Options) -> int:
-    roles = _roles(table, options)
-    pairs = ({"x", "y"}, {"longitude", "latitude"}, {"geometry"})
-    located = any(table.points or ()) or any(pair <= roles for pair in pairs)
-    return located * (1 + ("borehole" in roles) + ("ground" in roles))
-
-
-def _is_survey(table: Table, options: Options) -> bool:
-    roles = _roles(table, options)
-    return "borehole" in roles and bool(roles & {"dip", "inclination"}) and "facies" not in roles
-
-
-def _choose(file: _File, what: str, score: Callable[[Table], int]) -> Table:
-    """The table that scores best. A lone one is taken as it is, to be faulted for what it lacks."""
-    filled = {name: table for name, table in file.tables.items() if table.rows}
-    if len(filled) == 1 or len(file.tables) == 1:
-        return next(iter((filled or file.tables).values()))
-    scores = {name: score(table) for name, table in filled.items()}
-    best = [name for name, value in scores.items() if 0 < value == max(scores.values())]
-    if len(best) == 1:
-        return filled[best[0]]
-    if best:
-        raise InputError(
-            f"In {file.name} the {what} could be in {' or '.join(map(quoted, best[:20]))}. Name "
-            f"the sheet or layer: in the dialog, or as in {file.name}{LAYER_MARK}{best[0]}."
-        )
-    contents = [f"{quoted(name)} ({some(table.header, 12)})" for name, table in filled.items()]
-    raise InputError(
-        f"No table of {what} was recognised in {file.name}, which has "
-        f"{some(contents) or 'no rows'}. Name the columns to use."
-    )

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 import re
+import shutil
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from ....core.errors import InputError
 from ....fallbacks import gdal_options
 from ..table import Line, Point, Table, as_text, check_rows, from_lines, header_score
+from .kinds import true_suffix
 from .text import check_size
 
 #: Makes a table of a sheet's name and rows.
@@ -20,6 +23,7 @@ Arrange = Callable[[str, Iterable[Line]], Table]
 NOT_READ = "not read"
 _FEW_FEATURES = 20_000
 _READ_WHOLE = {".geojson", ".json", ".kml", ".gml", ".xml", ".xls"}
+_USUAL = {".xlsx", ".xlsm", ".xls", ".ods", ".gpkg", ".shp", ".dbf", ".zip", ".geojson", ".kml"}
 _WORKBOOKS = ("XLSX", "ODS", "XLS")
 # Every cell as text and no row as the header: title rows and ids like 007 are dealt with here.
 _AS_TYPED = {
@@ -52,13 +56,29 @@ def read_vector(path: Path, wanted: str = "", arrange: Arrange = from_lines) -> 
         ) from None
     _check_unpacked_size(path)
     try:
-        with gdal_options(_AS_TYPED), quiet_gdal():
-            return _tables(gdal, path, wanted, arrange)
+        with gdal_options(_AS_TYPED), quiet_gdal(), _under_true_suffix(path) as file:
+            return _tables(gdal, file, path.name, wanted, arrange)
     except (RuntimeError, UnicodeError) as error:
+        if path.suffix.lower() not in _USUAL:
+            raise InputError(
+                f"{path.name} is not in a format that is read ({error}). Export it as CSV, xlsx, "
+                "AGS or GeoPackage from a program that opens it."
+            ) from None
         raise InputError(
             f"{path.name} cannot be read as a table or a vector file ({error}). It may be "
             "damaged or cut short: save it again, as CSV, xlsx or GeoPackage."
         ) from None
+
+
+@contextmanager
+def _under_true_suffix(path: Path) -> Iterator[Path]:
+    """The file, or a copy of it: GDAL knows a workbook only by its name."""
+    suffix = true_suffix(path)
+    if suffix == path.suffix.lower():
+        yield path
+        return
+    with TemporaryDirectory(prefix="strataseq-") as scratch:
+        yield Path(shutil.copyfile(path, Path(scratch) / f"{path.stem}{suffix}"))
 
 
 def _check_unpacked_size(path: Path) -> None:
@@ -73,7 +93,7 @@ def _check_unpacked_size(path: Path) -> None:
         return  # not a zip, or one that GDAL will refuse
 
 
-def _tables(gdal: Any, path: Path, wanted: str, arrange: Arrange) -> dict[str, Table]:
+def _tables(gdal: Any, path: Path, file: str, wanted: str, arrange: Arrange) -> dict[str, Table]:
     zipped = path.suffix.lower() == ".zip"
     dataset = gdal.OpenEx(f"/vsizip/{path}" if zipped else str(path), gdal.OF_VECTOR)
     if dataset is None:
@@ -83,7 +103,7 @@ def _tables(gdal: Any, path: Path, wanted: str, arrange: Arrange) -> dict[str, T
     for index in range(dataset.GetLayerCount()):
         gdal.ErrorReset()
         layer = dataset.GetLayer(index)
-        name = f"{path.name} ({layer.GetName()})" if dataset.GetLayerCount() > 1 else path.name
+        name = f"{file} ({layer.GetName()})" if dataset.GetLayerCount() > 1 else file
         among_others = dataset.GetLayerCount() > 1 and not workbook
         if layer.GetName() != wanted and (wanted or (among_others and _is_other_map(layer))):
             tables[layer.GetName()] = Table(name, (), remark=NOT_READ)

@@ -13,7 +13,10 @@ from ..records import Record
 from .spelling import code_key, is_code
 
 NOMINAL_LENGTH = 0.1  # metres
-_END_MARKS = {"td", "t.d", "totaldepth", "finaldepth", "end", "base", "bottom", "endteufe"}
+_END_MARKS = {
+    *("td", "t.d", "totaldepth", "finaldepth", "end", "base", "bottom", "endteufe"),
+    *("eoh", "endofhole", "endofborehole"),
+}
 
 
 class _Row(NamedTuple):

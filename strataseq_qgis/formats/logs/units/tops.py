@@ -1,4 +1,4 @@
-"""Telling a table of formation tops, which has units in place of lithology."""
+"""Telling a table of formation tops, and whether a lone "Depth" holds tops."""
 
 from __future__ import annotations
 
@@ -8,13 +8,16 @@ from itertools import groupby
 
 import numpy as np
 
+from ....core.errors import InputError
 from ..beds.lithology import from_description, is_description, scheme_of
+from ..findings import quoted
 from ..headings import is_formation
 from ..places.collars import Collar
 from ..roles import Fields
 from .picks import is_end_mark
 from .spelling import is_code
 
+_SHORT = 0.05  # metres
 _DEEP = 10.0  # metres; a first depth above this is as likely to be the base of the soil or the fill
 
 
@@ -45,19 +48,39 @@ def why_tops(
     depths: np.ndarray,
     rows_of: Mapping[str, list[int]],
     collars: Mapping[str, Collar],
+    formations: bool,
 ) -> str:
-    """What shows that lone depths beside formations are their tops; empty if nothing does."""
-    codes, remarks = fields.first("facies") or fields.first("unit"), fields.first("description")
-    logs = {name: depths[rows] for name, rows in rows_of.items() if np.any(depths[rows] >= 0)}
+    """What shows that lone depths are tops; empty for bases. Raises InputError if signs clash."""
+    remarks = fields.first("description")
+    codes = fields.first("facies") or fields.first("unit") or remarks or [""] * len(depths)
+    given = (depths >= 0) & np.array([bool(code) for code in codes])  # not a blank row at 0
+    logs = {name: own for name, rows in rows_of.items() if (own := [r for r in rows if given[r]])}
     half = len(logs) / 2
-    if sum(np.nanmin(log) == 0 for log in logs.values()) > half:
+    starts = np.array([depths[rows].min() for rows in logs.values()])
+    ends = np.array([depths[rows].max() for rows in logs.values()])
+    finals = np.array([collars[name].final_depth if name in collars else np.nan for name in logs])
+    from_0, short = np.sum(starts == 0), np.sum(ends < finals - _SHORT) > half
+    if from_0 > half:
         return "most logs start at 0"
-    if any(map(is_end_mark, set(codes))):
-        return "the end of the hole has a row of its own"
-    finals = {name: collar.final_depth for name, collar in collars.items()}
-    if sum(np.nanmax(log) == finals.get(name) for name, log in logs.items()) > half:
+    marks = set(filter(is_end_mark, set(codes)))
+    for rows, end in zip(logs.values(), ends) if marks else ():
+        if all(codes[row] in marks for row in rows if depths[row] == end):
+            return "the end of the hole has a row of its own"
+    if np.sum(np.abs(ends - finals) <= _SHORT) > half:
         return ""
-    described = sum(n for text, n in Counter(remarks).items() if from_description(text))
-    if 2 * described <= len(depths) and sum(np.nanmin(log) > _DEEP for log in logs.values()) > half:
+    described = sum(
+        n for text, n in Counter(remarks).items() if formations and from_description(text)
+    )
+    picks = formations and 2 * described <= len(depths)
+    if short and (picks or from_0):
+        return "most logs stop short of their final depth"
+    if picks and np.sum(starts > _DEEP) > half:
         return f"most logs start below {_DEEP:g} m"
+    if short or 5 * from_0 > len(logs):
+        sign = "most stop short of their final depth" if short else f"{from_0:,} do"
+        raise InputError(
+            f"In {fields.table.name}, {quoted(fields.heading('bottom'))} could hold the top or "
+            f"the bottom of each bed: most logs do not start at 0, but {sign}. Pick it as the top "
+            "or as the bottom, in the dialog (see Advanced) or with columns={...} in Python."
+        )
     return ""
