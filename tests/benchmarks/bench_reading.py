@@ -8,6 +8,8 @@ import sys
 import tempfile
 import time
 import tracemalloc
+import zipfile
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +49,25 @@ def as_ags(path, rows):
     )
 
 
+def as_zipped_tables(path, rows):
+    """Collars and intervals under unknown headings, and an AGS file whose names all clash."""
+    half = sorted(rows)[: len(rows) // 2]
+    collars = [(at, *collar) for at, collar in enumerate({row[:4] for row in half})]
+    beds = [(at, row[0], *row[4:]) for at, row in enumerate(half)]
+    as_ags(ags := path.with_suffix(".ags"), half)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.write(ags, ags.name)
+        archive.writestr("holes.csv", text_of(collars, ("ID", "Piste", "x", "y", "mAOD")))
+        archive.writestr("beds.csv", text_of(beds, ("ID", "Piste", "top", "Loppu", "Maalaji")))
+
+
+def as_wide(path, rows):
+    """Each value counts as a row."""
+    holes = [list(log) for _, log in groupby(sorted(rows), key=lambda row: row[0])]
+    header = (*HEADER[:4], *(f"Base of unit {at}" for at in range(len(holes[0]))))
+    path.write_text(text_of([(*log[0][:4], *(row[5] for row in log)) for log in holes], header))
+
+
 def as_xlsx(path, rows):
     write_excel(path, Logs=[HEADER, *rows])
 
@@ -64,6 +85,8 @@ FORMS = {
     "CSV": ("csv", as_csv, 20),
     "CSV, one log": ("csv", as_csv, None),
     "AGS4": ("ags", as_ags, 20),
+    "zip of three": ("zip", as_zipped_tables, 20),
+    "CSV, wide": ("csv", as_wide, 20),
     "xlsx": ("xlsx", as_xlsx, 20),
     "GeoPackage": ("gpkg", as_geopackage, 20),
 }

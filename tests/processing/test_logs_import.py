@@ -61,7 +61,7 @@ def test_further_files_join_the_layer_and_are_not_overwritten(tmp_path):
     boreholes = imported(tmp_path, log := Log(), INPUT=first, MORE_FILES=more, CRS=CRS, GROUP=0)
     assert boreholes.ids == ("007", "7 (2019)", "BH-é", "TP 2", "7 (2024)", "9")
     assert_same_with_codes(boreholes, read_boreholes([first, *more], crs=CRS))
-    assert "clash between files" in log.text
+    assert "clash between files" in " ".join(log.notes + log.warnings)
     assert "is an input" in refusal("importlogs", INPUT=first, MORE_FILES=more, OUTPUT=more[0])
 
 

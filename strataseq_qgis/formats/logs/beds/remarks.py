@@ -39,4 +39,6 @@ def without_remarks(
 
 def _is_comment(record: Record) -> bool:
     text = record.description
-    return bool(text and (is_missing(record.code) or _AT_A_DEPTH.match(record.code)))
+    return bool(
+        text and (is_missing(record.code) or (record.code == text and _AT_A_DEPTH.match(text)))
+    )
