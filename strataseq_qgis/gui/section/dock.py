@@ -273,6 +273,7 @@ class SectionDock(QDockWidget):
         same = self.path is not None and self.path.resolve() == outcome.model.resolve()
         if same and (shown is None or shown.is_outdated):
             self.open_model(outcome.model, any_line=True)  # it was opened again meanwhile
+        self.pointer.rest()
         self.updated.emit(outcome)
 
     def _observe(self, observed: jobs.Observed) -> None:
@@ -323,7 +324,8 @@ class SectionDock(QDockWidget):
 
     def _at_rest(self) -> str:
         notes = (self.scene.notes if self.scene else ()), self._opened.notes if self._opened else ()
-        said = " ".join([*self._observed.notes, *self.corrector.notes, *notes[0], *notes[1]])
+        of_edits = self.corrector.failure, *self.corrector.notes
+        said = " ".join([*of_edits, *self._observed.notes, *notes[0], *notes[1]]).strip()
         return said or (_CORRECTING if self.corrector.active else _HINT)
 
     def _step(self, steps: int) -> None:

@@ -219,6 +219,7 @@ def test_cancel_and_failure_damage_nothing(hand, edit, model_file):
     (folder / "readings.csv").mkdir()  # it is found only as the new files are moved in
     assert hand.press(hand.panel.refit).section.model is first
     assert "Update failed. Cannot replace" in hand.said
+    assert "Update failed" in hand.dock.status.text()
     assert before.items() <= contents(folder).items()
 
     strataseq.save(quick_model(), model_file)
@@ -348,6 +349,7 @@ def test_a_renamed_unit_takes_its_edits_and_points_along(mapped, edit, project, 
     assert base == pytest.approx(mark.depth, abs=0.05)
     names = {one.name() for one in project.mapLayers().values()}
     assert "Soft ground: sd of base" in names
+    assert "awaits" not in hand.dock.status.text()
     assert not [name for name in names if "Alluvium" in name]
     assert not hand.panel.refit.isEnabled()
 

@@ -49,6 +49,7 @@ class Corrector(QObject):
         self.history: History | None = None
         self.selection: Selection = None
         self.notes: tuple[str, ...] = ()  # what the user must know of the edits
+        self.failure = ""  # of the last Update, until the next step: the panel may be closed
         self._taken, self._why = NO_EDITS, ""
         self._reviewed: Model | None = None  # whose doubts are listed
         self._plot, self._project = plot, QgsProject.instance()
@@ -76,6 +77,7 @@ class Corrector(QObject):
         for dialog in self.panel.findChildren(ColumnDialog):
             dialog.done(0)
         self.history, self.selection, self._reviewed = history, None, None
+        self.failure = ""
         self.guide.forget()
         self.panel.setEnabled(history is not None)
         self._take_stock()
@@ -147,7 +149,7 @@ class Corrector(QObject):
         """Take a step on the tables as they now are, and say what it gives or why it cannot."""
         if (history := self.history) is None:
             return
-        before = history.now
+        before, self.failure = history.now, ""
         history.catch_up()
         try:
             said, refused = step(history), False
@@ -298,6 +300,7 @@ class Corrector(QObject):
         said += " The model and its maps are as they were, and your edits are kept."
         self.panel.say(said, warning=bool(cause))
         if cause:
+            self.failure = said
             self.failed.emit(said)
 
 

@@ -119,10 +119,9 @@ class History:
         """Update has put this model in the file. Its edits can still be undone."""
         self.catch_up()
         self.model, self.stamp = model, stamp
-        self._steps = [
-            step._replace(column=model.column) if _same(step.column, fitted.column) else step
-            for step in self._steps
-        ]
+        for at, step in enumerate(self._steps):
+            if not step.column or _same(step.column, fitted.column):  # Update needs units
+                self._steps[at] = step._replace(column=model.column)
         if self.column_waits or self.column_table.exists():
             self._write(self.now)
 
