@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.transforms import Affine2D
 
@@ -24,6 +25,12 @@ RIM_WIDTH = 1.2  # points
 #: Of radius one, and closed.
 DIAMOND = np.array([(-1, 0), (0, 1), (1, 0), (0, -1), (-1, 0)], dtype=float)
 _RADIUS = 4.6  # points
+
+
+def diamonds(axes: Axes, scene: Scene) -> list[np.ndarray]:
+    """The outline of each interpreted point, in points on the figure."""
+    places = ((mark.distance, scene.at_point(mark)) for mark in scene.points)
+    return [to_points(axes).transform(place) + _RADIUS * DIAMOND for place in places]
 
 
 class EditMarks(Artist):
@@ -67,7 +74,5 @@ class EditMarks(Artist):
 
     def _points(self) -> Iterator[tuple[Any, Any, str, str]]:
         scene = self._scene
-        for mark in scene.points:
-            middle = to_points(self.axes).transform((mark.distance, scene.at_point(mark)))
-            rim = middle + _RADIUS * DIAMOND
+        for mark, rim in zip(scene.points, diamonds(self.axes, scene)):
             yield rim, rim, scene.colour_of_edit(mark.point.unit), mark.standing

@@ -18,6 +18,7 @@ from scipy import ndimage
 from ...core.data.names import as_written
 from ...core.sections.counting import THINNEST
 from ..canvas import Figure
+from .edits import diamonds
 from .logs import Stick, sticks_in_view, to_points
 from .marks import literal, shortened
 from .scene import FADE, Scene
@@ -83,10 +84,11 @@ class Arrangement(NamedTuple):
 
 
 def place_labels(axes: Axes, scene: Scene) -> Arrangement:
-    """No label covers another, or a log. Of two logs, the one that lies on top is served first."""
+    """No label covers another, a log or a point. Of two logs, the upper is served first."""
     frame = tuple(axes.bbox.extents * 72 / axes.figure.dpi)
     sticks = sticks_in_view(axes, scene)[::-1]
     beside = _BesideLogs(frame, sticks)
+    beside.taken += [(*rim.min(axis=0), *rim.max(axis=0)) for rim in diamonds(axes, scene)]
     water = list(beside.water()) if scene.options.water else []
     spt = list(beside.spt()) if scene.options.spt else []
     names = _UnitNames(axes, scene, sticks, beside.taken).placed() if scene.names_units else []

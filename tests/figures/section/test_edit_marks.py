@@ -9,8 +9,10 @@ from strataseq_qgis.core.data.edits import Edit, Edits, InterpretedPoint
 from strataseq_qgis.core.sections.interpretation import HELD, REMOVED, WAITING, marked_edits
 from strataseq_qgis.core.sections.line import line_through
 from strataseq_qgis.core.sections.options import Page, SectionOptions
-from strataseq_qgis.figures.section.edits import RIMS
+from strataseq_qgis.figures.section.edits import RIMS, diamonds
 from strataseq_qgis.figures.section.export import export_section
+from strataseq_qgis.figures.section.logs import to_points
+from strataseq_qgis.figures.section.placing import overlaps, place_labels
 from strataseq_qgis.figures.section.readout import readout
 from strataseq_qgis.figures.section.scene import Scene
 from unit_site import unit_boreholes, unit_section
@@ -45,6 +47,18 @@ def test_marks_are_drawn_where_they_are_and_nowhere_else(by_depth):
     assert np.median(level[on_point]) == pytest.approx(scene.level(40, 5), abs=0.2)
     assert f"edited to Alluvium ({WAITING})" in readout(scene, log.distance, np.mean(ends), 1)
     assert "Interpreted base of Till" in readout(scene, 40, float(scene.level(40, 5)), 1)
+
+
+def test_the_name_of_a_unit_makes_way_for_a_point():
+    def name_of_till(screen):
+        return next(n for n in place_labels(screen.axes, screen.scene).names if n.unit == 2)
+
+    plain = drawn(unit_section(), by_depth=True)
+    distance, depth = to_points(plain.axes).inverted().transform(name_of_till(plain).centre)
+    point = InterpretedPoint(*unit_section().line.at(distance), "Till", depth)
+    screen = drawn(unit_section(), by_depth=True, edits=Edits((), (point,)))
+    (rim,) = diamonds(screen.axes, screen.scene)
+    assert not overlaps([(*rim.min(axis=0), *rim.max(axis=0))], [name_of_till(screen).box]).any()
 
 
 def test_exports_have_the_marks_and_say_that_the_model_lacks_them(tmp_path):

@@ -303,6 +303,10 @@ def test_the_list_leads_to_a_log_off_the_line_and_the_user_s_line_comes_back(han
     assert f"{stop.selection.top:g}–" in details
     assert scene.section.line is not own
     assert np.array_equal(read_setting(project).vertices, own.vertices)
+    hand.push(hand.form.assign)
+    assert [hand.panel.doubts.topLevelItem(k).font(0).strikeOut() for k in range(len(stops))] == [
+        k == row for k in range(len(stops))
+    ]
     assert hand.press(hand.panel.back).section.line is own
 
 

@@ -135,6 +135,7 @@ class Corrector(QObject):
             (panel.edits.chosen, self._go_to),
             (self.guide.featuring, self.changed),
             (self.reviewer.result, panel.list_doubts),
+            (self.reviewer.result, lambda _: panel.doubts.strike_out(self._taken)),
             (self.reviewer.failed, partial(panel.say, warning=True)),
             (self.updater.fitted, self._preview),
             (self.updater.renewed, self._finish),
@@ -184,6 +185,7 @@ class Corrector(QObject):
             self._reviewed = model
             self.panel.list_doubts(None)
             self.reviewer.start(partial(doubt_stops, model))
+        self.panel.doubts.strike_out(self._taken)
         self.select(self.selection, self._why)
         self._enable()
 

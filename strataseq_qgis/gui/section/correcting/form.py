@@ -33,7 +33,7 @@ _LEAST_SHARE = 0.005
 
 class _Details(QPlainTextEdit):
     def sizeHint(self) -> QSize:
-        return QSize(200, 5 * self.fontMetrics().height())
+        return QSize(200, 8 * self.fontMetrics().height())
 
     def minimumSizeHint(self) -> QSize:
         return QSize(100, 3 * self.fontMetrics().height())

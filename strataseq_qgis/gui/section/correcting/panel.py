@@ -19,6 +19,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ....core.data.edits import Edit, Edits
 from ...column.looks import as_tip
 from ..status import WARNING
 from .form import SelectionForm
@@ -49,7 +50,7 @@ class StopList(QTreeWidget):
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.currentItemChanged.connect(self._choose)
+        self.itemSelectionChanged.connect(self._choose)  # taking the focus changes only the current
         self.itemClicked.connect(self._choose)
 
     def sizeHint(self) -> QSize:
@@ -72,9 +73,19 @@ class StopList(QTreeWidget):
         for column in range(self.columnCount() - 1):
             self.resizeColumnToContents(column)
 
-    def _choose(self, item: QTreeWidgetItem | None, *_: object) -> None:
-        # Taking the focus makes the first row current, but does not select it.
-        if item is not None and self.currentItem() is item:
+    def strike_out(self, edits: Edits) -> None:
+        """The stretches that these edits cover."""
+        for row, stop in enumerate(self.stops):
+            if isinstance(stop.selection, ChosenRows):
+                left, font = Edits((Edit(*stop.selection, ""),)), self.font()
+                for edit in edits.of(stop.selection.borehole):
+                    left = left.erased(*edit[:3])
+                font.setStrikeOut(not left)
+                for column in range(self.columnCount()):
+                    self.topLevelItem(row).setFont(column, font)
+
+    def _choose(self, *_: object) -> None:
+        for item in self.selectedItems():
             self.chosen.emit(self.stops[self.indexOfTopLevelItem(item)])
 
 
