@@ -19,7 +19,7 @@ from ..model.precision import Network, innovations
 from ..model.space import Values
 from .state import ABSENT, EXACT, UNSEEN
 
-_UNBOUNDED = -1e30
+_UNBOUNDED = -100.0  # no standard Gaussian field gets there
 
 
 class Bounds(NamedTuple):
@@ -41,7 +41,7 @@ class Readings:
         self._present, self._exact = thickness > 0, kind == EXACT
         self._log_thickness = np.log(np.where(self._present, thickness, 1))
         self._relief = ground[:, None, None] - depth[:, :-1] - level[:, None]
-        self._floor = np.where(kind == UNSEEN, _UNBOUNDED, 0)
+        self._unseen = kind == UNSEEN
         self._side = np.where(kind == ABSENT, 1.0, -1.0).reshape(len(kind), -1)
         self._count = self._exact.sum(axis=0)
         self._log_product = (self._log_thickness * self._exact).sum(axis=0)
@@ -50,7 +50,8 @@ class Readings:
         """The bounds under these parameters: ``equation``'s, from logarithms that are kept."""
         log_mu, power = np.log(values.mu), 1 / values.beta
         excess = np.exp((self._log_thickness - log_mu) * power) * self._present
-        value = excess + values.tau - values.gamma * self._relief + self._floor
+        value = excess + values.tau - values.gamma * self._relief
+        value[self._unseen] = _UNBOUNDED
         jacobian = (power - 1) * self._log_product + self._count * (np.log(power) - power * log_mu)
         shape = self._side.shape
         return Bounds(
@@ -73,15 +74,16 @@ def decode(
     network: Network, factor: np.ndarray, bounds: Bounds, log_quantile: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """W (site, field) at these quantiles, and the log weight (field,)."""
-    latent, score, log_mass = np.zeros((3, *log_quantile.shape))
-    gain = bounds.side * factor[:, 0]
+    latent, (score, log_mass) = bounds.value.copy(), np.empty((2, *log_quantile.shape))
+    signed, give = factor * bounds.side[:, None], ~bounds.exact * bounds.side / factor[:, 0]
+    # The time goes on calls, so each level makes few. A site waits at its bound for its turn.
     for level in network.levels:
-        value = bounds.value[level]
-        earlier = latent.take(network.neighbours[level, 1:], axis=0)
-        mean = np.einsum("skf,skf->sf", factor[level, 1:], earlier) / -factor[level, 0]
-        np.multiply(value - mean, gain[level], out=score[level])
-        hidden = ndtri_exp(log_quantile[level] + log_ndtr(score[level], out=log_mass[level]))
-        latent[level] = np.where(bounds.exact[level], value, mean + hidden / gain[level])
+        near = latent.take(network.neighbours[level], axis=0)
+        own = np.einsum("skf,skf->sf", signed[level], near, out=score[level])
+        beyond = ndtri_exp(log_quantile[level] + log_ndtr(own, out=log_mass[level]))
+        beyond -= own
+        beyond *= give[level]
+        latent[level] += beyond
     return latent, _log_weight(factor, bounds, score, log_mass)
 
 

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..model.space import ALPHA, COORDINATES, NU
+from ..model.space import ALPHA, NU
 from .hidden import Readings, decode, encode
 from .problem import Workspace
 from .state import EXACT, State
 from .swaps import choose_pairs, propose_swaps
+from .walk import propose_walk
 
 _JUMP_SD = 1.5  # places in the table of ranges
 
@@ -30,15 +31,8 @@ class LayerMoves:
         self.log_quantile, self.log_weight = encode(work.network, factor, bounds, self.latent)
 
     def walk(self) -> np.ndarray:
-        """A random-walk step of the parameters; gives whether each (holder, chain) moved."""
-        state, space = self.state, self.work.space
-        holders, chains = state.position.shape[1:]
-        noise = state.rng.standard_normal((holders, COORDINATES, chains))
-        # Steps of varied length get over the cliffs between the entries of a table.
-        length = np.exp(state.stride[:, None] + 0.4 * state.rng.standard_normal((holders, chains)))
-        step = (np.linalg.cholesky(state.covariance) @ noise).transpose(1, 0, 2) * length
-        proposal = space.sheared(space.sheared(state.position, 1) + step * space.free, -1)
-        return self._propose(proposal, 0.0)
+        """A step of all parameters at once; gives whether each (holder, chain) moved."""
+        return self._propose(*propose_walk(self.state, self.work.space))
 
     def jump(self) -> np.ndarray:
         """Another smoothness, with about the range that keeps neighbours as correlated as they are.
@@ -54,7 +48,7 @@ class LayerMoves:
         back = (old[ALPHA] - space.matched(new, old[NU])) * space.free[ALPHA] / _JUMP_SD
         return self._propose(new, (noise**2 - back**2) / 2)
 
-    def _propose(self, proposal: np.ndarray, log_hastings: np.ndarray | float) -> np.ndarray:
+    def _propose(self, proposal: np.ndarray, log_hastings: np.ndarray) -> np.ndarray:
         state, space, prior = self.state, self.work.space, self.work.prior
         inside = space.inside(proposal)
         proposal = np.where(inside, proposal, state.position)

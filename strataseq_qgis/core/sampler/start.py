@@ -13,6 +13,7 @@ from ..model.space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
 from .paths import Segments
 from .problem import Problem
 from .state import State
+from .walk import STRAIGHT_SPREAD, straight
 
 #: A first guess at each coordinate's posterior spread, and the spread of the starts.
 SPREAD = np.array([0.4, 0.4, 0.2, 4.0, 0.7, 1.2, 0.2])
@@ -76,8 +77,8 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
         centre=Prior(problem.settings, space).pooled(np.clip(typical + 0 * position, low, high)),
         shift=np.log(SPREAD / 4),
         typical=typical,
-        mean=position.copy(),
-        covariance=np.tile(np.diag(SPREAD**2), (len(space.facies), 1, 1)),
+        mean=straight(space, position).mean(axis=2, keepdims=True),
+        covariance=np.tile(np.diag(STRAIGHT_SPREAD**2), (len(space.facies), 1, 1)),
         stride=np.full(len(space.facies), -1.0),
         shake=np.full(len(codes), -1.0),
         sweep=0,

@@ -24,7 +24,7 @@ class State:
     centre: np.ndarray  # (coordinate, holder, chain): the centre of the prior that holders share
     typical: np.ndarray  # (coordinate, holder, 1): what the chains were scattered around
     # The proposals' tuning, which changes only during warm-up.
-    mean: np.ndarray  # (coordinate, holder, chain): a running mean of ``position``
+    mean: np.ndarray  # (coordinate, holder, 1): the chains' running mean, as ``walk`` codes it
     covariance: np.ndarray  # (holder, coordinate, coordinate): and its running covariance
     stride: np.ndarray  # (holder,) the log of the parameter step's scale
     shift: np.ndarray  # (coordinate,) the log of the scale of a step of all holders together

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.space import ALPHA, MICRO, MU, RANGES, TAU, Space
-from .start import SPREAD
 from .state import State
+from .walk import STRAIGHT_SPREAD, straight
 
 ANNEALED = 0.5  # the share of the warm-up in which the correlation is held down
 _LEEWAY = 0.2
-_WALK_ACCEPTANCE, _SHAKE_ACCEPTANCE, _SHIFT_ACCEPTANCE = 0.25, 0.4, 0.4
+_WALK_ACCEPTANCE, _SHAKE_ACCEPTANCE, _SHIFT_ACCEPTANCE = 0.3, 0.4, 0.4
+_LEAST_COVARIANCE = np.diag((STRAIGHT_SPREAD / 30) ** 2)
 
 
 def anneal(state: State, space: Space, done: float) -> None:
@@ -33,11 +34,11 @@ def guide(state: State, space: Space, done: float) -> None:
 
 
 def tune_walk(state: State, space: Space, accepted: np.ndarray, warmup: int) -> None:
-    """Learn each holder's covariance within chains, and scale its steps to a set acceptance."""
+    """Learn each holder's mean and covariance, and scale its steps to a set acceptance."""
     rate = min(0.05, 4 / warmup)
-    away = space.sheared(state.position, 1) - state.mean
-    state.mean += rate * away
-    seen = np.einsum("auc,buc->uab", away, away) / away.shape[2] + np.diag((SPREAD / 30) ** 2)
+    away = straight(space, state.position) - state.mean
+    state.mean += rate * away.mean(axis=2, keepdims=True)
+    seen = np.einsum("auc,buc->uab", away, away) / away.shape[2] + _LEAST_COVARIANCE
     state.covariance += rate * (seen - state.covariance)
     state.stride = np.minimum(state.stride + 0.1 * (accepted.mean(axis=1) - _WALK_ACCEPTANCE), 0.5)
 
