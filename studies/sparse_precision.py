@@ -13,9 +13,8 @@ from strataseq_qgis.core.data.selection import prepare
 from strataseq_qgis.core.model.settings import Settings
 from strataseq_qgis.core.parallel import one_blas_thread
 from strataseq_qgis.core.progress import silent
-from strataseq_qgis.core.sampler.checkpoint import Checkpoint
 from strataseq_qgis.core.sampler.posing import pose
-from strataseq_qgis.core.sampler.runner import sample
+from strataseq_qgis.core.sampler.runner import Errand, sample
 from strataseq_qgis.core.sampler.schedule import plan
 from strataseq_qgis.core.sequence.layering import anchors, choose_layers
 from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, drill
@@ -37,13 +36,13 @@ def posterior(evidence, neighbours):
     parent = [layer.facies for layer in LAYERS]
     outline, _ = choose_layers(evidence, parent, True, silent)
     settings = Settings(nu=0.5, mu0=10.0, alpha0=SIDE / 35, anchors=anchors(outline))
-    problem, order = pose(evidence, outline, settings, neighbours)
+    problem = pose(evidence, outline, settings, neighbours)
     schedule = plan(problem, CHAINS, DRAWS, SWEEPS)
     with one_blas_thread():
-        drawn = sample(problem, schedule, neighbours or 0, None, Checkpoint(None, ""), silent)
+        drawn = sample(Errand(problem, schedule, neighbours or 0))
     named = {**drawn.parameters, "alpha": np.log(drawn.parameters["alpha"])}
     parameters = [named[name] for name in ("p", "mu", "beta", "alpha", "micro", "gamma")]
-    thickness = drawn.thickness[:, :, np.argsort(order)].reshape(CHAINS, DRAWS, -1)
+    thickness = drawn.thickness.reshape(CHAINS, DRAWS, -1)
     return np.concatenate(parameters, axis=2), thickness
 
 

@@ -19,7 +19,7 @@ ORDER = [
     "core.model",
     "core.sequence",
     "core.sampler core.simulation",
-    "core.units",
+    "core.units core.settling",
     "core.fitting",
     "core.sections core.checking core.synthetic",
     "core.planning",

@@ -12,12 +12,12 @@ import numpy as np
 from ..fitting.model import Model
 from ..model.stored import log_ends
 from ..numerics.diagnostics import ess, rhat
-from ..sampler.convergence import THICKNESS_RHAT
+from ..settling.error import GroundError, ground_error
 from .readings import IntervalReadings, interval_readings, thinned
 
 #: An interval is in doubt if its certainty is less than this.
 SURE = 0.8
-#: A parameter whose R-hat is above this has not settled.
+#: A parameter or a thickness whose R-hat is above this has not settled.
 RHAT_LIMIT = 1.1
 JUDGED_PARAMETERS = ("p", "mu", "beta", "alpha")
 
@@ -39,6 +39,11 @@ class Assessment:
     def names(self) -> tuple[str, ...]:
         """Of the layers, for the eye."""
         return tuple(name.replace("_", " ") for name in self.model.layer_names)
+
+    @cached_property
+    def error(self) -> GroundError:
+        """The Monte Carlo error of the ground between the boreholes."""
+        return ground_error(self.model)
 
     @cached_property
     def thickness(self) -> np.ndarray:
@@ -65,7 +70,7 @@ class Assessment:
     def disagreement(self) -> np.ndarray:
         """Logged metres (borehole, layer) between the extreme chains' means, if they disagree."""
         layers = patiently(np.moveaxis(self.drilled, 3, 0), self.waiting)
-        unmixed = np.stack([rhat(z.round(_DECIMALS)) for z in layers], axis=1) > THICKNESS_RHAT
+        unmixed = np.stack([rhat(z.round(_DECIMALS)) for z in layers], axis=1) > RHAT_LIMIT
         # A single chain can only be compared with itself, half against half.
         halves = np.array_split(self.drilled, min(2, self.drilled.shape[1]), axis=1)
         parts = halves if len(self.drilled) == 1 else [self.drilled]

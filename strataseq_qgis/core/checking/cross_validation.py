@@ -20,16 +20,14 @@ from ..fitting.fit import fit
 from ..fitting.model import Model
 from ..fitting.survey import Survey
 from ..model.options import whole_number
-from ..progress import Progress, part
+from ..progress import Progress, part, silent, timed, without_time_left
 from ..simulation.points import facies_probability
 from . import baselines
 from .baselines import Samples
 from .preview import survey_for
 from .scores import AVERAGE, KRIGING, MODEL, CrossValidation
-from .units.assessment import UnitAssessment
 from .units.codes import as_edited
 from .units.validation import PredictedTop, column_for, predicted_tops, unit_logs
-from .units.verdict import chains_agree
 
 _BASELINES = {
     KRIGING: baselines.indicator_kriging,
@@ -68,13 +66,13 @@ def cross_validate(
     }
     count, unsettled = fold.max() + 1, []
     tops: list[PredictedTop] = []
+    overall = timed(progress or silent)
     for number in range(count):
-        report, left_out = _of_fold(progress, number, count), fold == number
+        report, left_out = _of_fold(overall, number, count), fold == number
         scoring = partial(report, 0.97, _SCORING)
         settings = {**options, "seed": seed, "progress": part(report, 0, 0.96)}
         model = _fit_without(boreholes, left_out, survey, settings)
-        agreed = chains_agree(UnitAssessment(model)) if model.units else model.run.converged
-        unsettled += [] if agreed else [str(number + 1)]
+        unsettled += [] if model.run.converged else [str(number + 1)]
         for kind, own in samples.items():
             out = left_out[own.borehole]
             for method, found in _predictions(model, boreholes, kind, own, out, scoring):
@@ -127,9 +125,13 @@ def _folds(xy: np.ndarray, folds: int, seed: int) -> np.ndarray:
     return (np.random.default_rng(seed).permutation(places) % folds)[place]
 
 
-def _of_fold(progress: Progress | None, number: int, count: int) -> Progress:
+def _of_fold(progress: Progress, number: int, count: int) -> Progress:
     report = part(progress, number / count, (number + 1) / count)
-    return lambda fraction, status: report(fraction, f"Fold {number + 1} of {count}: {status}")
+
+    def say(fraction: float, status: str) -> None:
+        report(fraction, f"Fold {number + 1} of {count}: {without_time_left(status)}")
+
+    return say
 
 
 def _fit_without(

@@ -8,23 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..fitting.model import Model
+from ..settling.error import is_too_short
+from .agreement import CHAINS, bone_of, chains_remark, level_of, too_short, warning_headline
 from .assessment import Assessment
-from .remarks import (
-    ACCEPTABLE_SHARE,
-    CHAINS,
-    FEW_BOREHOLES,
-    POOR_SHARE,
-    SINGLE_CHAIN,
-    Remark,
-    Verdict,
-    agreement_text,
-    is_too_short,
-    reach,
-    run_again,
-    too_short,
-    unsettled,
-    witnesses,
-)
+from .remarks import FEW_BOREHOLES, Remark, Verdict, reach, unsettled, witnesses
 from .units.assessment import UnitAssessment
 from .units.verdict import unit_verdict
 from .wording import NAMED, counted, in_words
@@ -37,51 +24,30 @@ def verdict(model: Model | Assessment | UnitAssessment) -> Verdict:
         return unit_verdict(facts)
     if facts.model.units:
         return unit_verdict(UnitAssessment(facts.model, facts.waiting))
-    run, share = facts.model.run, facts.disputed_share
-    if is_too_short(facts):
+    if is_too_short(facts.model):
         return too_short(facts.model)
-    good = run.converged and share < ACCEPTABLE_SHARE and len(facts.thickness) > 1
-    level = "good" if good else "poor" if share > POOR_SHARE else "caution"
-    disputed = _disputed(facts)
+    level = level_of(facts.model, facts.error)
     findings = (
-        _chains(facts, good),
-        *_disputed_layers(facts, disputed, good),
+        _chains(facts, level == "good"),
+        *_disputed_layers(facts, _disputed(facts)),
         _doubtful_boreholes(facts),
         *_rare_layers(facts),
         *reach(facts, "layer"),
     )
-    return Verdict(level, _headline(facts, level, disputed), findings)
-
-
-def _headline(facts: Assessment, level: str, disputed: list[int]) -> str:
-    names = _names(facts, disputed)
     if level == "good":
-        return f"The results can be used: {CHAINS} agree{f', except on {names}' if names else ''}."
-    if level == "poor":
-        return f"Do not rely on these results yet: {CHAINS} correlate the logs differently."
-    if len(facts.thickness) == 1:
-        return SINGLE_CHAIN
-    if disputed:
-        return f"Use with care: {CHAINS} disagree on {names}."
-    return f"Use with care: {CHAINS} correlate the logs much alike, but have not fully settled."
+        return Verdict(level, f"The results can be used: {CHAINS} agree on the ground.", findings)
+    return Verdict(level, warning_headline(facts.model, level, bone_of(facts.error)), findings)
 
 
 def _chains(facts: Assessment, good: bool) -> Remark:
-    text = agreement_text(facts, "how to read {:.0f}% of the logged metres")
-    if good:
-        return Remark("Chains", text)
+    more = ""
     if slow := unsettled(facts):
-        text += (
-            f" They still differ on the typical thickness, extent or continuity of "
-            f"{_some_holders(facts, slow)}, "
-            "which matters most away from the boreholes."
+        more = (
+            f"Their figures for the typical thickness, extent or continuity of "
+            f"{_some_holders(facts, slow)} still vary, which matters most far from the boreholes."
         )
-    elif not facts.model.run.converged:
-        text += " The run ended before it met its own stopping rule."
-    advice = run_again(
-        facts.model, "simplify the logs: absorb thin beds, or set a shallower model depth"
-    )
-    return Remark("Chains", text, advice, warning=True)
+    cure = "simplify the logs: absorb thin beds, or set a shallower model depth"
+    return chains_remark(facts.model, facts.error, good, more, cure)
 
 
 def _some_holders(facts: Assessment, names: list[str]) -> str:
@@ -97,31 +63,24 @@ def _disputed(facts: Assessment) -> list[int]:
     return order[facts.disputed[order]].tolist()
 
 
-def _names(facts: Assessment, layers: list[int]) -> str:
-    """These layers from the top down or, if they are many, their count and the first three."""
-    many = len(layers) > 4
-    names = in_words([facts.names[k] for k in sorted(layers[:3] if many else layers)])
-    return f"{len(layers)} layers, above all {names}" if many else names
-
-
 def _worst_boreholes(facts: Assessment, metres: np.ndarray, most: int) -> str:
     worst = np.argsort(-metres, kind="stable")[: min(most, np.count_nonzero(metres))]
     return in_words([f"{facts.model.boreholes.ids[row]} ({metres[row]:.1f} m)" for row in worst])
 
 
-def _disputed_layers(facts: Assessment, disputed: list[int], good: bool) -> Iterator[Remark]:
+def _disputed_layers(facts: Assessment, disputed: list[int]) -> Iterator[Remark]:
     if not disputed:
         return
     layers = [f"{facts.names[k]} (at {dispute(facts, k)})" for k in disputed[:3]]
     layers += [facts.names[k] for k in sorted(disputed[3:])]
     yield Remark(
-        "Layers the chains disagree on",
-        f"{in_words(layers, most=15)}. The chains give the same beds to different layers, most of "
-        f"all in {_worst_boreholes(facts, facts.disputed_metres, 3)}. The mean surface of such a "
-        "layer blends these correlations, and may match none of them.",
+        "Numbered layers",
+        f"The chains give the same beds to different layers of one facies: "
+        f"{in_words(layers, most=15)}; most of all in "
+        f"{_worst_boreholes(facts, facts.disputed_metres, 3)}. That blurs the rasters of these "
+        "layers, whose mean surfaces may match none of the chains, but not those of whole facies.",
         "Do not quote the mean thickness of a layer that the chains disagree on. Quote the "
         "probability or the volume of its whole facies, or show single realisations.",
-        warning=not good,
     )
 
 

@@ -9,12 +9,14 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 from ..data.boreholes import Boreholes, Outcrops
 from ..model.options import whole_number, with_preset
 from ..parallel import one_blas_thread
 from ..progress import Progress, silent
+from .earlier import check_start
 from .layers import sample_layers
 from .model import Model
 from .request import Request, wanted_units
@@ -52,11 +54,12 @@ def fit(
     alpha_tail: float | None = None,
     units: Any = None,
     edits: Any = None,
+    start: Model | None = None,
 ) -> Model:
     """Weigh every reading of every log. ``None`` means the preset's choice.
 
-    Without ``draws``, the chains run until they agree or ``sweeps`` (the budget) is spent;
-    ``model.run.converged`` says which. docs/api.md describes each keyword.
+    Without ``draws``, the chains run until they agree on the ground or ``sweeps`` (the budget) is
+    spent; ``model.run.converged`` says which. docs/api.md describes each keyword.
     """
     chosen = with_preset(
         preset,
@@ -85,6 +88,7 @@ def fit(
         whole_number("seed", seed, 0),
         executor,
         checkpoint,
+        start,
     )
     if max_depth is None and preset == "published":
         max_depth = math.inf
@@ -92,29 +96,11 @@ def fit(
         boreholes, outcrops, max_depth, chosen["base"], wanted_units(units, request), edits
     )
     unused = units is None and request.rival and any(boreholes.units)
-    aside = (
-        [f"The logs' unit codes are not used, since the fit has {request.rival}."] if unused else []
-    )
+    if unused:
+        aside = f"The logs' unit codes are not used, since the fit has {request.rival}."
+        survey = replace(survey, notes=(*survey.notes, aside))
+    if start is not None:
+        check_start(start, survey)
     with one_blas_thread():
-        sampled = (sample_units if survey.column else sample_layers)(
-            survey, request, progress or silent
-        )
-    return Model(
-        boreholes=survey.boreholes,
-        parent=sampled.parent,
-        max_depth=survey.max_depth,
-        thickness=sampled.thickness[:, :, : len(survey.boreholes)],
-        parameters=sampled.parameters,
-        latent=sampled.latent,
-        ground=survey.evidence.ground,
-        level=sampled.level,
-        micro_range=sampled.micro_range,
-        run=sampled.run,
-        settings=sampled.settings,
-        outcrops=survey.outcrops,
-        notes=(*survey.notes, *aside, *sampled.notes),
-        column=survey.column,
-        layer_units=sampled.layer_units,
-        edits=survey.evidence.edits,
-        intake=survey.intake,
-    )
+        sample = sample_units if survey.column else sample_layers
+        return sample(survey, request, progress or silent)

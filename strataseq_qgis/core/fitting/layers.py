@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from ..progress import Progress, part
-from ..sampler.checkpoint import Checkpoint
 from ..sampler.elementary import check_setting
 from ..sampler.posing import pose
-from ..sampler.runner import sample
-from ..sampler.schedule import plan
 from ..sequence.layering import anchors, choose_layers
+from .judging import concluded
+from .model import Model
 from .request import Request
-from .sampled import Sampled, sampled_of
+from .sampled import model_of
+from .stage import run_stage
 from .survey import Survey
 
 
-def sample_layers(survey: Survey, request: Request, progress: Progress) -> Sampled:
-    """Choose the layers, pose the problem, plan the run and make it."""
+def sample_layers(survey: Survey, request: Request, progress: Progress) -> Model:
+    """Choose the layers, pose the problem, and run the chains."""
     evidence, chosen = survey.evidence, request.chosen
     outline, notes = choose_layers(
         evidence, request.parent, chosen["aligned"], part(progress, 0, 0.02)
@@ -25,11 +25,7 @@ def sample_layers(survey: Survey, request: Request, progress: Progress) -> Sampl
     settings = request.settings(evidence, survey.max_depth, outline.parent, anchors=held)
     if settings.moves == "elementary":
         check_setting(evidence.ids, evidence.logs, evidence.ends)
-    problem, order = pose(evidence, outline, settings)
-    schedule = plan(problem, request.chains, request.draws, request.sweeps)
-    saved = Checkpoint(request.checkpoint, f"{problem.digest} {schedule} {request.seed}")
-    posterior = sample(
-        problem, schedule, request.seed, request.executor, saved, part(progress, 0.02, 1)
-    )
-    saved.remove()
-    return sampled_of(problem, order, schedule, posterior, (*notes, *saved.notes))
+    stage = run_stage(survey, request, pose(evidence, outline, settings), part(progress, 0.02, 1))
+    stage.checkpoint.remove()
+    said = (*notes, *stage.notes, *stage.checkpoint.notes)
+    return concluded(model_of(survey, stage.sampled), stage.judgement, said)

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..model.options import settings_from
 from ..model.settings import Settings
 from ..model.space import span_of
+from .model import Model
 
 _PUBLISHED = "the published preset"
 
@@ -29,6 +30,7 @@ class Request:
     seed: int | None
     executor: Executor | None
     checkpoint: str | os.PathLike[str] | None
+    start: Model | None = None
 
     @property
     def anchors_thickness(self) -> bool:

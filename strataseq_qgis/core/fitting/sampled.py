@@ -1,16 +1,16 @@
-"""What the sampling stage of a fit hands on."""
+"""What the sampling stage of a fit hands on, and the model that is made of it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..model.settings import Run, Settings
-from ..sampler.convergence import THICKNESS_RHAT
-from ..sampler.problem import Problem
-from ..sampler.runner import Posterior
-from ..sampler.schedule import Schedule
+from ..sampler.posterior import Posterior
+from ..sampler.runner import Errand
+from .model import Model
+from .survey import Survey
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,54 +25,55 @@ class Sampled:
     micro_range: float
     settings: Settings
     run: Run
-    notes: tuple[str, ...]  # the last says whether the chains agreed
-    layer_units: tuple[str, ...] = ()
+    layer_units: tuple[str, ...]
+
+    def thinned(self, count: int) -> Sampled:
+        """With at most so many draws of each chain, evenly spaced up to the last."""
+        draws = self.latent.shape[1]
+        kept = np.linspace(draws - 1, 0, min(count, draws)).round().astype(np.intp)[::-1]
+        return replace(
+            self,
+            thickness=self.thickness[:, kept],
+            latent=self.latent[:, kept],
+            parameters={name: values[:, kept] for name, values in self.parameters.items()},
+        )
 
 
-def sampled_of(
-    problem: Problem,
-    order: np.ndarray,
-    schedule: Schedule,
-    posterior: Posterior,
-    notes: tuple[str, ...],
-) -> Sampled:
-    """From one run of the sampler, whose sites are the evidence's at the positions ``order``."""
-    place, budget = np.argsort(order), schedule.warmup + schedule.budget - posterior.warmup
+def sampled_of(errand: Errand, posterior: Posterior) -> Sampled:
+    """From one run of the sampler, which is yet to be judged."""
+    problem, schedule = errand.problem, errand.schedule
+    budget = (schedule.warmup.sweeps + schedule.budget - posterior.warmup) * schedule.copies
     return Sampled(
         parent=problem.parent,
-        thickness=posterior.thickness[:, :, place],
-        latent=posterior.latent[:, :, place],
+        thickness=posterior.thickness,
+        latent=posterior.latent,
         parameters=posterior.parameters,
         level=problem.outline.level,
         micro_range=problem.micro_range,
         settings=problem.settings,
-        run=Run(
-            posterior.seed, posterior.warmup, posterior.sweeps, budget, posterior.agreement.good
-        ),
-        notes=(
-            *notes,
-            _outcome(posterior, schedule, "layer" if problem.makeup is None else "unit"),
-        ),
+        run=Run(posterior.seed, posterior.warmup, posterior.sweeps, budget, converged=False),
+        layer_units=() if problem.makeup is None else problem.parent,
     )
 
 
-def _outcome(posterior: Posterior, schedule: Schedule, kind: str) -> str:
-    verdict, total = posterior.agreement, posterior.warmup + posterior.sweeps
-    figures = (
-        f"{verdict.disagreeing:.1%} of the {kind} thicknesses at boreholes have R-hat above "
-        f"{THICKNESS_RHAT}; parameters: R-hat {verdict.rhat:.3f}, effective sample size "
-        f"{verdict.ess:.0f}"
-    )
-    chains = sum(schedule.groups)
-    if verdict.good:
-        return f"The {chains} chains agreed after {total} sweeps ({figures})."
-    if total < schedule.warmup + schedule.budget:
-        return (
-            f"The {chains} chains agreed on the {kind}s after {total} sweeps, but the parameters "
-            f"had not settled ({figures}). To wait for them too, give a budget of sweeps."
-        )
-    why = "the budget was spent" if schedule.adaptive else "the draws asked for were made"
-    return (
-        f"The chains did not yet agree when {why}, after {total} sweeps ({figures}). "
-        "Allow more sweeps, or simplify the logs."
+def model_of(survey: Survey, sampled: Sampled) -> Model:
+    """With the survey's notes."""
+    return Model(
+        boreholes=survey.boreholes,
+        parent=sampled.parent,
+        max_depth=survey.max_depth,
+        thickness=sampled.thickness[:, :, : len(survey.boreholes)],
+        parameters=sampled.parameters,
+        latent=sampled.latent,
+        ground=survey.evidence.ground,
+        level=sampled.level,
+        micro_range=sampled.micro_range,
+        run=sampled.run,
+        settings=sampled.settings,
+        outcrops=survey.outcrops,
+        notes=survey.notes,
+        column=survey.column,
+        layer_units=sampled.layer_units,
+        edits=survey.evidence.edits,
+        intake=survey.intake,
     )

@@ -17,47 +17,58 @@ from ..progress import Progress, part
 from ..sampler.checkpoint import Checkpoint
 from ..sampler.contacts.pieces import SNAP
 from ..sampler.posing import pose
-from ..sampler.runner import sample
-from ..sampler.schedule import plan_filling, plan_units
+from ..sampler.problem import Problem
+from ..sampler.runner import Errand, sample
+from ..sampler.schedule import kept_with_units, plan_filling, plan_refilling
 from ..sequence.layering import anchors_of
 from ..units.conflicts import conflict_notes
 from ..units.filling import Filling, fill_units
 from ..units.framing import Framing, frame_units
+from .earlier import earlier_draws, fingerprint
+from .judging import concluded, judged
+from .model import Model
 from .request import Request
-from .sampled import Sampled, sampled_of
+from .sampled import Sampled, model_of, sampled_of
+from .stage import Stage, run_stage
 from .survey import Survey
 
-KEPT = 512  # draws over all chains, unless the user asks for a number
 _SCATTER = 2.5  # made ground and till have less in common than the layers of one site
+_THOROUGH = 8  # sweeps for each draw, if the layers are filled in again
 
 
-def sample_units(survey: Survey, request: Request, progress: Progress) -> Sampled:
+def sample_units(survey: Survey, request: Request, progress: Progress) -> Model:
     """The layers of all units, as ``UnitFrame`` lays them out."""
     evidence, bottomless = survey.evidence, request.chosen["base"] == "open"
     framing = frame_units(
         evidence, survey.column, bottomless, survey.only_tops, request.anchors_thickness
     )
-    units, first = sample_contacts(survey, request, framing, _saying("Units", progress, 0, 0.45))
-    bases = units.thickness.cumsum(axis=3)
-    if bottomless:
-        bases[..., -1] = np.inf
-    flat = bases.reshape(-1, *bases.shape[2:])
-    inside = _saying("Facies within units", progress, 0.45, 1)
+    stage = sample_contacts(survey, request, framing, _saying("Units", progress, 0, 0.45))
+    chains, _, sites, count = stage.sampled.latent.shape
+    units = stage.sampled.thinned(request.draws or kept_with_units(sites, count, chains))
+    inside, flat = _saying("Facies within units", progress, 0.45, 1), _bases(units)
+    flat = flat.reshape(-1, sites, count)
     filling = fill_units(
         evidence, survey.column, framing, flat, request.chosen["aligned"], part(inside, 0, 0.1)
     )
-    layers, second = _sample_filling(survey, request, filling, bases, units, part(inside, 0.1, 1))
-    first.remove()
-    second.remove()
-    conflicts = conflict_notes(evidence.ids, survey.column, framing, flat)
-    notes = (*conflicts, *filling.notes, *(first.notes or second.notes), *units.notes)
-    return replace(_joined(survey, units, layers, filling), notes=notes)
+    notes = (*conflict_notes(evidence.ids, survey.column, framing, flat), *filling.notes)
+    units = units.thinned(request.draws or kept_with_units(sites, len(filling.unit_of), chains))
+    stage = stage._replace(sampled=units)
+
+    layers = _Layers(survey, request, filling, units)
+    model, saved = layers.fill(request.start if stage.resumed else None, 1, part(inside, 0.1, 0.8))
+    judgement = judged(model)
+    if stage.judgement.settled and judgement.excess > 1 and not request.draws:
+        model, saved = layers.fill(model, _THOROUGH, part(inside, 0.8, 1))
+        judgement = judged(model)
+    stage.checkpoint.remove()
+    notes += (*stage.notes, *(stage.checkpoint.notes or saved.notes))
+    return concluded(model, judgement, notes)
 
 
 def sample_contacts(
     survey: Survey, request: Request, framing: Framing, progress: Progress
-) -> tuple[Sampled, Checkpoint]:
-    """Draws in which the layers are the units, and the checkpoint that keeps them meanwhile."""
+) -> Stage:
+    """Draws in which the layers are the units."""
     evidence, outline = survey.evidence, framing.outline
     settings = request.settings(
         evidence,
@@ -67,47 +78,54 @@ def sample_contacts(
         per_layer=True,
         scatter=_SCATTER,
     )
-    problem, order = pose(evidence, outline, settings, rows=framing.rows, makeup=framing.makeup)
-    schedule = plan_units(problem, request.chains, request.draws, request.sweeps)
-    saved = Checkpoint(
-        request.checkpoint, f"{problem.digest} {schedule} {request.seed}", lasting=True
-    )
-    posterior = sample(problem, schedule, request.seed, request.executor, saved, progress)
-    chains, draws = posterior.latent.shape[:2]
-    count = min(draws, request.draws or -(-KEPT // chains))
-    kept = np.linspace(draws - 1, 0, count).round().astype(np.intp)[::-1]
-    posterior = replace(
-        posterior,
-        thickness=posterior.thickness[:, kept],
-        latent=posterior.latent[:, kept],
-        parameters={name: values[:, kept] for name, values in posterior.parameters.items()},
-    )
-    return sampled_of(problem, order, schedule, posterior, ()), saved
+    problem = pose(evidence, outline, settings, rows=framing.rows, makeup=framing.makeup)
+    return run_stage(survey, request, problem, progress)
 
 
-def _sample_filling(
-    survey: Survey,
-    request: Request,
-    filling: Filling,
-    bases: np.ndarray,
-    units: Sampled,
-    progress: Progress,
-) -> tuple[Sampled, Checkpoint]:
-    """Draws of the layers for ``bases`` (chain, draw, site, unit). Thickness is only as logged."""
-    settings = replace(
-        units.settings, scatter=1.0, anchors=anchors_of(filling.outline, request.anchors_thickness)
-    )
-    problem, order = pose(
-        survey.evidence, filling.outline, settings, rows=filling.rows, pieces=filling.pieces
-    )
-    schedule = plan_filling(problem, len(bases), bases.shape[1], units.run.warmup)
-    seed, contacts = units.run.seed + 1, np.ascontiguousarray(bases[:, :, order])
-    saved = Checkpoint(
-        None if request.checkpoint is None else f"{request.checkpoint}.layers",
-        f"{problem.digest} {schedule} {seed} {hashlib.sha256(contacts.data).hexdigest()}",
-    )
-    posterior = sample(problem, schedule, seed, request.executor, saved, progress, contacts)
-    return sampled_of(problem, order, schedule, posterior, ()), saved
+def _bases(units: Sampled) -> np.ndarray:
+    bases = units.thickness.cumsum(axis=3)
+    if units.settings.base == "open":
+        bases[..., -1] = np.inf
+    return bases
+
+
+class _Layers:
+    """The problem of the layers inside given draws of the units."""
+
+    def __init__(self, survey: Survey, request: Request, filling: Filling, units: Sampled) -> None:
+        self._survey, self._request, self._units = survey, request, units
+        self._filling = filling
+        anchors = anchors_of(filling.outline, request.anchors_thickness)
+        settings = replace(units.settings, scatter=1.0, anchors=anchors)
+        self._problem: Problem = pose(
+            survey.evidence, filling.outline, settings, rows=filling.rows, pieces=filling.pieces
+        )
+
+    def fill(self, start: Model | None, every: int, progress: Progress) -> tuple[Model, Checkpoint]:
+        """A draw of layers for each draw of the units: ``every`` sweeps apart, from a ``start``."""
+        survey, problem, units, path = (
+            self._survey,
+            self._problem,
+            self._units,
+            self._request.checkpoint,
+        )
+        names = tuple(survey.column[unit].name for unit in self._filling.unit_of)
+        earlier = None if start is None else earlier_draws(start, survey, problem, names)
+        chains, draws = units.latent.shape[:2]
+        if earlier is None:
+            schedule = plan_filling(problem, chains, draws, units.run.warmup)
+        else:
+            schedule = plan_refilling(problem, chains, draws, every)
+        contacts = np.ascontiguousarray(_bases(units)[:, :, problem.order])
+        errand = Errand(problem, schedule, units.run.seed + 1 + every, contacts, earlier)
+        inputs = f"{hashlib.sha256(contacts.data).hexdigest()} {fingerprint(earlier)}"
+        saved = Checkpoint(
+            None if path is None else f"{path}.layers",
+            f"{problem.digest} {schedule} {errand.seed} {inputs}",
+        )
+        layers = sampled_of(errand, sample(errand, None, self._request.executor, saved, progress))
+        saved.remove()
+        return model_of(survey, _joined(survey, units, layers, self._filling)), saved
 
 
 def _joined(survey: Survey, units: Sampled, layers: Sampled, filling: Filling) -> Sampled:

@@ -13,10 +13,10 @@ from ..data.edits import Edits
 from ..errors import InputError
 from ..model.space import span_of
 from ..progress import Progress
+from ..sampler.schedule import kept_with_units
 from ..units.editing import NO_UNITS, usable
 from .fit import fit
 from .model import Model
-from .units import KEPT
 
 _SETTINGS = (
     *("preset", "base", "nu", "micro_scale", "levelling", "aligned"),
@@ -54,16 +54,16 @@ def updated(
 
 def _keywords_of(model: Model) -> dict[str, Any]:
     """As far as the model shows what it was asked for."""
-    settings, (chains, draws) = model.settings, model.latent.shape[:2]
+    settings, (chains, draws, sites, layers) = model.settings, model.latent.shape
     keywords = {name: getattr(settings, name) for name in _SETTINGS}
-    keywords.update(
-        max_depth=model.max_depth, outcrops=model.outcrops, chains=chains, seed=model.run.seed
-    )
+    keywords.update(max_depth=model.max_depth, outcrops=model.outcrops, start=model)
+    keywords.update(chains=chains, seed=model.run.seed)
     if not math.isclose(settings.alpha0, span_of(model.sites) / 50):
         keywords.update(alpha0=settings.alpha0)
     if model.column and "thickness" not in settings.anchors:
         keywords.update(mu0=settings.mu0, mu_tail=settings.mu_tail)
-    if model.column and draws != math.ceil(KEPT / chains) and model.run.sweeps == model.run.budget:
+    unusual = draws != kept_with_units(sites, layers, chains)
+    if model.column and unusual and model.run.sweeps == model.run.budget:
         keywords.update(draws=draws, sweeps=model.run.sweeps)
     return keywords
 

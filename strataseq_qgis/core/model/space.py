@@ -7,6 +7,7 @@ layer with beta = 1 fills. Tables let each correlation matrix be factored once.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import product
 from typing import NamedTuple
 
@@ -121,6 +122,20 @@ class Space:
         alpha = np.where(self.free[ALPHA], alpha, RANGES + np.arange(len(alpha))[:, None])
         entry = (alpha * self._sizes[1] + nu) * self._sizes[2] + micro
         return Values(*(a[self.holder] for a in (tau, mu, beta, position[FILL] / mu, entry)))
+
+    def position_of(self, named: Mapping[str, np.ndarray], rng: np.random.Generator) -> np.ndarray:
+        """The nearest position to parameters (holder, chain), somewhere within its entry."""
+        alpha = np.log(named["alpha"] / self._shortest) // self._step
+        nu, micro = (
+            np.abs(named[name][..., None] - table).argmin(axis=-1)
+            for name, table in (("nu", SMOOTHNESS), ("micro", MICRO_SHARES))
+        )
+        mu, places = named["mu"], np.stack([alpha, nu, micro]) + rng.random((3, *alpha.shape))
+        smooth = np.arcsinh(named["tau"]), np.log(mu), np.log(named["beta"])
+        position = np.stack([*smooth, *places, named["gamma"] * mu])
+        margin = 1e-3 * (self.high - self.low)
+        low, high = (limit[:, None, None] for limit in (self.low + margin, self.high - margin))
+        return np.clip(position, low, high) * self.free
 
     def named(self, position: np.ndarray) -> dict[str, np.ndarray]:
         """The parameters (layer, chain) under the names that a model gives them."""

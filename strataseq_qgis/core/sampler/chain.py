@@ -17,7 +17,7 @@ from .neighbours import Conditionals
 from .problem import Problem, Workspace, workspace_for
 from .redraw import redraw_readings
 from .state import ABSENT, EXACT, State
-from .warmup import ANNEALED, anneal, guide, tune_shake, tune_shift, tune_walk
+from .warmup import Warmup, anneal, guide, tune_shake, tune_shift, tune_walk
 
 _LAP = 3  # of this many sweeps, one lets unlogged contacts move, which costs double
 
@@ -34,7 +34,7 @@ def advance(
     problem: Problem,
     state: State,
     stop: int,
-    warmup: int,
+    warmup: Warmup,
     every: int,
     contacts: Mapping[int, np.ndarray] | None = None,
 ) -> tuple[State, list[Draw]]:
@@ -49,7 +49,7 @@ def advance(
             if contacts and state.sweep in contacts:
                 work = _follow(state, work, contacts[state.sweep])
             sweep(state, work, warmup)
-            if state.sweep > warmup and (state.sweep - warmup) % every == 0:
+            if state.sweep > warmup.sweeps and (state.sweep - warmup.sweeps) % every == 0:
                 draws.append(_draw(state, work))
     return state, draws
 
@@ -72,19 +72,36 @@ def _follow(state: State, work: Workspace, bases: np.ndarray) -> Workspace:
     return work.with_logs(logs)
 
 
-def sweep(state: State, work: Workspace, warmup: int) -> None:
+def sweep(state: State, work: Workspace, warmup: Warmup) -> None:
     """Redraw every log's reading, then move every layer."""
-    early = state.sweep < ANNEALED * warmup
-    if early:
-        done = state.sweep / (ANNEALED * warmup)
-        anneal(state, work.space, done)
-        # A first reading of units is a mere guess, and chains that followed it would hide doubt.
-        if work.problem.settings.anchors and work.rows is None:
-            guide(state, work.space, done)
-    _move_readings(state, work, early)
-    _move_layers(state, work, warmup)
+    done = warmup.annealed(state.sweep)
+    if done < 1 and warmup.resumed:
+        _reread(state, work, done)
+    else:
+        if done < 1:
+            anneal(state.position, work.space, done)
+            # A first reading of units is a mere guess: chains that followed it would hide doubt.
+            if work.problem.settings.anchors and work.rows is None:
+                guide(state, work.space, done)
+        _move_readings(state, work, done < 1)
+        _move_layers(state, work, warmup.sweeps)
     state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
     state.sweep += 1
+
+
+def _reread(state: State, work: Workspace, done: float) -> None:
+    """Read the logs under an earlier model's parameters, which are kept meanwhile.
+
+    Logs can hold each other in a reading that an edit has made unlikely. So every other chain is
+    annealed again, and forgets the earlier readings. If those matter, the chains will disagree.
+    """
+    kept, state.position = state.position, state.position.copy()
+    if not work.problem.closing:
+        anneal(state.position[..., 1::2], work.space, done)
+    _move_readings(state, work, early=False)
+    if state.sweep % 2:
+        tune_shake(state, LayerMoves(state, work).shake())
+    state.position = kept
 
 
 def _move_readings(state: State, work: Workspace, early: bool) -> None:
@@ -92,7 +109,9 @@ def _move_readings(state: State, work: Workspace, early: bool) -> None:
     if work.problem.settings.moves == "elementary":
         _elementary_sweep(state, work, around.values, around.factor)
     else:
-        graph = work.graph(chains, points=1 if state.sweep % _LAP else 2)
+        # Inside units the graph is built anew for each draw of the contacts: every two sweeps.
+        turn = state.sweep // 2 if work.problem.closing else state.sweep
+        graph = work.graph(chains, points=1 if turn % _LAP else 2)
         redraw_readings(state, graph, around, work.likeness(state, graph, strict=early))
 
 

@@ -34,11 +34,8 @@ def pose(
     rows: Sequence[RowLog] = (),
     makeup: Makeup | None = None,
     pieces: Sequence[Pieces] = (),
-) -> tuple[Problem, np.ndarray]:
-    """The problem, and the position among the evidence of each of its sites.
-
-    That of units takes ``rows`` and ``makeup``; that of their layers, ``rows`` and ``pieces``.
-    """
+) -> Problem:
+    """Units take ``rows`` and ``makeup``; the layers inside them, ``rows`` and ``pieces``."""
     xy = isotropic(evidence.xy - evidence.xy.mean(axis=0), settings.azimuth, settings.anisotropy)
     # Deep logs go first, so that what lies below the shallow ones merely follows them.
     depth = np.where([end is None for end in evidence.ends], evidence.depth, np.inf)
@@ -64,13 +61,13 @@ def pose(
     span = span_of(evidence.xy)
     # With units, the longer range predicts left-out contacts better where some holes lie close.
     micro_range = (spacing(xy) if len(xy) > 1 else span) / (1 if rows else 4)
-    problem = Problem(digest, network, logs, ground, outline, settings, span, micro_range)
+    problem = Problem(digest, network, order, logs, ground, outline, settings, span, micro_range)
     if rows:
         closing = pieces[0].closing if pieces else ()
         problem = replace(
             problem, rows=tuple(rows[row] for row in order), makeup=makeup, closing=closing
         )
-    return problem, order
+    return problem
 
 
 def segments_of(log: Log, end: float | None, codes: dict[str, int]) -> Segments:

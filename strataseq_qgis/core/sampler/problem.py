@@ -29,6 +29,7 @@ class Problem:
 
     digest: str  # stands for all other fields, in comparisons and in checkpoints
     network: Network = field(compare=False)
+    order: np.ndarray = field(compare=False)  # (site,) each one's position among the evidence
     logs: tuple[Readable, ...] = field(compare=False)
     ground: np.ndarray = field(compare=False)  # (site,)
     outline: Outline = field(compare=False)

@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..model.space import ALPHA, MICRO, MU, RANGES, TAU, Space
 from .state import State
 from .walk import STRAIGHT_SPREAD, straight
 
-ANNEALED = 0.5  # the share of the warm-up in which the correlation is held down
 _LEEWAY = 0.2
 _WALK_ACCEPTANCE, _SHAKE_ACCEPTANCE, _SHIFT_ACCEPTANCE = 0.3, 0.4, 0.4
 _LEAST_COVARIANCE = np.diag((STRAIGHT_SPREAD / 30) ** 2)
 
 
-def anneal(state: State, space: Space, done: float) -> None:
+class Warmup(NamedTuple):
+    """In its first half the correlation between boreholes is held down."""
+
+    sweeps: int
+    resumed: bool = False  # whether the chains start from an earlier model's draws
+
+    def annealed(self, sweep: int) -> float:
+        """How far the correlation has been let back: 1 or more, once it is free."""
+        return sweep / (self.sweeps / 2) if self.sweeps else 1.0
+
+
+def anneal(position: np.ndarray, space: Space, done: float) -> None:
     """Let boreholes feel each other only gradually, so that none locks in its first reading.
 
     It does not make chains agree sooner. It scatters them, so that their agreement says more.
     """
-    position = state.position
     position[ALPHA] = np.minimum(position[ALPHA], RANGES * min(1.0, 0.02 + 1.2 * done))
     position[MICRO] = np.maximum(position[MICRO], (space.high[MICRO] - 1) * (1 - done))
 

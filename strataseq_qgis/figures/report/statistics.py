@@ -23,7 +23,7 @@ _OF_UNITS = (
 
 def is_diagnostic(note: str) -> bool:
     """Whether a note of the fit is the one with the chains' figures."""
-    return "R-hat" in note
+    return note.startswith("The chains ") or "R-hat" in note  # the latter in older models
 
 
 def parameters_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
@@ -58,12 +58,6 @@ def diagnostics_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:
     facts, kind = subject.main, subject.kind
     model, is_open = facts.model, len(facts.holders) <= _OPEN_ROWS
     yield from (tag("p", note) for note in model.notes if is_diagnostic(note))
-    if subject.units and not model.run.converged:
-        yield tag(
-            "p",
-            "That is by the sampler's own rule. The verdict asks only that the chains agree on the "
-            "contacts, as far down as each borehole goes.",
-        )
     if not facts.holders:
         return
     yield tag("h3", "Thickness distributions")

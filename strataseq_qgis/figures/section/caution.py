@@ -11,13 +11,9 @@ _said: WeakKeyDictionary[Model, tuple[str, ...]] = WeakKeyDictionary()
 
 
 def caution_on(model: Model) -> tuple[str, ...]:
-    """Nothing, or one note. Units may be sure although the sampler's own rule was not met."""
-    if not model.units:
-        return (
-            ()
-            if model.run.converged
-            else ("The fit's chains did not fully agree: see its report.",)
-        )
+    """Nothing, or the verdict's headline."""
+    if model.run.converged and not model.units:
+        return ()
     if model not in _said:
         judged = verdict(model)
         _said[model] = () if judged.level == "good" else (judged.headline,)

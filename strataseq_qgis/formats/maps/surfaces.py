@@ -17,7 +17,7 @@ from ...core.data.limits import check_grid
 from ...core.errors import InputError
 from ...core.fitting.model import Model
 from ...core.parallel import one_blas_thread
-from ...core.progress import Progress, part
+from ...core.progress import Progress, part, timed
 from ...core.simulation.grid import DEFAULT_CELLS, Grid, Window, check_near, grid_for
 from ...core.simulation.horizons import Horizon
 from ...core.simulation.points import checked_count
@@ -93,7 +93,7 @@ def write_surfaces(
             maps = _Maps(model, run, grid, ground, rasters, from_dem=dem is not None)
             summing, volume = area_volumes(maps.realisations(run.realisations), grid, ground.cells)
             batches = [summing, maps.summaries(smooth), *([maps.kept(keep)] if keep else [])]
-            run_batches(batches, executor, part(progress, 0.03, end))
+            run_batches(batches, executor, timed(part(progress, 0.03, end)))
         files = {name: [Path(f"{name}.tif")] for name in rasters.bands}
         maps.sheets.write_reach(scratch / "reach.tif", about)
         files["reach"] = [Path("reach.tif")]

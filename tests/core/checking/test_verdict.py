@@ -23,7 +23,7 @@ def model_of(thickness, logs=None, **run):
         model,
         thickness=thickness,
         boreholes=replace(model.boreholes, logs=logs),
-        run=replace(model.run, **{"sweeps": 1000, **run}),
+        run=replace(model.run, **{"sweeps": 1000, "budget": 1000, **run}),
     )
 
 
@@ -48,40 +48,35 @@ def test_rounding_errors_are_no_disagreement():
     assert verdict(model_of(thickness)).level == "good"
 
 
-@pytest.mark.parametrize(("locked", "level"), [(8, "caution"), (30, "poor")])
-def test_locked_chains_are_named_by_layer(locked, level):
+@pytest.mark.parametrize("locked", [8, 30])
+def test_chains_that_differ_on_like_layers_get_a_note_and_no_warning(locked):
     judged = verdict(model_of(site(locked)))
-    text = " ".join(judged.warnings())
-    assert judged.level == level
+    assert (judged.level, judged.warnings()) == ("good", [])
+    (text,) = (line for line in judged.lines() if line.startswith("Numbered layers"))
     assert f"01 clay (at {locked} boreholes, by up to 3.0 m) and 03 clay" in text
     assert "most of all in BH01 (3.0 m)" in text
     assert "peat" not in text
 
 
-def test_the_headline_names_the_layers_and_the_share_is_of_logged_metres():
-    judged = verdict(model_of(site(8)))
-    assert judged.headline.endswith("disagree on 01 clay and 03 clay.")
-    assert "92% of the logged metres" in judged.lines()[1]  # 8 * 3 m of 8 * 7 m + 32 * 8 m
-    assert "'Draws per chain'" in judged.lines()[1]  # as a larger budget alone would stop as early
+def with_peat_scaled(model, factors):
+    mu = model.parameters["mu"].copy()
+    mu[..., 1] *= np.array(factors)[:, None]
+    return replace(model, parameters=model.parameters | {"mu": mu})
 
 
-def test_layers_that_no_log_shows_do_not_dilute_the_disagreement():
-    model = model_of(site(8))
-    padded = replace(
-        synthetic_model(40, PARENT + ("silt",) * 30, chains=4, draws=100),
-        boreholes=model.boreholes,
-        thickness=np.pad(model.thickness, [(0, 0)] * 3 + [(0, 30)]),
-        run=model.run,
-    )
-    assert verdict(padded).lines()[:2] == verdict(model).lines()[:2]
-
-
-def test_a_local_layer_in_dispute_is_named_even_if_the_rest_is_sound():
-    thickness = site(1)
-    thickness[:, :, 1:, 0] = 0
-    judged = verdict(model_of(thickness))
-    assert judged.level == "good"
-    assert judged.headline.endswith("except on 01 clay.")
+@pytest.mark.parametrize(
+    ("factors", "level", "words"),
+    [
+        ((1, 1, 1, 1), "good", "0.0 points of probability"),
+        ((1, 1, 1.1, 1.1), "caution", "differ on the volume of"),
+        ((0.1, 0.1, 9, 9), "poor", "where peat and sand lie, in"),
+    ],
+)
+def test_chains_that_differ_on_the_ground_warn(factors, level, words):
+    judged = verdict(with_peat_scaled(model_of(site()), factors))
+    assert judged.level == level
+    assert words in judged.lines()[1]
+    assert ("'Budget' at" in judged.lines()[1]) == bool(judged.warnings()) == (level != "good")
 
 
 def test_one_chain_cannot_vouch_for_itself():
@@ -89,12 +84,11 @@ def test_one_chain_cannot_vouch_for_itself():
     assert judged.level == "caution"
     assert "single chain" in judged.headline
     drifting = site(8)[1:3].reshape(1, 200, 40, 4)
-    assert "01 clay (at 8 boreholes" in " ".join(verdict(model_of(drifting)).warnings())
+    assert "01 clay (at 8 boreholes" in " ".join(verdict(model_of(drifting)).lines())
 
 
-def test_a_spent_budget_and_a_short_run_are_told_apart():
-    assert verdict(model_of(site(), converged=False)).level == "caution"
-    assert "too short" in verdict(model_of(site(), converged=False, sweeps=40)).headline
+def test_a_short_run_is_not_judged():
+    assert "too short" in verdict(model_of(site(), sweeps=40)).headline
 
 
 def test_a_rare_layer_is_named_with_its_borehole():

@@ -1,17 +1,17 @@
 """``fit`` as a caller sees it."""
 
 import math
+import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from helpers import PARENT, log_of, synthetic_boreholes
 from strataseq_qgis import Boreholes, InputError, Interval, Outcrops, fit
-from strataseq_qgis.core.fitting import layers
-from strataseq_qgis.core.sampler import runner
-from strataseq_qgis.core.sampler.convergence import Agreement
-from strataseq_qgis.core.sampler.schedule import plan
+from strataseq_qgis.core.fitting import stage
+from strataseq_qgis.core.sampler import schedule
 
 QUICK = {"chains": 2, "draws": 15, "seed": 1}
 
@@ -161,33 +161,34 @@ def test_a_run_says_whether_the_chains_agreed():
     boreholes = synthetic_boreholes(8, ("fill", "sand"))
     short = fit(boreholes, preset="published", nu=0.5, sweeps=30, seed=1)
     assert not short.run.converged
-    assert "the budget was spent" in short.notes[-1]
-    full = fit(boreholes, preset="published", nu=0.5, seed=1)
+    assert "cannot be judged" in short.notes[-1]
+    full = fit(boreholes, preset="published", nu=0.5, seed=1, chains=16)
     assert full.run.converged
     assert full.run.sweeps < full.run.budget
     assert "chains agreed" in full.notes[-1]
 
 
 @pytest.mark.parametrize(
-    ("shares", "sweeps", "words"),
-    [
-        ([0.0] * 5, 800, "agreed on the layers"),
-        ([0.1] * 5 + [0.0], 1000, "agreed on the layers"),
-        ([0.1] * 7, 1200, "the budget was spent"),
-    ],
-    ids=["slow parameters", "thicknesses agree late", "they never do"],
+    ("excesses", "sweeps", "settled"),
+    [([0.9], 40, True), ([1.1, 5, 1.0], 76, True), ([5, 5, 5], 80, False)],
+    ids=["at once", "later", "never"],
 )
-def test_only_disputed_thicknesses_get_the_whole_budget(monkeypatch, shares, sweeps, words):
-    def shorter(*given):
-        return replace(plan(*given), patience=600, budget=1000)
+def test_a_run_goes_on_for_as_long_as_its_error_calls_for(monkeypatch, excesses, sweeps, settled):
+    left, said = list(excesses), []
 
-    left = list(shares)  # for the checks at 400, 500, 625, 781, 800, 1000 and 1200 sweeps
-    monkeypatch.setattr(layers, "plan", shorter)
-    monkeypatch.setattr(runner, "agreement", lambda *_: Agreement(2, 5, left.pop(0), False))
-    model = fit(synthetic_boreholes(3, ("fill",)), preset="published", nu=0.5, chains=2, seed=1)
-    assert (model.run.warmup + model.run.sweeps, left) == (sweeps, [])
-    assert words in model.notes[-1]
-    assert not model.run.converged
+    def judged(_):
+        excess = left.pop(0)
+        return SimpleNamespace(excess=excess, settled=excess <= 1, ground=None)
+
+    monkeypatch.setattr(stage, "judged", judged)
+    for name, value in {"_TASK": 30_000, "_WARMUP": 20, "_FIRST_LOOK": 20}.items():
+        monkeypatch.setattr(schedule, name, value)
+    site = synthetic_boreholes(3, ("fill",))
+    model = fit(site, chains=2, sweeps=60, seed=1, progress=lambda *given: said.append(given))
+    assert (model.run.warmup + model.run.sweeps, left, model.run.converged) == (sweeps, [], settled)
+    fractions, statuses = zip(*said)
+    assert list(fractions) == sorted(fractions)
+    assert re.search(r"sweep \d+ of \d+.*; about \d+ (s|min) left", statuses[-1])
 
 
 def test_progress_rises_and_can_cancel():

@@ -48,7 +48,7 @@ def test_the_form_for_rasters_is_the_equation():
 def started():
     evidence = gather(prepare(synthetic_boreholes()), None, "open")
     found = outline(evidence, ("fill", "clay", "peat", "sand"), revise=False)
-    problem, _ = pose(evidence, found, Settings())
+    problem = pose(evidence, found, Settings())
     return Workspace(problem), start(problem, 3, np.random.SeedSequence(1))
 
 

@@ -103,9 +103,8 @@ def test_redrawing_the_units_of_rows(points):
     framing = frame_units(evidence, [Unit(str(k), (str(k),)) for k in range(4)], True, False)
     assert sum(GAP in log.facies for log in framing.rows) > 150
     settings = Settings(anchors=framing.anchors)
-    problem, order = pose(
-        evidence, framing.outline, settings, 2, rows=framing.rows, makeup=framing.makeup
-    )
+    problem = pose(evidence, framing.outline, settings, 2, rows=framing.rows, makeup=framing.makeup)
+    order = problem.order
     work, state, around = ready(problem, UNITS, UNIT_LEVEL)
     state.latent = latent[order, :, None].copy()
     state.depth, state.kind = true_readings(thickness[order, :, None], drilled[order, None, None])
@@ -150,7 +149,8 @@ def test_redrawing_the_layers_inside_units(points):
     outline = Outline(PARENT, *np.ones((4, 7)), LAYER_LEVEL)
     evidence = evidence_of(xy, ground, [(Interval(0, end, "clay"),) for end in drilled])
     settings = Settings(anchors=anchors_of(outline, True))
-    problem, order = pose(evidence, outline, settings, 2, rows=rows, pieces=pieces)
+    problem = pose(evidence, outline, settings, 2, rows=rows, pieces=pieces)
+    order = problem.order
     work, state, around = ready(problem, LAYERS, LAYER_LEVEL)
     # The closing layers' fields are dummies here, which the units' bases say nothing of.
     latent[:, CLOSING] = (LOWER @ rng.standard_normal((count, 3, 2))).reshape(-1, 2)
@@ -250,9 +250,8 @@ def test_coded_uncoded_contradicting_and_edited_rows_match_an_enumeration(edited
     assert any(edited) or 0.1 < exact[1, 1, 1] < 0.9  # either code may be the one to give way
 
     settings, chains = Settings(anchors=framing.anchors), 1000
-    problem, order = pose(
-        evidence, framing.outline, settings, rows=framing.rows, makeup=framing.makeup
-    )
+    problem = pose(evidence, framing.outline, settings, rows=framing.rows, makeup=framing.makeup)
+    order = problem.order
     work, state, around = ready(problem, TINY_UNITS, np.zeros(3), chains)
     middles, found = np.array([(own[1:] + own[:-1]) / 2 for own in depths]), []
     for _ in range(80):

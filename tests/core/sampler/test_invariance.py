@@ -40,7 +40,8 @@ ANCHORS = {
 def posed(xy, ground, logs, ends, settings, neighbours=None):
     evidence = Evidence(tuple(map(str, range(len(xy)))), xy, ground, tuple(logs), tuple(ends), ())
     ones = np.ones(len(PARENT))
-    return pose(evidence, Outline(PARENT, ones, ones, ones, ones, LEVEL), settings, neighbours)
+    problem = pose(evidence, Outline(PARENT, ones, ones, ones, ones, LEVEL), settings, neighbours)
+    return problem, problem.order
 
 
 def distances(xy, settings):

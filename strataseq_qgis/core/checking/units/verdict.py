@@ -7,21 +7,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...data.names import as_written
+from ...settling.error import is_too_short
+from ..agreement import CHAINS, bone_of, chains_remark, level_of, too_short, warning_headline
 from ..remarks import (
     ACCEPTABLE_SHARE,
-    AMPLE_SWEEPS,
-    CHAINS,
     FEW_BOREHOLES,
     POOR_SHARE,
-    RUN_IN_FULL,
-    SINGLE_CHAIN,
     Remark,
     Verdict,
-    agreement_text,
-    is_too_short,
     reach,
-    run_again,
-    too_short,
     unsettled,
     witnesses,
 )
@@ -35,16 +29,16 @@ _TOLD = 3  # pairs of units, and stretches of each
 
 
 def unit_verdict(facts: UnitAssessment) -> Verdict:
-    """Judge the contacts. Slow parameters, and doubt between like layers, are only noted."""
+    """Judge the ground. Slow parameters, and doubt between like layers, are only noted."""
     contacts = facts.contacts
-    if is_too_short(contacts):
+    if is_too_short(facts.model):
         return too_short(facts.model)
-    agreed = chains_agree(facts)
-    level = (
-        "good" if agreed and not _cut_short(facts) and len(contacts.thickness) > 1 else "caution"
-    )
-    level = "poor" if contacts.disputed_share > POOR_SHARE else level
-    chains, doubts = _chains(facts, level == "good", agreed), list(_doubts(facts))
+    level = level_of(facts.model, facts.layers.error)
+    if contacts.disputed_share > POOR_SHARE:
+        level = "poor"
+    elif level == "good" and not _agree_on_logs(facts):
+        level = "caution"
+    chains, doubts = _chains(facts, level == "good"), list(_doubts(facts))
     findings = (
         # Where facies cannot tell two units apart, a code helps more than a longer run.
         *([*doubts, chains] if grave_doubts(facts) else [chains, *doubts]),
@@ -53,14 +47,11 @@ def unit_verdict(facts: UnitAssessment) -> Verdict:
         *reach(contacts, "unit"),
         *_like_layers(facts),
     )
-    return Verdict(level, _headline(facts, level, agreed), findings)
+    return Verdict(level, _headline(facts, level), findings)
 
 
-def chains_agree(facts: UnitAssessment) -> bool:
-    """Whether they differ on few metres in all, and on no unit in more than a couple of holes."""
-    contacts = facts.contacts
-    widely = np.count_nonzero(contacts.disagreement, axis=0) >= FEW_BOREHOLES
-    return contacts.disputed_share < ACCEPTABLE_SHARE and not (contacts.disputed & widely).any()
+def _agree_on_logs(facts: UnitAssessment) -> bool:
+    return facts.contacts.disputed_share < ACCEPTABLE_SHARE
 
 
 def grave_doubts(facts: UnitAssessment) -> list[Rivals]:
@@ -75,20 +66,10 @@ def _share(facts: UnitAssessment, rivals: Rivals) -> float:
     return float(np.max(np.asarray(held)[units] / np.maximum(facts.unit_metres[units], 1)))
 
 
-def _cut_short(facts: UnitAssessment) -> bool:
-    run = facts.model.run
-    return not run.converged and run.budget <= run.sweeps < AMPLE_SWEEPS
-
-
-def _headline(facts: UnitAssessment, level: str, agreed: bool) -> str:
-    if level == "poor":
-        return f"Do not rely on these results yet: {CHAINS} put the contacts in different places."
-    if len(facts.model.thickness) == 1:
-        return SINGLE_CHAIN
-    if not agreed:
-        return f"Use with care: {CHAINS} disagree on {_bone(facts)}."
-    if level == "caution":
-        return f"Use with care: {CHAINS} agree on the contacts so far, but the run was cut short."
+def _headline(facts: UnitAssessment, level: str) -> str:
+    if level != "good":
+        bone = bone_of(facts.layers.error) if _agree_on_logs(facts) else _bone(facts)
+        return warning_headline(facts.model, level, bone)
     text = f"The results can be used: {CHAINS} agree on the contacts"
     if facts.contacts.disputed.any():
         holes = facts.contacts.disagreement[:, facts.contacts.disputed].any(axis=1)
@@ -112,28 +93,26 @@ def _bone(facts: UnitAssessment) -> str:
     return f"the {what} {in_words(_names(facts, worst))}"
 
 
-def _chains(facts: UnitAssessment, good: bool, agreed: bool) -> Remark:
-    contacts = facts.contacts
-    text = agreement_text(contacts, "the unit of {:.0f}% of the drilled metres")
-    if not agreed:
+def _chains(facts: UnitAssessment, good: bool) -> Remark:
+    contacts, more = facts.contacts, []
+    if contacts.disputed.any() or not _agree_on_logs(facts):
         worst = np.argsort(-contacts.disputed_metres, kind="stable")[:_TOLD]
         holes = [facts.model.boreholes.ids[k] for k in worst if contacts.disputed_metres[k]]
         clear = "" if facts.doubtful_metres[worst].any() else ", whose logged rows are not in doubt"
-        text += (
-            f" They differ on {_bone(facts)}, most of all in {in_words(holes)}{clear}. Maps and "
-            "sections pool the chains, so there they may match none of them."
+        more.append(
+            f"In {max(contacts.disputed_share, 0.01):.0%} of the drilled metres they differ on "
+            f"{_bone(facts)}, most of all in {in_words(holes)}{clear}. Maps and sections pool the "
+            "chains, so there they may match none of them."
         )
     if slow := unsettled(contacts):
         every = len(slow) == len(contacts.holders) > 1
-        text += (
-            f" Their figures for the typical thickness and extent of "
-            f"{'the units' if every else in_words(slow)} still vary, which matters most away "
+        more.append(
+            f"Their figures for the typical thickness and extent of "
+            f"{'the units' if every else in_words(slow)} still vary, which matters most far "
             "from the boreholes."
         )
-    if good:
-        return Remark("Chains", text)
-    advice = run_again(facts.model, "name the units in more logs, above all where they differ")
-    return Remark("Chains", text, RUN_IN_FULL if _cut_short(facts) else advice, warning=True)
+    cure = "give units to more logs, above all where they differ"
+    return chains_remark(facts.model, facts.layers.error, good, " ".join(more), cure)
 
 
 def _doubts(facts: UnitAssessment) -> Iterator[Remark]:
@@ -160,8 +139,8 @@ def _doubt(facts: UnitAssessment, rivals: Rivals, grave: bool) -> Remark:
         f"be either: {most} {in_words(places)}."
     )
     advice = (
-        f"To tell {upper} from {lower}, read the description of {places[0]}, enter its unit in the "
-        "log's unit field, and run again. A few such logs guide their neighbours."
+        f"To tell {upper} from {lower}, read the description of {places[0]}, give it a unit in the "
+        "section dock, and press Update. A few such logs guide their neighbours."
     )
     if grave:
         advice += " Until then, quote the two units together."

@@ -1,0 +1,116 @@
+"""What a fit can take over from an earlier model of the site, and when it had better not."""
+
+from __future__ import annotations
+
+import hashlib
+from difflib import SequenceMatcher
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..errors import InputError
+from ..model.equation import mean_excess
+from ..model.space import span_of
+from ..sampler.problem import Problem
+from ..sampler.resuming import Earlier
+from .model import Model
+from .survey import Survey
+
+_LEAST_MATCHED = 0.7  # of the layers
+_SAME_SPOT = 0.01  # metres
+_MOST_NEW = 0.25  # of the boreholes
+_MOST_REREAD = 0.05  # of the metres in the logs that are as they were
+_MOST_SHIFT = 1.0  # posterior standard deviations, of a typical parameter
+
+
+def check_start(start: object, survey: Survey) -> None:
+    """Refuse what is not a model of this site."""
+    if not isinstance(start, Model):
+        raise InputError(
+            f"start must be an earlier model of the site, not {type(start).__name__}. "
+            "Give what fit or load returned."
+        )
+    apart = cKDTree(start.sites).query(survey.evidence.xy)[0].min()
+    if apart > span_of(start.sites):
+        raise InputError(
+            f"The model to start from is of another site, or in another CRS: its boreholes lie "
+            f"{apart:,.0f} m or more from these. Give an earlier model of this site, or none."
+        )
+
+
+def earlier_draws(
+    start: Model, survey: Survey, problem: Problem, layer_units: tuple[str, ...] = ()
+) -> Earlier | None:
+    """For any of a fit's problems; None if too few of its layers were there before."""
+    if bool(start.units) != bool(survey.column):
+        return None
+    closing = np.array(start.frame.closing, dtype=np.intp)
+    if problem.makeup is not None:
+        if start.units != problem.parent or start.settings.base != problem.settings.base:
+            return None
+        layer = closing
+    else:
+        layer = _matched(
+            list(zip(start.parent, start.layer_units or [""] * len(start.parent))),
+            list(zip(problem.parent, layer_units or [""] * len(problem.parent))),
+        )
+        if np.mean(layer >= 0) < _LEAST_MATCHED:
+            return None
+        layer[np.isin(layer, closing)] = -1  # their place holds the unit's field
+    site = cKDTree(start.sites).query(survey.evidence.xy)[1]
+    return Earlier(start.latent, start.parameters, start.level, site, layer)
+
+
+def _matched(old: list[tuple[str, str]], new: list[tuple[str, str]]) -> np.ndarray:
+    layer = np.full(len(new), -1)
+    for before, now, count in SequenceMatcher(None, old, new, False).get_matching_blocks():
+        layer[now : now + count] = np.arange(before, before + count)
+    return layer
+
+
+def fingerprint(earlier: Earlier | None) -> str:
+    """Tells the checkpoints of runs from different models apart."""
+    if earlier is None:
+        return ""
+    return hashlib.sha256(earlier.parameters["mu"].tobytes() + earlier.layer.tobytes()).hexdigest()
+
+
+def is_upset(start: Model, now: Model) -> bool:
+    """Whether so much has moved that a short run from the earlier model may not have arrived."""
+    distance, old = cKDTree(start.boreholes.xy).query(now.boreholes.xy)
+    same = np.flatnonzero(distance < _SAME_SPOT)
+    if len(same) < (1 - _MOST_NEW) * max(len(now.boreholes), len(start.boreholes)):
+        return True
+    return _reread(start, now, old[same], same) > _MOST_REREAD or _shift(start, now) > _MOST_SHIFT
+
+
+def _reread(start: Model, now: Model, old: np.ndarray, new: np.ndarray) -> float:
+    """The share of the metres of logs without new edits that have gone to another unit."""
+    if not now.units:
+        return 0.0
+    edited = {edit.borehole for edit in {*start.edits.stretches} ^ {*now.edits.stretches}}
+    left = [now.boreholes.ids[row] not in edited for row in new]
+    ends = np.minimum(now.boreholes.depth[new[left]], now.max_depth)[:, None]
+    before, after = (
+        np.minimum(model.by_unit(model.thickness[:, :, rows]).cumsum(axis=3), ends).mean((0, 1))
+        for model, rows in ((start, old[left]), (now, new[left]))
+    )
+    return float(np.abs(after - before).max(axis=1, initial=0).sum() / max(ends.sum(), 1e-9))
+
+
+def _shift(start: Model, now: Model) -> float:
+    """How far the worst unit's or layer's typical thickness has moved."""
+    if now.units:
+        based = len(now.units) - (now.frame.floor is not None)
+        old, new = np.array(start.frame.closing[:based], dtype=np.intp), np.arange(based)
+    else:
+        layer = _matched([(name, "") for name in start.parent], [(name, "") for name in now.parent])
+        old, new = layer[layer >= 0], np.flatnonzero(layer >= 0)
+    before, after = _log_mean_thickness(start)[..., old], _log_mean_thickness(now)[..., new]
+    moved = np.abs(after.mean(axis=(0, 1)) - before.mean(axis=(0, 1)))
+    return float(np.max(moved / np.maximum(before.std(axis=(0, 1)), 1e-6), initial=0))
+
+
+def _log_mean_thickness(model: Model) -> np.ndarray:
+    mu, beta, tau = (model.parameters[name] for name in ("mu", "beta", "tau"))
+    return np.log(mu) + beta * np.log(mean_excess(tau))

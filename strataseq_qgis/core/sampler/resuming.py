@@ -1,0 +1,75 @@
+"""Chains that start from the draws of an earlier model of the site.
+
+Only the fields and the parameters are taken over. Each log's reading is drawn anew from them, so
+logs, edits and layers may all have changed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.priors import Prior
+from ..model.space import Space
+from .problem import Problem
+from .state import State
+from .walk import STRAIGHT_SPREAD, straight
+
+_FIRST_STRIDE = -0.5
+
+
+class Earlier(NamedTuple):
+    """A model's draws, and which of its sites and layers stand for those of a new problem."""
+
+    latent: np.ndarray  # (chain, draw, earlier site, earlier layer)
+    parameters: dict[str, np.ndarray]  # (chain, draw, earlier layer)
+    level: np.ndarray  # (earlier layer,)
+    site: np.ndarray  # (site,) in the order of the evidence: the nearest earlier one
+    layer: np.ndarray  # (layer,) the earlier one, or -1
+
+
+def resume(problem: Problem, states: Sequence[State], earlier: Earlier, copies: int) -> None:
+    """Move fresh states to earlier draws. Copies of a chain get draws that lie far apart."""
+    space, total = problem.space(), sum(state.kind.shape[2] for state in states)
+    prior, known = Prior(problem.settings, space), earlier.layer >= 0
+    old_chains, old_draws = earlier.latent.shape[:2]
+    chain = np.arange(total) % (total // copies) % old_chains
+    turn = np.array([np.count_nonzero(chain[:k] == chain[k]) for k in range(total)])
+    draw = old_draws - 1 - turn * old_draws // (turn.max() + 1)
+    position, held = _positions(problem, space, earlier)
+    mean, covariance = _moments(space, position)
+    sites, first = earlier.site[problem.order], 0
+    for state in states:
+        own = slice(first, first := first + state.kind.shape[2])
+        latent = earlier.latent[chain[own], draw[own]][:, sites][..., earlier.layer[known]]
+        state.latent[:, known] = latent.transpose(1, 2, 0)
+        taken = position[:, :, chain[own] * old_draws + draw[own]]
+        state.position[:, held], state.mean[:, held] = taken[:, held], mean[:, held]
+        state.covariance[held], state.stride[held] = covariance[held], _FIRST_STRIDE
+        for _ in range(3):
+            state.centre = prior.redraw_centre(state.position, state.centre, state.rng)
+
+
+def _positions(problem: Problem, space: Space, earlier: Earlier) -> tuple[np.ndarray, np.ndarray]:
+    """All earlier draws (coordinate, holder, draw), and whether each holder has any."""
+    holders = np.arange(len(space.facies))
+    layer = ((space.holder == holders[:, None]) & (earlier.layer >= 0)).argmax(axis=1)
+    old = earlier.layer[layer]
+    named = {name: a.reshape(-1, a.shape[2]).T[old] for name, a in earlier.parameters.items()}
+    # A layer's threshold stays the same when the level from which it is measured has moved.
+    named["tau"] = named["tau"] - named["gamma"] * (
+        problem.outline.level[layer] - earlier.level[old]
+    ).reshape(-1, 1)
+    position = space.position_of(named, np.random.default_rng(0))
+    return position, (old >= 0) & (space.holder[layer] == holders)
+
+
+def _moments(space: Space, position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    away = straight(space, position)
+    mean = away.mean(axis=2, keepdims=True)
+    away -= mean
+    # The first guess counts as one draw, so that a few draws cannot make the steps vanish.
+    squares = np.einsum("auc,buc->uab", away, away) + np.diag(STRAIGHT_SPREAD**2)
+    return mean, squares / (away.shape[2] + 1)

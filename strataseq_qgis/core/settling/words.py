@@ -1,0 +1,19 @@
+"""The Monte Carlo error, in metres and points of probability."""
+
+from __future__ import annotations
+
+from .error import GroundError
+
+
+def error_in_words(error: GroundError) -> str:
+    """One sentence."""
+    classings = [one for one in (error.facies, error.units) if one]
+    points = 100 * max(one.probability for one in classings)
+    volume = max(one.volume.max() for one in classings)
+    figures = [f"{points:.1f} points of probability"]
+    if error.contacts.size:
+        figures.append(f"{max(error.contacts.max(), 0.01):.2f} m in the depth of a contact")
+    return (
+        "Between the boreholes, the Monte Carlo error (what another run could change) is about "
+        f"{', '.join(figures)} and at most {max(volume, 0.01):.0%} of a volume's range."
+    )
