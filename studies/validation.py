@@ -5,7 +5,6 @@ contacts errors of the contacts between units, by the shared contacts.py: most o
 units    Brier scores of the facies with units, by holdout.py
 fits     the default fit of each site, and how well its chains agree
 moves    how well they agree at a fixed length, without each aid to mixing in turn
-swap     the default fits without the swap move
 """
 
 import argparse
@@ -24,7 +23,6 @@ from strataseq_qgis.core.checking.verdict import verdict
 from strataseq_qgis.core.fitting import layers
 from strataseq_qgis.core.numerics.diagnostics import rhat
 from strataseq_qgis.core.sampler import chain
-from strataseq_qgis.core.sampler.layer_moves import LayerMoves
 from strataseq_qgis.core.sequence.layering import anchors
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -82,21 +80,10 @@ def fits(sites, seeds):
             report(f"{site}, seed {seed}", site, seed=seed)
 
 
-def without_swap():
-    return patch.object(LayerMoves, "swap", lambda _: None)
-
-
-def swap(sites, seeds):
-    os.environ["STRATASEQ_WORKERS"] = "1"  # workers would not see the change
-    with without_swap():
-        fits(sites, seeds)
-
-
 def moves(sites, seeds):
     os.environ["STRATASEQ_WORKERS"] = "1"  # workers would not see the changes
     changes = {
         "default": nullcontext(),
-        "no swap": without_swap(),
         "no annealing": patch.object(chain, "anneal", lambda *_: None),
         "no thickness anchors": patch.object(
             layers, "anchors", lambda found, thickness: anchors(found, thickness=False)
@@ -111,7 +98,7 @@ def moves(sites, seeds):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (scores, contacts, units, fits, moves, swap)}
+    parts = {part.__name__: part for part in (scores, contacts, units, fits, moves)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

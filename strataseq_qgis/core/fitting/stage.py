@@ -17,7 +17,7 @@ from .sampled import Sampled, model_of, sampled_of
 from .survey import Survey
 
 _TRIAL = 0.2  # of the progress bar, for the run from an earlier model
-_FILLING = 400  # the sweeps of the contacts that take about as long as the layers inside them
+_FILLING = 600  # the sweeps of the contacts that take about as long as the layers inside them
 
 
 class Stage(NamedTuple):

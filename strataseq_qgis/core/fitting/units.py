@@ -33,7 +33,7 @@ from .stage import Stage, run_stage
 from .survey import Survey
 
 _SCATTER = 2.5  # made ground and till have less in common than the layers of one site
-_THOROUGH = 8  # sweeps for each draw, if the layers are filled in again
+_THOROUGH = 12  # sweeps for each draw, if the layers are filled in again
 
 
 def sample_units(survey: Survey, request: Request, progress: Progress) -> Model:
@@ -57,7 +57,7 @@ def sample_units(survey: Survey, request: Request, progress: Progress) -> Model:
     layers = _Layers(survey, request, filling, units)
     model, saved = layers.fill(request.start if stage.resumed else None, 1, part(inside, 0.1, 0.8))
     judgement = judged(model)
-    if stage.judgement.settled and judgement.excess > 1 and not request.draws:
+    if stage.judgement.settled and not judgement.settled and not request.draws:
         model, saved = layers.fill(model, _THOROUGH, part(inside, 0.8, 1))
         judgement = judged(model)
     stage.checkpoint.remove()

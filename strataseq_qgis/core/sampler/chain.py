@@ -11,7 +11,7 @@ import numpy as np
 from ..model.equation import stack, threshold_of
 from ..model.space import ALPHA, NU, Values
 from . import elementary
-from .contacts.pieces import SNAP, pieces_of
+from .contacts.pieces import SNAP, Pieces, pieces_of
 from .layer_moves import LayerMoves
 from .neighbours import Conditionals
 from .problem import Problem, Workspace, workspace_for
@@ -62,9 +62,10 @@ def _follow(state: State, work: Workspace, bases: np.ndarray) -> Workspace:
     if work.own_logs and not changed.any():
         return work
     logs = [list(own) for own in work.own_logs or [problem.logs] * len(bases)]
+    shared: dict[Pieces, Pieces] = {}  # so that like logs are one object, which ``graph`` can tell
     for site, chain in np.argwhere(changed | (not work.own_logs)).tolist():
         log = pieces_of(problem.rows[site], bases[chain, site].tolist(), problem.closing)
-        logs[chain][site] = log
+        logs[chain][site] = log = shared.setdefault(log, log)
         if changed[site, chain]:
             state.depth[site, :, chain], state.kind[site, :, chain] = log.first_reading(
                 problem.codes
@@ -109,8 +110,8 @@ def _move_readings(state: State, work: Workspace, early: bool) -> None:
     if work.problem.settings.moves == "elementary":
         _elementary_sweep(state, work, around.values, around.factor)
     else:
-        # Inside units the graph is built anew for each draw of the contacts: every two sweeps.
-        turn = state.sweep // 2 if work.problem.closing else state.sweep
+        # Inside units the graph is built for each draw of the contacts, whose sweeps share it.
+        turn = state.sweep // 4 if work.problem.closing else state.sweep
         graph = work.graph(chains, points=1 if turn % _LAP else 2)
         redraw_readings(state, graph, around, work.likeness(state, graph, strict=early))
 
@@ -122,8 +123,6 @@ def _move_layers(state: State, work: Workspace, warmup: int) -> None:
         accepted = moves.walk()
         if warming:
             tune_walk(state, work.space, accepted, warmup)
-    if work.problem.settings.moves == "column" and not work.problem.rows:
-        moves.swap()
     if odd:
         accepted = moves.shake()
         if warming:

@@ -72,8 +72,14 @@ def build_graph(
     """The graph of ``logs`` (chain, site)."""
     chains, sites, layers = len(logs), len(logs[0]), len(parent)
     flat = [log for own in logs for log in own]
-    paths = [log.paths(parent, points) for log in flat]
-    depths = [(*log.depths, *(0.0,) * (points * len(p.slots))) for log, p in zip(flat, paths)]
+    # Chains mostly share their logs, and a lookup by value would hash each of them anew.
+    distinct = {id(log): log for log in flat}
+    found = {key: log.paths(parent, points) for key, log in distinct.items()}
+    nodes = {
+        key: np.array([*log.depths, *(0.0,) * (points * len(found[key].slots))])
+        for key, log in distinct.items()
+    }
+    paths, depths = [found[id(log)] for log in flat], [nodes[id(log)] for log in flat]
     first_node = np.cumsum([0, *map(len, depths)])
 
     def joined(tables: list[np.ndarray]) -> tuple[np.ndarray, ...]:
@@ -102,7 +108,8 @@ def build_graph(
         colour[members], place[members] = number, np.arange(len(members))
     fields = joined([p.edges for p in paths])
     site, chain, _, layer, top = fields[:5]
-    order = np.lexsort((top, chain, place[site], layer, colour[site]))
+    key = ((colour[site] * layers + layer) * sites + place[site]) * chains + chain
+    order = np.argsort(key * (top.max() + 1) + top, kind="stable")
     site, chain, offset, layer, top, base, kind, first = (field[order] for field in fields)
     top, base = offset + top, offset + base
 
@@ -112,7 +119,7 @@ def build_graph(
         _batch(slice(a, b), own_cell[a:b], layer[a:b], top[a:b], base[a:b], kind[a:b])
         for a, b in zip(bounds, bounds[1:])
     )
-    depth = np.array([node for own in depths for node in own], dtype=float)
+    depth = np.concatenate(depths)
     present = np.flatnonzero(top != base)
     cell = (site * layers + layer) * chains + chain
     ceiling = depth[(offset + first)[present]]

@@ -1,4 +1,4 @@
-"""Metropolis moves of whole layers: their parameters, their hidden values and their beds.
+"""Metropolis moves of whole layers: their parameters and their hidden values.
 
 Given the readings, layers are independent, so all holders of all chains move at once and each is
 accepted on its own.
@@ -11,8 +11,7 @@ import numpy as np
 from ..model.space import ALPHA, NU
 from .hidden import Readings, decode, encode
 from .problem import Workspace
-from .state import EXACT, State
-from .swaps import choose_pairs, propose_swaps
+from .state import State
 from .walk import propose_walk
 
 _JUMP_SD = 1.5  # places in the table of ranges
@@ -52,7 +51,7 @@ class LayerMoves:
         state, space, prior = self.state, self.work.space, self.work.prior
         inside = space.inside(proposal)
         proposal = np.where(inside, proposal, state.position)
-        latent, log_weight, gain = self._follow(proposal, self.readings)
+        latent, log_weight, gain = self._follow(proposal)
         log_ratio = self.work.members @ gain + prior.log_density(proposal, state.centre)
         log_ratio += log_hastings - prior.log_density(state.position, state.centre)
         accepted = inside & (log_ratio > -state.rng.standard_exponential(inside.shape))
@@ -73,7 +72,7 @@ class LayerMoves:
         inside = (space.inside(proposal) & space.inside(centre)).all(axis=0)
         proposal = np.where(inside, proposal, state.position)
         centre = np.where(inside, centre, state.centre)
-        latent, log_weight, gain = self._follow(proposal, self.readings)
+        latent, log_weight, gain = self._follow(proposal)
         log_ratio = gain.sum(axis=0) + prior.log_joint(proposal, centre)
         log_ratio -= prior.log_joint(state.position, state.centre)
         accepted = inside & (log_ratio > -state.rng.standard_exponential(inside.shape))
@@ -82,14 +81,12 @@ class LayerMoves:
         self._keep(np.tile(accepted, len(gain)), latent, log_weight)
         return accepted
 
-    def _follow(
-        self, position: np.ndarray, readings: Readings
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _follow(self, position: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """W and its log weight under a proposal, and the gain (layer, chain) in that weight."""
         work, values = self.work, self.work.space.values(position)
         factor = work.table.take(values.entry.ravel())
         latent, log_weight = decode(
-            work.network, factor, readings.bounds(values), self.log_quantile
+            work.network, factor, self.readings.bounds(values), self.log_quantile
         )
         gain = np.nan_to_num(log_weight - self.log_weight, nan=-1e300, neginf=-1e300)
         return latent, log_weight, gain.reshape(values.tau.shape)
@@ -109,27 +106,6 @@ class LayerMoves:
         np.copyto(self.log_quantile, log_quantile, where=accepted)
         self._keep(accepted, latent, log_weight)
         return accepted.reshape(values.tau.shape)
-
-    def swap(self) -> None:
-        """Swap beds between pairs of layers of one facies, each pair in a region of its own.
-
-        Hidden values follow at their quantiles. One that becomes hidden gets a fresh quantile.
-        """
-        state, work = self.state, self.work
-        pairs = choose_pairs(work.problem.codes, state.rng)
-        if not len(pairs):
-            return
-        new = propose_swaps(state.depth, state.kind, work.network.xy, pairs, state.rng)
-        exact = (state.kind == EXACT).reshape(self.latent.shape)
-        self.log_quantile[exact] = -state.rng.standard_exponential(np.count_nonzero(exact))
-        readings = Readings(new.depth, new.kind, work.ground, work.level)
-        latent, log_weight, gain = self._follow(state.position, readings)
-        log_ratio = new.spans @ gain
-        accepted = new.spans.T @ (log_ratio > -state.rng.standard_exponential(log_ratio.shape))
-        np.copyto(state.depth[:, 1:], new.depth[:, 1:], where=accepted)
-        np.copyto(state.kind, new.kind, where=accepted)
-        self.readings = Readings(state.depth, state.kind, work.ground, work.level)
-        self._keep(accepted.ravel(), latent, log_weight)
 
     def _keep(self, accepted: np.ndarray, latent: np.ndarray, log_weight: np.ndarray) -> None:
         np.copyto(self.latent, latent, where=accepted)

@@ -22,6 +22,7 @@ from ..numerics.patches import spacing
 PROBES = 96
 _SAMPLES = 1024  # over all chains
 _NEIGHBOURS = 8
+_RANGE_STEP = 1.4  # ranges are rounded to its powers, so that there are few systems to solve
 _CANDIDATES = 20  # places tried for each probe
 _REACH = 0.04  # of the site's diagonal: how far from a borehole a probe may lie, if they are close
 
@@ -40,6 +41,7 @@ def probe(model: StoredFit) -> Probed:
     samples, rng = 2 * max(16, _SAMPLES // chains // 2), np.random.default_rng(0)
     taken = np.arange(samples) * draws // samples
     parameters = {name: values[:, taken] for name, values in model.parameters.items()}
+    parameters["alpha"] = _RANGE_STEP ** np.round(np.log(parameters["alpha"]) / np.log(_RANGE_STEP))
     xy = _places(model.boreholes.xy, rng)
     scores = np.tile(rng.standard_normal((len(xy), 1, samples // 2, layers), np.float32), (2, 1))
     latent = _latent(model, xy, taken, Covariances.of(parameters, model.micro_range), scores)

@@ -119,12 +119,6 @@ def shake(state, work):
         moves.shake()
 
 
-def swap(state, work):
-    moves = LayerMoves(state, work)
-    for _ in range(40):
-        moves.swap()
-
-
 def jump(state, work):
     moves = LayerMoves(state, work)
     for _ in range(6):
@@ -146,7 +140,6 @@ def all_in_turn(state, work):
     moves = LayerMoves(state, work)
     for coordinate in work.prior.shiftable:
         moves.walk()
-        moves.swap()
         moves.shake()
         moves.shift(coordinate)
         state.centre = work.prior.redraw_centre(state.position, state.centre, state.rng)
@@ -164,8 +157,6 @@ LAYER_CASES = {
     "jump": (jump, PLAIN, None),
     "jump, range fixed": (jump, {**PLAIN, "fixed": {"clay": {"alpha": 25}}}, None),
     "shake": (shake, {}, None),
-    "swap": (swap, {"anchors": ANCHORS}, None),
-    "swap, per facies": (swap, PLAIN, None),
     "shift": (shift, {"anchors": ANCHORS}, None),
     "centre": (centre, {"anchors": PRESENCE}, None),
     "all, sparse": (all_in_turn, {"anchors": ANCHORS}, 2),
