@@ -33,7 +33,7 @@ IN_QGIS_344 := bash scripts/conda_env.sh $(ENVIRONMENTS) "qgis=3.44 scipy matplo
 
 .PHONY: help setup packages demo zip install wheel lint test test-newest test-install \
 	test-oldest test-qgis-3.40 test-qgis-3.44 \
-	next-boreholes bench public-names screenshot paper-experiment validation volume-coverage sparse-precision clean
+	next-boreholes bench public-names screenshot paper-experiment validation coverage settling sparse-precision clean
 
 help:
 	@sed -n 's/^\([a-z0-9.-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-17s %s\n", $$1, $$2}'
@@ -119,8 +119,11 @@ paper-experiment: setup ## Repeat the paper's synthetic experiment
 validation: setup ## Score predictions of left-out boreholes at the real sites
 	$(RUN) studies/validation.py $(ARGS)
 
-volume-coverage: setup ## Check the intervals of volumes at synthetic sites
-	$(RUN) studies/volume_coverage.py $(ARGS)
+coverage: setup ## Check the intervals of contacts, thicknesses and volumes at synthetic sites
+	$(RUN) studies/interval_coverage.py $(ARGS)
+
+settling: setup ## Compare default fits of the real sites with fits ten times as long
+	$(RUN) studies/settling.py $(ARGS)
 
 next-boreholes: setup ## Check that the chosen holes pay, and keep their promise
 	$(RUN) studies/next_boreholes.py $(ARGS)

@@ -297,9 +297,7 @@ def test_the_contact_above_an_interpreted_point_matches_a_quadrature():
     evidence = with_edits(evidence, Edits(points=(point,)), True)
     framing = frame_units(evidence, TINY_COLUMN, True, False)
     settings, chains = Settings(anchors=framing.anchors), 1000
-    problem = pose(
-        evidence, framing.outline, settings, rows=framing.rows, makeup=framing.makeup
-    )
+    problem = pose(evidence, framing.outline, settings, rows=framing.rows, makeup=framing.makeup)
     order = problem.order
     work, state, around = ready(problem, units, UNIT_LEVEL[:3], chains)
     found = []
