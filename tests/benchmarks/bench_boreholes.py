@@ -1,47 +1,76 @@
-"""The fit of 5,000 boreholes against that of 500, at one density and one number of sweeps.
+"""The whole job at the limit of 20,000 boreholes, against 2,000 at the same density.
 
-Each runs alone in a fresh process, with no workers, so that its time and memory are all counted.
-Deriving the parent sequence is included.
+Reading, the default fit, the default maps, the report and a section. Each size runs alone in a
+fresh process, with no workers, so that its time and memory are all counted.
 """
 
+import csv
 import os
 import resource
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import strataseq_qgis as strataseq
+from bench_sections import drawn
+from strataseq_qgis.core.sections.line import line_through_site
+from strataseq_qgis.core.sections.options import SectionOptions
+from strataseq_qgis.core.sections.section import cut_section
+from strataseq_qgis.core.sections.source import GroundSource
 from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, drill
 from strataseq_qgis.core.synthetic.layers import FLOOD_PLAIN
+from strataseq_qgis.figures.section.scene import Scene
 
 SPACING = 60.0  # metres
-CHAINS, DRAWS = 4, 60  # as many as a default fit of the larger site keeps
+COUNTS = (2_000, 20_000)
 
 
-def measure(count):
+def write_logs(count, path):
     side = SPACING * count**0.5
-    boreholes = drill(SyntheticSite(FLOOD_PLAIN, (0, 0, side, side), 1), Drilling(count, 4, 25))
-    start = time.process_time()
-    model = strataseq.fit(boreholes, chains=CHAINS, draws=DRAWS, seed=1)
-    seconds = time.process_time() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-    print(seconds, peak, len(model.parent), model.run.warmup + model.run.sweeps)
+    holes = drill(SyntheticSite(FLOOD_PLAIN, (0, 0, side, side), 1), Drilling(count, 4, 25))
+    with path.open("w", newline="") as handle:
+        table = csv.writer(handle)
+        table.writerow(["borehole", "x", "y", "ground", "top", "bottom", "facies"])
+        for name, (x, y), ground, log in zip(holes.ids, holes.xy, holes.ground, holes.logs):
+            table.writerows([name, 400_000 + x, 5_000_000 + y, ground, *row] for row in log)
+
+
+def measure(logs):
+    def timed(name, job):
+        began = time.process_time()
+        result = job()
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+        print(f"  {name}: {time.process_time() - began:.0f} s, {peak:.2f} GB so far", flush=True)
+        return result
+
+    def section():
+        line = line_through_site(model.boreholes)
+        return drawn(Scene(cut_section(GroundSource(model), line), SectionOptions()))
+
+    boreholes = timed("reading", lambda: strataseq.read_boreholes(logs, crs="EPSG:32632"))
+    model = timed("fit", lambda: strataseq.fit(boreholes, seed=1))
+    print(f"  {len(model.parent)} layers, {len(model.latent)} chains. {model.notes[-1]}")
+    timed("maps", lambda: strataseq.write_surfaces(model, logs.with_suffix(""), seed=1))
+    timed("report", lambda: strataseq.write_report(model, logs.with_suffix(".html")))
+    timed("section", section)
 
 
 def main():
     times = []
-    for count in (500, 5000):
-        command = [sys.executable, __file__, str(count)]
-        alone = {**os.environ, "STRATASEQ_WORKERS": "1"}
-        printed = subprocess.run(command, env=alone, stdout=subprocess.PIPE, check=True).stdout
-        seconds, peak, layers, sweeps = map(float, printed.split())
-        times.append(seconds)
-        print(
-            f"{count:>5} boreholes, {layers:.0f} layers, {sweeps:.0f} sweeps of {CHAINS} chains: "
-            f"{seconds:.1f} s of CPU, {peak / 1e9:.2f} GB"
-        )
-    print(f"Ten times the boreholes take {times[1] / times[0]:.1f} times as long.")
+    with tempfile.TemporaryDirectory() as folder:
+        for count in COUNTS:
+            print(f"{count:,} boreholes", flush=True)
+            write_logs(count, logs := Path(folder, f"{count}.csv"))
+            alone, before = {**os.environ, "STRATASEQ_WORKERS": "1"}, sum(os.times()[2:4])
+            subprocess.run([sys.executable, __file__, logs], env=alone, check=True)
+            times.append(sum(os.times()[2:4]) - before)
+    print(
+        f"Ten times the boreholes take {times[1] / times[0]:.1f} times as long: "
+        f"{times[1]:.0f} s of CPU against {times[0]:.0f} s."
+    )
 
 
 if __name__ == "__main__":
-    measure(int(sys.argv[1])) if sys.argv[1:] else main()
+    measure(Path(sys.argv[1])) if sys.argv[1:] else main()

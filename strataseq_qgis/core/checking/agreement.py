@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ..data.names import as_written
 from ..fitting.model import Model
-from ..settling.error import PROBABILITY_LIMIT, SPLIT_LIMIT, VOLUME_LIMIT, GroundError
+from ..settling.error import PROBABILITY_LIMIT, SPLIT_LIMIT, ClassError, GroundError
 from ..settling.words import error_in_words
 from .remarks import POOR_SHARE, Remark, Verdict
 from .wording import counted, in_words
@@ -47,13 +47,27 @@ def warning_headline(model: Model, level: str, bone: str) -> str:
 def bone_of(error: GroundError) -> str:
     """What they disagree on, in words like ``the volume of peat``."""
     worst = error.worst
-    names = [as_written(n) if worst is error.units else n.replace("_", " ") for n in worst.names]
+    names = _names(error, worst)
     if worst.split.mean() > SPLIT_LIMIT:
         rivals = sorted(np.argsort(-worst.rivalry, kind="stable")[:2])
         return f"where {in_words([names[k] for k in rivals])} lie"
-    if (unsettled := np.flatnonzero(worst.volume > VOLUME_LIMIT)).size:
+    if unsettled := worst.unsettled(minor=False):
         return f"the volume of {in_words([names[k] for k in unsettled], 2)}"
     return "the probabilities between the boreholes"
+
+
+def _names(error: GroundError, one: ClassError) -> list[str]:
+    return [
+        as_written(name) if one is error.units else name.replace("_", " ") for name in one.names
+    ]
+
+
+def reservation(error: GroundError) -> str:
+    """What a good headline must add, if the volume of a minor facies or unit has not settled."""
+    names = [_names(error, one)[k] for one in error.classings for k in one.unsettled(minor=True)]
+    if not names:
+        return ""
+    return f" The volume of {in_words(names, 3)}, of which there is little, is only rough."
 
 
 def chains_remark(model: Model, error: GroundError, good: bool, more: str, cure: str) -> Remark:

@@ -9,7 +9,15 @@ import numpy as np
 
 from ..fitting.model import Model
 from ..settling.error import is_too_short
-from .agreement import CHAINS, bone_of, chains_remark, level_of, too_short, warning_headline
+from .agreement import (
+    CHAINS,
+    bone_of,
+    chains_remark,
+    level_of,
+    reservation,
+    too_short,
+    warning_headline,
+)
 from .assessment import Assessment
 from .remarks import FEW_BOREHOLES, Remark, Verdict, reach, unsettled, witnesses
 from .units.assessment import UnitAssessment
@@ -35,7 +43,8 @@ def verdict(model: Model | Assessment | UnitAssessment) -> Verdict:
         *reach(facts, "layer"),
     )
     if level == "good":
-        return Verdict(level, f"The results can be used: {CHAINS} agree on the ground.", findings)
+        headline = f"The results can be used: {CHAINS} agree on the ground."
+        return Verdict(level, headline + reservation(facts.error), findings)
     return Verdict(level, warning_headline(facts.model, level, bone_of(facts.error)), findings)
 
 

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from ..errors import InputError
 from ..model.equation import mean_excess
 from ..model.space import span_of
+from ..model.stored import log_ends
 from ..sampler.problem import Problem
 from ..sampler.resuming import Earlier
 from .model import Model
@@ -19,7 +20,7 @@ from .survey import Survey
 _LEAST_MATCHED = 0.7  # of the layers
 _SAME_SPOT = 0.01  # metres
 _MOST_NEW = 0.25  # of the boreholes
-_MOST_REREAD = 0.05  # of the metres in the logs that are as they were
+_CHANCE, _SLIGHT = 4.0, 0.2  # standard errors, and metres more, by which a contact may move
 _MOST_SHIFT = 1.0  # posterior standard deviations, of a typical parameter
 
 
@@ -81,21 +82,27 @@ def is_upset(start: Model, now: Model) -> bool:
     same = np.flatnonzero(distance < _SAME_SPOT)
     if len(same) < (1 - _MOST_NEW) * max(len(now.boreholes), len(start.boreholes)):
         return True
-    return _reread(start, now, old[same], same) > _MOST_REREAD or _shift(start, now) > _MOST_SHIFT
+    return _is_reread(start, now, old[same], same) or _shift(start, now) > _MOST_SHIFT
 
 
-def _reread(start: Model, now: Model, old: np.ndarray, new: np.ndarray) -> float:
-    """The share of the metres of logs without new edits that have gone to another unit."""
+def _is_reread(start: Model, now: Model, old: np.ndarray, new: np.ndarray) -> bool:
+    """Whether a contact has moved in any log that has no new edit.
+
+    Logs that hold each other follow an edit in only some of the chains of a short run.
+    """
     if not now.units:
-        return 0.0
+        return False
     edited = {edit.borehole for edit in {*start.edits.stretches} ^ {*now.edits.stretches}}
-    left = [now.boreholes.ids[row] not in edited for row in new]
-    ends = np.minimum(now.boreholes.depth[new[left]], now.max_depth)[:, None]
+    left = np.array([now.boreholes.ids[row] not in edited for row in new], dtype=bool)
+    ends = np.minimum(log_ends(now)[new[left]], now.max_depth)[:, None]
     before, after = (
-        np.minimum(model.by_unit(model.thickness[:, :, rows]).cumsum(axis=3), ends).mean((0, 1))
+        np.minimum(model.by_unit(model.thickness[:, :, rows]).cumsum(axis=3), ends).mean(axis=1)
         for model, rows in ((start, old[left]), (now, new[left]))
     )
-    return float(np.abs(after - before).max(axis=1, initial=0).sum() / max(ends.sum(), 1e-9))
+    error = np.sqrt(sum(own.var(axis=0) / max(len(own) - 1, 1) for own in (before, after)))
+    return bool(
+        (np.abs(after.mean(axis=0) - before.mean(axis=0)) > _CHANCE * error + _SLIGHT).any()
+    )
 
 
 def _shift(start: Model, now: Model) -> float:

@@ -21,6 +21,9 @@ from .probes import Probed, probe
 PROBABILITY_LIMIT, SPLIT_LIMIT, VOLUME_LIMIT = 0.025, 0.05, 0.1
 #: The volumes' errors are themselves noisy, so a run aims well below their limit.
 _VOLUME_AIM = 0.06
+#: A facies or unit with less of the ground than this is *minor*. Few logs see it, and its volume
+#: settles slowly. If that is not within the limit, the results can be used, with a word on it.
+MINOR = 0.02
 #: Sweeps after the warm-up, short of which chains may agree only since they have hardly moved.
 FEWEST_SWEEPS = 100
 #: Chains are split where the probability of a facies or unit differs by more than this.
@@ -39,14 +42,19 @@ class ClassError:
     split: np.ndarray  # (probe,) the share of the depths at which chains are split
     rivalry: np.ndarray  # (class,) the share of the ground in which they are split on each
     volume: np.ndarray  # (class,) the larger of p10's and p90's, as a share of their range
+    minor: np.ndarray  # (class,)
 
-    def excess(self, volume_limit: float = VOLUME_LIMIT) -> float:
+    def excess(self, volume_limit: float = VOLUME_LIMIT, minor_limit: float = np.inf) -> float:
         """The worst of the errors, as a multiple of its limit."""
         return max(
             self.probability / PROBABILITY_LIMIT,
             float(self.split.mean()) / SPLIT_LIMIT,
-            float(self.volume.max()) / volume_limit,
+            float(np.max(self.volume / np.where(self.minor, minor_limit, volume_limit))),
         )
+
+    def unsettled(self, minor: bool) -> list[int]:
+        """The minor classes, or the others, whose volumes are not within the limit."""
+        return np.flatnonzero((self.volume > VOLUME_LIMIT) & (self.minor == minor)).tolist()
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +67,14 @@ class GroundError:
     contacts: np.ndarray  # (unit,) metres: of its base's mean depth, averaged over the probes
 
     @property
+    def classings(self) -> list[ClassError]:
+        """By units, if there are any, and by facies."""
+        return [one for one in (self.units, self.facies) if one]
+
+    @property
     def worst(self) -> ClassError:
         """The classing that is further from its limits."""
-        return max(self.units or self.facies, self.facies, key=lambda one: one.excess())
+        return max(self.classings, key=lambda one: one.excess())
 
     @property
     def settled(self) -> bool:
@@ -71,7 +84,7 @@ class GroundError:
     @property
     def excess(self) -> float:
         """The worst of the errors, as a multiple of what a run aims at."""
-        return max(one.excess(_VOLUME_AIM) for one in (self.facies, self.units) if one)
+        return max(one.excess(_VOLUME_AIM, VOLUME_LIMIT) for one in self.classings)
 
 
 def is_too_short(model: StoredFit) -> bool:
@@ -106,6 +119,7 @@ def _class_error(found: Probed, classes: np.ndarray, names: Sequence[str]) -> Cl
         split.any(axis=2).mean(axis=1),
         split.mean(axis=(0, 1)),
         _beyond_noise(volume).max(axis=0) / np.maximum(width, _LEAST_RANGE * found.depth),
+        volume.mean(axis=(0, 1)) < MINOR * found.depth,
     )
 
 

@@ -7,9 +7,8 @@ from .error import GroundError
 
 def error_in_words(error: GroundError) -> str:
     """One sentence."""
-    classings = [one for one in (error.facies, error.units) if one]
-    points = 100 * max(one.probability for one in classings)
-    volume = max(one.volume.max() for one in classings)
+    points = 100 * max(one.probability for one in error.classings)
+    volume = max(one.volume.max() for one in error.classings)
     figures = [f"{points:.1f} points of probability"]
     if error.contacts.size:
         figures.append(f"{max(error.contacts.max(), 0.01):.2f} m in the depth of a contact")

@@ -79,6 +79,12 @@ def test_chains_that_differ_on_the_ground_warn(factors, level, words):
     assert ("'Budget' at" in judged.lines()[1]) == bool(judged.warnings()) == (level != "good")
 
 
+def test_the_unsettled_volume_of_a_minor_facies_is_named_in_a_good_headline():
+    judged = verdict(with_peat_scaled(model_of(site()), (0.01, 0.01, 0.025, 0.025)))
+    assert judged.level == "good"
+    assert judged.headline.endswith("The volume of peat, of which there is little, is only rough.")
+
+
 def test_one_chain_cannot_vouch_for_itself():
     judged = verdict(model_of(site()[:1]))
     assert judged.level == "caution"

@@ -8,7 +8,15 @@ import numpy as np
 
 from ...data.names import as_written
 from ...settling.error import is_too_short
-from ..agreement import CHAINS, bone_of, chains_remark, level_of, too_short, warning_headline
+from ..agreement import (
+    CHAINS,
+    bone_of,
+    chains_remark,
+    level_of,
+    reservation,
+    too_short,
+    warning_headline,
+)
 from ..remarks import (
     ACCEPTABLE_SHARE,
     FEW_BOREHOLES,
@@ -79,7 +87,7 @@ def _headline(facts: UnitAssessment, level: str) -> str:
     if grave := grave_doubts(facts):
         upper, lower = _names(facts, grave[0].units)
         text += f". The logs do not always tell {upper} from {lower}"
-    return f"{text}."
+    return f"{text}.{reservation(facts.layers.error)}"
 
 
 def _bone(facts: UnitAssessment) -> str:
