@@ -344,9 +344,16 @@ def test_a_renamed_unit_takes_its_edits_and_points_along(mapped, edit, project, 
     assert (hand.table.stretches, waiting.exists()) == ((renamed,), True)
     hand.dock.open_model(model_file)
     hand.wait()
+    hand.panel.refit.trigger()
+    assert not hand.panel.refit.isEnabled()
+    hand.drag("BH02", 12, 12)  # one more edit, and Update starts again
+    hand.form.unit.setCurrentText("Bedrock")
+    hand.form.assign.click()
     scene = hand.press(hand.panel.refit)
+    assert hand.said.startswith("Updated.")
     assert scene.section.model.units == (UNITS[0], "Soft ground", *UNITS[2:])
-    assert (hand.marks, waiting.exists()) == ([(renamed, HELD)], False)
+    assert sorted(hand.marks) == [(renamed, HELD), (row_of("BH02", 12, "Bedrock"), HELD)]
+    assert not waiting.exists()
     (mark,) = scene.points
     assert (mark.point.unit, mark.standing) == ("Soft ground", HELD)
     base = scene.section.units.bases[scene.section.nearest(mark.distance), 1]

@@ -90,7 +90,7 @@ class Corrector(QObject):
         return replace(options, edits=self._taken, column=column, featured=self.guide.featured)
 
     def shut_down(self) -> None:
-        self.updater.worker.shut_down()
+        self.updater.shut_down()
         self.reviewer.shut_down()
 
     def select(self, selection: Selection, why: str = "") -> None:
@@ -192,7 +192,8 @@ class Corrector(QObject):
     def _enable(self, *_: object) -> None:
         if (history := self.history) is not None:
             waits = self._taken != history.model.edits or history.column_waits
-            self.panel.refit.setEnabled(waits and not self.updater.busy)
+            under_way = self.updater.busy and self.updater.intent == history.now
+            self.panel.refit.setEnabled(waits and not under_way)
             self.panel.revert.setEnabled(waits)
             self.panel.undo.setEnabled(history.can_undo)
             self.panel.redo.setEnabled(history.can_redo)
@@ -274,6 +275,8 @@ class Corrector(QObject):
     def _update(self, history: History) -> str:
         if history.trouble:
             raise InputError(history.trouble)
+        if self.updater.busy and self.updater.history is not history:
+            raise InputError("Another model is being updated. Wait for it, or press Cancel.")
         self.updater.start(history, read_colours(self._project))
         return ""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from ....project.result_group import Outcome
 from ..worker import Worker
 from .history import History, Intent, stamp_of
 
-_FIT_SHARE = 0.6  # of the progress bar
+_FIT_SHARE = 0.25  # of the progress bar: a refit takes less time than its maps
 
 
 class Renewed(NamedTuple):
@@ -40,7 +40,7 @@ class _StoppedError(Exception):
 class Updater(QWidget):
     """The progress bar and Cancel, which show while it works.
 
-    Each start ends in ``renewed`` or in ``abandoned``. A Cancel that comes while the files are
+    Its work ends in ``renewed`` or in ``abandoned``. A Cancel that comes while the files are
     moved into place is too late, so the job is asked to stop and is still listened to.
     """
 
@@ -52,6 +52,9 @@ class Updater(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.worker, self._stop = Worker(self), threading.Event()
+        self.history: History | None = None  # of the latest start
+        self.intent: Intent | None = None
+        self._next: Callable[[], None] | None = None  # a start that waits for the job to end
         self.bar, self.cancel_button = QProgressBar(), QPushButton("Cancel")
         self.bar.setFixedWidth(26 * self.fontMetrics().averageCharWidth())
         layout = QHBoxLayout(self)
@@ -62,7 +65,7 @@ class Updater(QWidget):
         self._advanced.connect(self._advance, Qt.ConnectionType.QueuedConnection)
         self.worker.result.connect(self._receive)
         self.worker.failed.connect(self.abandoned)
-        self.worker.busy_changed.connect(self.setVisible)
+        self.worker.busy_changed.connect(self._follow_worker)
         self.hide()
 
     @property
@@ -70,14 +73,31 @@ class Updater(QWidget):
         return self.worker.busy
 
     def start(self, history: History, colours: Mapping[str, str]) -> None:
-        self._stop.clear()
+        """It takes the place of one that is under way, whose maps would be out of date."""
+        self.history, self.intent = history, history.now
         self.cancel_button.setEnabled(True)
-        self._advance(0)
-        self.worker.start(partial(self._run, history, history.now, colours))
+        if self.busy:
+            self._stop.set()
+            self._next = partial(self.start, history, colours)
+        else:
+            self._stop.clear()
+            self._advance(0)
+            self.worker.start(partial(self._run, history, history.now, colours))
 
     def cancel(self) -> None:
         self._stop.set()
+        self._next = None
         self.cancel_button.setEnabled(False)
+
+    def shut_down(self) -> None:
+        self.cancel()
+        self.worker.shut_down()
+
+    def _follow_worker(self, busy: bool) -> None:
+        self.setVisible(busy)
+        if not busy and self._next is not None:
+            start, self._next = self._next, None
+            start()
 
     def _advance(self, percent: int) -> None:
         self.bar.setValue(percent)
@@ -85,7 +105,8 @@ class Updater(QWidget):
 
     def _receive(self, result: Renewed | tuple[History, Model] | None) -> None:
         if result is None:
-            self.abandoned.emit("")
+            if self._next is None:
+                self.abandoned.emit("")
         elif isinstance(result, Renewed):
             self.renewed.emit(result)
         else:
