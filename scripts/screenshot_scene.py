@@ -9,6 +9,7 @@ import qgis.utils
 from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QDockWidget, QToolBar
 
 iface = qgis.utils.iface
@@ -75,7 +76,7 @@ def cut_the_section(boreholes):
 
 
 def correct_the_model():
-    """The tutorial's loop: settle the first doubt, update, place a point, and go to the next."""
+    """The tutorial's loop: make an edit, update, place a point, and select more rows."""
     dock = qgis.utils.plugins["strataseq_qgis"].section_tools.dock
     corrector, panel = dock.corrector, dock.corrector.panel
 
@@ -83,22 +84,26 @@ def correct_the_model():
         step(*arguments)
         wait(lambda: not (dock.worker.busy or corrector.reviewer.busy or corrector.updater.busy))
 
-    def go_to_a_doubt_on_the_line():
-        drawn = {log.name for log, _ in dock.plot.log_boxes()}
-        rows = (k for k, stop in enumerate(panel.doubts.stops) if stop.selection.borehole in drawn)
-        do(panel.doubts.setCurrentItem, panel.doubts.topLevelItem(next(rows, 0)))
+    def click(pixel):
+        QTest.mouseClick(dock.plot, Qt.MouseButton.LeftButton, pos=pixel.toPoint())
 
     window.resizeDocks([dock], [470], Qt.Orientation.Vertical)
     do(dock.controls.correct.trigger)
-    go_to_a_doubt_on_the_line()
+    log = dock.scene.logs[-1]
+    sand = next(row for row in log.log if row.facies == "sand")
+    pixel = dock.plot.pixel_of(log.distance, dock.scene.in_log(log, (sand.top + sand.bottom) / 2))
+    do(click, pixel)
+    panel.form.unit.setCurrentText("Alluvium")
     do(panel.form.assign.click)
     do(panel.refit.trigger)
     logs, section = [log.distance for log in dock.scene.logs], dock.scene.section
     _, distance = max((b - a, (a + b) / 2) for a, b in zip(logs, logs[1:]))
     depth = section.units.bases[section.nearest(distance), -2] + 1
-    do(dock.plot.clicked.emit, distance, float(dock.scene.level(distance, depth)))
+    do(click, dock.plot.pixel_of(distance, float(dock.scene.level(distance, depth))))
     do(panel.form.assign.click)
-    go_to_a_doubt_on_the_line()
+    panel.tabs.setCurrentWidget(panel.edits)
+    log = next(log for log in dock.scene.logs if log.name == "BH15")
+    do(click, dock.plot.pixel_of(log.distance, dock.scene.in_log(log, 6)))
     dock.grab().save(str(picture.with_name("correcting.png")))
 
 
