@@ -96,7 +96,7 @@ class Picks(NamedTuple):
 
 
 def picks_of(model: StoredFit, horizon: Horizon) -> Picks:
-    """A pick is *inferred* if the log has no codes for units, or leaves room for doubt."""
+    """A pick is *inferred* if the log has no codes, leaves room for doubt, or is edited there."""
     draws = model.thickness[spread_draws(model, np.arange(_DRAWS), 0)]
     thickness = cut(draws, model.max_depth).T
     base, end = thickness.cumsum(axis=0), np.minimum(log_ends(model), model.max_depth)
@@ -110,5 +110,9 @@ def picks_of(model: StoredFit, horizon: Horizon) -> Picks:
     low, median, high = np.nanpercentile(depth, (10, 50, 90), axis=1)
     uncoded = np.array([horizon.whole and not codes for codes in model.boreholes.units])
     doubted = uncoded | (high - low > _AGREED)
+    for edit in model.edits.stretches if horizon.whole else ():
+        row = model.boreholes.ids.index(edit.borehole)
+        top = median[row] - seen[row]
+        doubted[row] |= edit.top - _AGREED <= median[row] and top <= edit.bottom + _AGREED
     status = np.select([deeper, ~met, doubted], [DEEPER, ABSENT, INFERRED], LOGGED)
     return Picks(status, np.select([deeper, met], [end, median], np.nan), seen)

@@ -176,6 +176,11 @@ def test_select_assign_undo_update_save_and_open_again(mapped, edit, project, mo
     assert dock.plot.drawing.axes.get_xlim() == zoomed
     assert (folder / "report.html").read_bytes() != report
     assert set(project.mapLayers()) == ids
+    for unit, status in (("Made ground", "logged"), ("Alluvium", "inferred")):
+        (picks,) = project.mapLayersByName(f"{unit}: level of base, at boreholes")
+        assert [one["status"] for one in picks.getFeatures() if one["borehole"] == "BH01"] == [
+            status
+        ]
     assert doubt.dataProvider().sample(place, 2) != before
     assert (ground.renderer().type(), ground.rasterUnitsPerPixelX()) == ("singlebandgray", 10)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QSignalBlocker, QSize, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QPainter, QPaintEvent
 from qgis.PyQt.QtWidgets import (
     QAction,
     QLabel,
@@ -45,6 +46,7 @@ class StopList(QTreeWidget):
     def __init__(self, headings: Sequence[str]) -> None:
         super().__init__()
         self.stops: list[Stop] = []
+        self.if_empty = ""
         self.setHeaderLabels(headings)
         self.setHeaderHidden(True)
         self.setRootIsDecorated(False)
@@ -58,6 +60,14 @@ class StopList(QTreeWidget):
 
     def minimumSizeHint(self) -> QSize:
         return QSize(100, 2 * self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.stops:
+            painter = QPainter(self.viewport())
+            painter.setOpacity(0.6)
+            painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.if_empty)
+            painter.end()
 
     def fill(self, stops: Sequence[Stop]) -> None:
         """A list that has not changed keeps the user's place in it."""
@@ -119,7 +129,9 @@ class CorrectingPanel(QWidget):
 
     def list_doubts(self, stops: Sequence[Stop] | None) -> None:
         """None while they are being looked for."""
+        self.doubts.if_empty = "" if stops is None else "No unit is in doubt in any log."
         self.doubts.fill(stops or [])
+        self.doubts.viewport().update()
         self.tabs.setTabText(0, f"Look at first ({'…' if stops is None else len(stops)})")
 
     def list_edits(self, stops: Sequence[Stop]) -> None:
