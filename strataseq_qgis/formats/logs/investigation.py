@@ -70,9 +70,9 @@ def read_investigation(
     xy, frame = read_positions(at_collars, options, journal)
     collar_rows, names = _names(at_collars, at_intervals, xy, journal)
     rows_of = collar_rows if at_intervals is at_collars else rows_by_name(names)
+    find_ground(at_collars, collar_rows, at_collars is not at_intervals)
     find_depths(at_intervals, rows_of, journal)
     find_facies(at_intervals, names, journal)
-    find_ground(at_collars)
     tops = tops_position(at_intervals)
     depth_length_units, collar_length_units = vertical_length_units(
         at_intervals, at_collars, frame, options, journal, tops is not None

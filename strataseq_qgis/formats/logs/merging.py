@@ -29,8 +29,10 @@ def options_by_file(sources: Sequence[Source], options: Options) -> Iterator[Opt
         yield options
         return
     headers = [{h.casefold() for h in (*s.collars.header, *s.intervals.header)} for s in sources]
+    picked = {str(heading).casefold() for heading in options.headings.values() if heading}
+    found = picked & set().union(*headers)
     for source, header in zip(sources, headers):
-        elsewhere = set().union(*headers) - header  # one that no file has is an error in the first
+        elsewhere = found - header  # one that no file has is an error in the first
         told = {r: h for r, h in options.headings.items() if str(h).casefold() not in elsewhere}
         yield replace(options, headings=told, crs=None if source.collars.crs else options.crs)
 
@@ -65,7 +67,10 @@ def merged(parts: Sequence[Investigation], journal: Journal) -> Investigation:
             next((one.scheme for one in vocabularies if one.scheme), None),
         ),
     )
+    only_units = [row for part in parts if _has_only_units(part) for row in part.rows]
     _unify_units(site.rows, journal)
+    for row in only_units:
+        row.facies = row.unit
     unify_spellings(site.rows, journal)
     return site
 
@@ -132,6 +137,10 @@ def _rename(part: Investigation, names: Mapping[str, str]) -> None:
     part.journal.findings = findings + [Finding(Rule.RENAMED, name) for name in names.values()]
 
 
+def _has_only_units(part: Investigation) -> bool:
+    return all(row.facies == row.unit for row in part.rows)
+
+
 def _unify_units(rows: Sequence[Record], journal: Journal) -> None:
     """One spelling for each unit, and for a bare code the name that another file gives it."""
     meanings = defaultdict(set)
@@ -153,5 +162,4 @@ def _unify_units(rows: Sequence[Record], journal: Journal) -> None:
     for row in rows:
         name = full.get(row.unit) or spelt[row.unit] or row.unit
         row.unit_code = row.unit if row.unit in full else row.unit_code
-        row.facies = name if row.facies == row.unit else row.facies
         row.unit = name

@@ -53,7 +53,7 @@ def lengthened(table: Table, told: Mapping[str, str | None], journal: Journal) -
     headings = some([quoted(table.header[at]) for at in sorted(taken)], 8)
     journal.remark(
         f"{table.name} has columns for each layer ({headings}), which were read as its intervals. "
-        "A layer with no value is taken as absent from that borehole."
+        "A layer with no number is taken as absent from that borehole."
     )
     unknown = [at for at, heading in zip(kept, header) if heading and not _role(heading)]
     if unread := [quoted(table.header[at]) for at in unknown if _has_numbers(table, at)]:
@@ -189,7 +189,7 @@ def _beds(
     for name, positions in own.items():
         cells = ["" if at is None else row[at] for at in positions]
         for at in depths:  # words, such as "absent" or "not reached"
-            cells[at] = cells[at] if re.search(r"\d", plain_depth(cells[at], "top")) else ""
+            cells[at] = cells[at] if re.search(r"[\d#]", plain_depth(cells[at], "top")) else ""
         values = [cells[at] for at in depths]
         pinched_out = only_bases and any(values) and values == last
         if not pinched_out and not all(map(is_missing, cells)):

@@ -43,6 +43,7 @@ def says(boreholes, words):
         {"borehole": "Otwór", "bottom": "Spąg"},
         {"ground": "boring start (m TAW)"},
         {"ground": "mAOD"},
+        {"ground": "Start level"},
     ],
     ids=str,
 )

@@ -187,6 +187,19 @@ def test_files_share_their_groups_and_their_units(tmp_path):
     assert read_boreholes(paths, mapping={"203": "Clay"}).facies == ("Clay", "Silty clay")
 
 
+def test_respelling_a_unit_changes_its_facies_only_where_it_has_no_other(tmp_path):
+    header, beds = (*HEADER, "unit"), [(0, 1, "made_ground", "made_ground"), (1, 2, "clay", "Till")]
+    paths = files(
+        tmp_path,
+        a_csv=text_of([("A", 0, 0, 9, *bed) for bed in beds], header),
+        b_csv=text_of([(n, 9, n, 9, 0, 1, "sand", "Made Ground") for n in (1, 20)], header),
+        c_csv="hole,x,y,base,formation\nC,5,5,3,TILL",
+    )
+    boreholes = read_boreholes(paths)
+    assert boreholes.units[0] == ((0, 1, "Made Ground"), (1, 2, "Till"))
+    assert boreholes.facies == ("Till", "clay", "made_ground", "sand")
+
+
 def test_files_that_cannot_be_paired_are_refused(tmp_path):
     paths = files(tmp_path, a_csv=HOLES_TEXT, b_csv=BEDS_TEXT, c_csv=HOLES_TEXT, d_csv=BEDS_TEXT)
     with pytest.raises(InputError, match="not clear which go together"):

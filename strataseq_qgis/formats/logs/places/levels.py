@@ -16,13 +16,21 @@ _HIGHEST = 8850.0  # metres
 _APART = 20.0  # metres
 
 
-def find_ground(fields: Fields) -> None:
-    """Take a column of numbers whose heading, though unknown, speaks only of the hole's level."""
-    if "ground" not in fields.told and not fields.has("ground"):
-        rows = range(len(fields.table.rows))
-        found = [at for at in fields.spare() if speaks_of_ground(fields.table.header[at])]
-        if len(found) == 1 and np.isfinite(fields.values(found[0], rows)).any():
-            fields.take("ground", found[0])
+def find_ground(fields: Fields, rows_of: Mapping[str, list[int]], only_collars: bool) -> None:
+    """Take a column whose heading speaks only of the hole's level, or of a top that never falls."""
+    if "ground" in fields.told or fields.has("ground"):
+        return
+    found = [at for at in fields.spare() if speaks_of_ground(fields.table.header[at])]
+    for at in () if found else fields.ranks("top_elevation"):
+        cells = fields.table.cells(at)
+        steady = all(len({cells[row] for row in rows} - {""}) < 2 for rows in rows_of.values())
+        several = sum(map(bool, cells)) > len(rows_of)
+        found += [at] * (
+            steady and (only_collars or several) and "top_elevation" not in fields.told
+        )
+    rows = range(len(fields.table.rows))
+    if len(found) == 1 and np.isfinite(fields.values(found[0], rows)).any():
+        fields.take("ground", found[0])
 
 
 def ground_from_levels(
