@@ -22,6 +22,8 @@ from ..fitting.survey import Survey
 from ..model.options import whole_number
 from ..progress import Progress, part, silent, timed, without_time_left
 from ..simulation.points import facies_probability
+from ..units.choice import SUGGEST, asks_suggestion
+from ..units.suggestion.column import without_codes
 from . import baselines
 from .baselines import Samples
 from .preview import survey_for
@@ -55,6 +57,8 @@ def cross_validate(
     """
     folds, seed = whole_number("folds", folds, 2) or 5, whole_number("seed", seed, 0) or 0
     survey = survey_for(boreholes, options)
+    if asks_suggestion(options.get("units")):
+        boreholes = without_codes(boreholes)
     coded = unit_logs(as_edited(boreholes, survey.evidence.edits), survey.column)
     samples = _samples(boreholes, coded, survey)
     scored = np.unique(np.concatenate([own.borehole for own in samples.values()]))
@@ -139,11 +143,12 @@ def _fit_without(
 ) -> Model:
     apart = _apart_from(boreholes.xy[left_out])
     training = boreholes.take(np.flatnonzero(apart(boreholes.xy)))
+    afresh = asks_suggestion(options.get("units")) and not survey.evidence.edits
     options = {
         **options,
         "outcrops": _outcrops(options.get("outcrops"), apart),
         "max_depth": survey.max_depth,
-        "units": column_for(training, survey.column) or False,
+        "units": SUGGEST if afresh else column_for(training, survey.column) or False,
         "edits": Edits(
             tuple(e for e in survey.evidence.edits.stretches if e.borehole in training.ids)
         ),

@@ -15,6 +15,7 @@ from ..model.space import span_of
 from ..progress import Progress
 from ..sampler.schedule import kept_with_units
 from ..units.editing import NO_UNITS, usable
+from ..units.suggestion.column import suggestion_notes
 from .fit import fit
 from .model import Model
 
@@ -41,6 +42,7 @@ def updated(
     if not column:
         raise InputError(NO_UNITS)
     edits, notes = usable(edits, model, column)
+    notes += tuple(suggestion_notes(model.notes) if tuple(column) == model.column else ())
     again = fit(
         model.boreholes,
         units=_less_lost_facies(column, model),

@@ -18,6 +18,7 @@ from ..sampler.state import ABSENT, EXACT, UNSEEN
 from ..sequence.alignment import Outline, mean_thickness
 from ..sequence.layering import anchors_of
 from .choice import key_of
+from .suggestion.learning import learn_units
 
 #: Dirichlet weights of a facies in a unit: that lists it, that lists none, whose name has it.
 _LISTED, _ANY, _NAMED = 1.0, 0.1, 2.0
@@ -63,7 +64,10 @@ def frame_units(
     rows += [_point_log(spot, named, bottomless) for spot in spots]
     lengths = np.concatenate([np.diff(log.depths)[np.not_equal(log.facies, GAP)] for log in rows])
     makeup = Makeup(_concentration(column, facies), float(lengths[lengths > 0].mean()))
-    log_share = _coded_shares(rows, makeup)
+    counts = _coded_counts(rows, makeup)
+    if not only_tops:
+        rows, counts = _as_learnt(evidence, column, facies, rows, counts)
+    log_share = _log_shares(makeup.concentration + counts)
     rows = [log._replace(guess=_guess(log, log_share, makeup.scale)) for log in rows]
     # What is guessed above an interpreted point is arbitrary, and must not set the priors.
     depth, kind = (np.array(part) for part in zip(*(log.guess for log in rows[:observed])))
@@ -146,11 +150,41 @@ def _concentration(column: Sequence[Unit], facies: Sequence[str]) -> np.ndarray:
     return weights
 
 
-def _coded_shares(rows: Sequence[RowLog], makeup: Makeup) -> np.ndarray:
-    """log theta (unit, facies) as the coded rows alone have it."""
-    counts = makeup.concentration.copy()
+def _as_learnt(
+    evidence: Evidence,
+    column: Sequence[Unit],
+    facies: Sequence[str],
+    rows: list[RowLog],
+    counts: np.ndarray,
+) -> tuple[list[RowLog], np.ndarray]:
+    """The logs with their leanings; and, if codes cannot give them, other ``counts`` of rows."""
+    blind = not all(unit.codes for unit in column)
+    free = any(f >= 0 and code == UNCODED for log in rows for f, code in zip(log.facies, log.codes))
+    if len(column) == 1 or not free or not (blind or any(evidence.descriptions)):
+        return rows, counts
+    learnt = learn_units(evidence, column)
+    if learnt.table.described:
+        leanings = learnt.leanings(evidence, [log.depths for log in rows])
+        rows = [
+            log._replace(leaning=tuple(map(tuple, own.tolist())))
+            for log, own in zip(rows, leanings)
+        ]
+    if blind:
+        listed = _concentration(column, facies) > 0
+        counts = learnt.rows_by_facies(facies) * listed
+    return rows, counts
+
+
+def _coded_counts(rows: Sequence[RowLog], makeup: Makeup) -> np.ndarray:
+    """The number (unit, facies) of coded rows."""
+    counts = np.zeros_like(makeup.concentration)
     pairs = [pair for log in rows for pair in zip(log.codes, log.facies) if min(pair) >= 0]
     np.add.at(counts, tuple(np.array(pairs, dtype=np.intp).reshape(-1, 2).T), 1)
+    return counts
+
+
+def _log_shares(counts: np.ndarray) -> np.ndarray:
+    """log theta (unit, facies)."""
     return np.log(np.maximum(counts / counts.sum(axis=1, keepdims=True), np.exp(-sum(UNLISTED))))
 
 
@@ -166,9 +200,8 @@ def _guess(
     depth = np.r_[depth, depth[slots[:, 1]] * (1 - share) + depth[slots[:, 2]] * share]
     segment = np.r_[: len(log.depths), slots[:, 1]]
     weight = np.maximum(np.diff(log.depths) / scale, 1) * (facies >= 0)
-    running = np.pad(
-        (log_share[:, np.maximum(facies, 0)] * weight).cumsum(axis=1), ((0, 0), (1, 0))
-    )
+    suits = log_share[:, np.maximum(facies, 0)] * weight + np.transpose(log.leaning or 0)
+    running = np.pad(suits.cumsum(axis=1), ((0, 0), (1, 0)))
     unit, top, base, kind = edges.T[:4]
     score = running[unit, segment[base]] - running[unit, segment[top]] - _ABSENCE * (kind == ABSENT)
 

@@ -12,6 +12,7 @@ from ...core.checking.remarks import Verdict
 from ...core.checking.wording import counted
 from ...core.fitting.model import Model
 from ...core.progress import Progress, part, silent
+from ...core.units.suggestion.column import suggestion_notes
 from ...formats.staging import staged_file
 from ..fonts import font_notes
 from .correlation import layers_chapter, logs_chapter
@@ -38,7 +39,8 @@ def write_report(
     ``colours`` are ``#rrggbb`` by facies or unit. A unit's colour in the column comes first.
     """
     report = progress or silent
-    of_fit = [note for note in model.notes if not is_diagnostic(note)]
+    at_head = suggestion_notes(model.notes)
+    of_fit = [note for note in model.notes if not is_diagnostic(note) and note not in at_head]
     all_notes = [*font_notes(model), *model.boreholes.notes, *of_fit, *notes]
     share, chapters = 0.0, {}
     # Measurements are made when a chapter first needs them, so they report its share.
@@ -64,12 +66,13 @@ def _anchor(title: str) -> str:
 
 def _opening(subject: Subject, titles: Iterable[str]) -> Html:
     model, judged = subject.model, subject.verdict
+    suggested = suggestion_notes(model.notes)
     summary = [
         counted(len(model.boreholes), "borehole"),
         counted(len(model.outcrops), "outcrop") if model.outcrops else "",
         counted(len(edits), "edit") if (edits := model.edits.stretches) else "",
         counted(len(points), "interpreted point") if (points := model.edits.points) else "",
-        counted(len(model.units), "unit")
+        counted(len(model.units), "suggested unit" if suggested else "unit")
         if model.units
         else f"{counted(len(model.parent), 'layer')} of {len(model.facies)} facies",
         f"modelled to {model.max_depth:.4g} m below ground" if np.isfinite(model.max_depth) else "",
@@ -82,6 +85,7 @@ def _opening(subject: Subject, titles: Iterable[str]) -> Html:
         tag("p", " · ".join(filter(None, summary)), class_="quiet"),
         tag("nav", links),
         tag("p", judged.headline, class_=f"verdict brief {judged.level}"),
+        (tag("p", note) for note in suggested),
     )
 
 

@@ -223,8 +223,10 @@ def makeup_weight(unit, ways, lengths, makeup):
 
 
 #: For each log, the unit of its edited rows. The last goes against both codes of its log.
-@pytest.mark.parametrize("edited", [({}, {}), ({2: 1}, {}), ({}, {1: 2})])
-def test_coded_uncoded_contradicting_and_edited_rows_match_an_enumeration(edited):
+@pytest.mark.parametrize(
+    ("edited", "lean"), [(({}, {}), 0), (({}, {}), 1), (({2: 1}, {}), 0), (({}, {1: 2}), 0)]
+)
+def test_coded_uncoded_contradicting_and_edited_rows_match_an_enumeration(edited, lean):
     depths = [np.array([0.0] + [row[0] for row in log]) for log in TINY]
     spans = [list(zip(own, own[1:], log)) for own, log in zip(depths, TINY)]
     logs = [tuple(Interval(a, b, row[1]) for a, b, row in own) for own in spans]
@@ -238,16 +240,20 @@ def test_coded_uncoded_contradicting_and_edited_rows_match_an_enumeration(edited
         evidence_of(TRIO[::2], np.zeros(2), logs, codes), Edits(tuple(edits)), True
     )
     framing = frame_units(evidence, TINY_COLUMN, True, False)
+    leaning = lean * np.random.default_rng(1).normal(size=(2, len(TINY[0]), 3))  # of descriptions
+    rows = [log._replace(leaning=tuple(map(tuple, own))) for log, own in zip(framing.rows, leaning)]
+    framing = framing._replace(rows=tuple(rows))
 
     lengths, rho = list(map(np.diff, depths)), np.exp(-np.hypot(*TRIO[2]) / RANGE)
     readings = list(product(*map(fewest_faults, TINY, edited)))
     weights = [
         np.prod([field_weight(unit, ways, lengths, rho) for unit in range(2)])
         * np.prod([makeup_weight(unit, ways, lengths, framing.makeup) for unit in range(3)])
+        * np.exp((leaning * np.eye(3)[np.array(ways)]).sum())
         for ways in readings
     ]
     exact = np.average(np.eye(3)[np.array(readings)], axis=0, weights=weights)
-    assert any(edited) or 0.1 < exact[1, 1, 1] < 0.9  # either code may be the one to give way
+    assert lean or any(edited) or 0.1 < exact[1, 1, 1] < 0.9  # either code may give way
 
     settings, chains = Settings(anchors=framing.anchors), 1000
     problem = pose(evidence, framing.outline, settings, rows=framing.rows, makeup=framing.makeup)

@@ -49,6 +49,10 @@ class RowWeights:
         rows = np.flatnonzero(self._described)
         shape = makeup.concentration.shape[1], len(facies)
         self._members = sparse.csr_matrix((np.ones(len(rows)), (facies[rows], rows)), shape)
+        self._leaning = np.zeros((len(facies), len(makeup.concentration), 1))
+        for first, log in zip(self.first, logs):
+            if log.leaning:
+                self._leaning[first : first + len(log.leaning), :, 0] = log.leaning
 
     def draw(self, state: State) -> tuple[np.ndarray, np.ndarray]:
         """log theta (facies, unit, chain) and lambda (unit, chain), given the readings."""
@@ -83,7 +87,7 @@ class RowWeights:
         )
         share = log_share[self._facies]
         share = np.where(np.isfinite(share), share, unlisted) * self._described[:, None, None]
-        weight = share - rate * length + np.log(rate)
+        weight = share + self._leaning - rate * length + np.log(rate)
         return weight.cumsum(axis=0) - weight
 
     def on(self, graph: Graph) -> EdgeRows:

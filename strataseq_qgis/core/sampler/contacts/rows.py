@@ -34,6 +34,7 @@ class RowLog(NamedTuple):
     guess: tuple[tuple[float, ...], tuple[int, ...]] = ((), ())  # depths and kinds to start from
     edited: tuple[int, ...] = ()  # the rows whose code is an edit's, and so never gives way
     bases: tuple[int, ...] = ()  # of an interpreted point: the unit that ends with each segment
+    leaning: tuple[tuple[float, ...], ...] = ()  # (segment, unit) the descriptions' log weights
 
     def paths(self, parent: tuple[int, ...], points: int) -> Paths:
         gaps = tuple(facies == GAP for facies in self.facies)

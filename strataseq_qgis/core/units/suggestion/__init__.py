@@ -1,5 +1,6 @@
 """Units found in the logs themselves: a suggested column, and what a given column's units are like.
 
-descriptions -> ``traits`` -> ``table`` of rows -> ``division`` of each log among the units ->
-``skill`` of a division at left-out boreholes -> ``search`` -> ``column``, with ``naming``.
+``traits`` and ``table`` turn rows into numbers. If there is ``layering``, ``search`` climbs from
+``starts`` to a ``division`` of the logs, judged by its ``skill``; ``merging`` simplifies it, and
+``column`` hands it over, with ``naming``. ``learning`` finds the division for a given column.
 """

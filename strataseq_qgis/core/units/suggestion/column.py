@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,9 +17,11 @@ from ...errors import InputError
 from ...parallel import one_blas_thread
 from ...progress import Progress, silent
 from .naming import unit_names
-from .search import find_division
+from .search import SEED, find_division
 from .table import RowTable, sample_table
-from .traits import FACIES, ORIGIN
+from .traits import FACIES
+
+_SUGGESTED = "The column was suggested"
 
 
 class Suggestion(NamedTuple):
@@ -38,6 +41,11 @@ def suggest_column(
     return suggest_for(selection, any(boreholes.units), progress)
 
 
+def suggestion_notes(notes: Iterable[str]) -> list[str]:
+    """Those of a model's notes that say that its column was suggested."""
+    return [note for note in notes if note.startswith(_SUGGESTED)]
+
+
 def without_codes(boreholes: Boreholes) -> Boreholes:
     """The logs that have a lithology, as if they had never been coded."""
     named = all(
@@ -54,7 +62,7 @@ def without_codes(boreholes: Boreholes) -> Boreholes:
 
 def suggest_for(selection: Selection, coded: bool, progress: Progress = silent) -> Suggestion:
     """For logs that are chosen and cut, and have lost their codes if they were ``coded``."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(SEED)
     table = sample_table(gather(selection, None, "open"), rng)
     with one_blas_thread():
         division = find_division(table, rng, progress)
@@ -81,12 +89,11 @@ def _facies_in(table: RowTable, division: np.ndarray, unit: int) -> tuple[str, .
 def _note(table: RowTable, column: tuple[Unit, ...]) -> str:
     if len(column) == 1:
         return (
-            "No column could be suggested: the logs show no layering that runs from hole to hole. "
-            f'So all the ground is one unit, "{column[0].name}". If you know the units, give them.'
+            f'{_SUGGESTED}, and has only one unit, "{column[0].name}": the logs show no layering '
+            "that runs from hole to hole. If you know the units, give them."
         )
-    described = len(table.marks_of(FACIES, ORIGIN)) < len(table.labels)
     return (
-        f"The column was suggested from the logs' facies{' and descriptions' * described}, and no "
-        f"geologist has checked it. From the top down: {'; '.join(unit.name for unit in column)}. "
-        "Rename, merge or correct these units in the column editor."
+        f"{_SUGGESTED} from the logs' facies{' and descriptions' * table.described}. From the top "
+        f"down: {'; '.join(unit.name for unit in column)}. These are bodies of like beds, and may "
+        "not be formations. Check them, and rename or merge them in the column editor."
     )

@@ -12,48 +12,60 @@ import numpy as np
 
 from ...numerics.products import product
 from .table import RowTable
+from .traits import MADE, ORIGIN
 
 _PRIOR = 0.1  # rows' worth of each mark in every unit
 _MOST_STEPS = 15
+_ABSENCE = 2.0  # what it costs a log to miss out a unit
+_NATURAL_IN_MADE = 10.0  # what it costs a natural bed to lie in a unit of made ground
 
 
 def profiles_of(table: RowTable, divisions: np.ndarray, units: int) -> np.ndarray:
     """(start, unit, mark), for ``divisions`` (start, row)."""
     members = (divisions[:, None] == np.arange(units)[:, None]) * table.weight
-    counts = product(members.reshape(-1, len(table)), table.marks.astype(float)) + _PRIOR
+    counts = product(members.reshape(-1, len(table)), table.marks) + _PRIOR
     return (counts / product(counts, table.same_trait)).reshape(len(divisions), units, -1)
 
 
 def suitability(table: RowTable, profiles: np.ndarray) -> np.ndarray:
     """How well (start, unit, row) each row suits each unit."""
     terms = (np.log(profiles) * table.say).reshape(-1, profiles.shape[-1])
-    suits = product(terms, table.marks.T.astype(float)) * table.weight
+    suits = product(terms, table.marks.T) * table.weight
+    made = table.is_mark(ORIGIN, MADE)
+    natural = (1 - table.marks[:, made].sum(axis=1)) * table.weight
+    suits -= np.outer(profiles[..., made].sum(axis=2) > 0.5, _NATURAL_IN_MADE * natural)
     return suits.reshape(*profiles.shape[:2], -1)
 
 
-def divide(site: np.ndarray, suits: np.ndarray) -> np.ndarray:
-    """The best divisions (start, row) for ``suits`` (start, unit, row), by dynamic programming.
+def divide(log: np.ndarray, suits: np.ndarray, absence: np.ndarray | float = 0.0) -> np.ndarray:
+    """The best divisions (start, row) for ``suits`` (start, unit, row) and each row's ``log``.
 
-    The bounds of all logs lie end to end. Each log is lifted above those before it, so that one
-    running maximum serves them all.
+    Each unit that is missing just above a row costs that row's ``absence``. In this dynamic
+    programme the bounds of all logs lie end to end, each log lifted above those before it, so that
+    one running maximum serves them all.
     """
     starts, units, rows = suits.shape
-    log = np.unique(site, return_inverse=True)[1]
     upper = np.arange(rows) + log  # each row's upper bound
     counts = np.bincount(log) + 1
-    bounds = np.arange(counts.sum())
-    running = np.zeros((units, starts, len(bounds)))
+    bounds, first = np.arange(counts.sum()), counts.cumsum() - counts
+    running, missing = np.zeros((units, starts, len(bounds))), np.zeros(len(bounds))
     running[..., upper + 1] = (suits - suits.max(axis=1, keepdims=True)).swapaxes(0, 1)
-    lift = np.repeat((1 - np.bincount(log, running.min(axis=(0, 1))[upper + 1])).cumsum(), counts)
+    missing[upper] = absence
+    worst = np.bincount(log, running.min(axis=(0, 1))[upper + 1]) - units * missing.max()
+    lift = np.repeat((1 - worst).cumsum() - (1 - worst), counts)
     running = running.cumsum(axis=2)
-    running -= np.repeat(running[..., counts.cumsum() - counts], counts, axis=2)
+    running -= np.repeat(running[..., first], counts, axis=2)
 
-    best, tops = running[0] + 2 * lift, []
+    best, tops = running[0] + lift, []
+    best[:, first] -= missing[first]
     for own in running[1:]:
         opening = best - own
         highest = np.maximum.accumulate(opening, axis=1)
-        tops.append(np.maximum.accumulate(bounds * (opening == highest), axis=1))
-        best = highest + own
+        top = np.maximum.accumulate(bounds * (opening == highest), axis=1)
+        present = np.roll(highest, 1, axis=1) + own
+        present[:, first] = -np.inf
+        tops.append(np.where(present > best - missing, np.roll(top, 1, axis=1), bounds))
+        best = np.maximum(present, best - missing)
     base = np.tile(counts.cumsum() - 1, (starts, 1))
     divisions = np.zeros((starts, rows), dtype=np.intp)
     for top in reversed(tops):
@@ -68,7 +80,9 @@ def climb(table: RowTable, profiles: np.ndarray, bars: np.ndarray | float = 0.0)
     seen: set[bytes] = set()
     for step in range(_MOST_STEPS):
         moving = []
-        for division in divide(table.site, suitability(table, profiles) - bars):
+        for division in divide(
+            table.log, suitability(table, profiles) - bars, _ABSENCE * table.follows_on
+        ):
             key = division.tobytes()
             if key not in seen and step < _MOST_STEPS - 1:
                 moving.append(division)

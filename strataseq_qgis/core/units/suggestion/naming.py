@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -16,6 +17,7 @@ from .traits import (
     FEATURES,
     GRADES,
     NAME,
+    ORGANIC,
     SOIL,
     STRENGTH,
     name_key,
@@ -25,13 +27,13 @@ from .traits import (
 
 _SECOND = 0.2  # the share of a unit at which a second facies is named
 _COARSE = ("sand", "gravel", "cobble", "boulder")
+_MIXTURE = re.compile(r"(clay|silt|sand|gravel)( (clay|silt|sand|gravel))+", re.I)
 _PLACES = {2: ("Upper", "Lower"), 3: ("Upper", "Middle", "Lower")}
 
 
 def unit_names(table: RowTable, division: np.ndarray) -> list[str]:
     """From the top down, and all different."""
-    members = (division == np.arange(division.max() + 1)[:, None]) * table.length
-    shares = members @ table.marks / members.sum(axis=1, keepdims=True)
+    shares = [table.shares(division == unit) for unit in range(division.max() + 1)]
     names = [_logged_name(table, share) or _plain_name(table, share) for share in shares]
     return _distinct(names)
 
@@ -57,7 +59,7 @@ def _logged_name(table: RowTable, share: np.ndarray) -> str:
 def _plain_name(table: RowTable, share: np.ndarray) -> str:
     (main, _), *others = _ranked(table, share, FACIES)
     nouns = [main, *(name for name, part in others[:1] if part >= _SECOND)]
-    words = _adjectives(table, share, nouns) if origin_of(main) == SOIL else []
+    words = _adjectives(table, share, nouns) if origin_of(main) in (SOIL, ORGANIC) else []
     return as_written(" ".join([*words, " and ".join(map(_in_lower_case, nouns))]))
 
 
@@ -87,6 +89,8 @@ def _strength(shares: dict[str, float], facies: str) -> str:
 def _in_lower_case(name: str) -> str:
     """Codes, and names with capitals of their own, keep theirs."""
     written = as_written(name)
+    if _MIXTURE.fullmatch(written):
+        return written.lower().replace(" ", "-")
     plain = written[1:].islower() or (written.isupper() and len(written) > 3)
     return written.lower() if plain and as_written(written.lower()) != written.lower() else written
 

@@ -4,95 +4,62 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...numerics.products import product
 from ...progress import Progress
-from .division import climb, profiles_of
+from . import starts
+from .division import climb
+from .layering import is_layered
+from .merging import PRICE, simplified
 from .skill import Scorer
 from .table import RowTable
+from .traits import MADE, NAME, ORIGIN, ROCK
 
 MOST_UNITS = 8
-_STARTS = 16
-_PRICE = 0.05  # the share of the best division's skill that each further unit must bring
-_SURE = 2.5  # standard errors by which a division must beat no division
-_LEAST_SHARE = 0.01
+SEED = 0  # fixed, so that a draft column, the editor and the fit all agree
+_ROCK_ON_SOIL, _ABSURD = 0.03, 100.0  # prices, as in ``merging``
+_PATIENCE = 2  # further units that are tried in vain, since a pair may pay where one does not
 
 
 def find_division(table: RowTable, rng: np.random.Generator, progress: Progress) -> np.ndarray:
-    """The unit (row,) of each row. All are 0 if the logs show no layering."""
-    found = [np.zeros(len(table), dtype=np.intp)]
-    if len(set(table.site)) < 2:
-        return found[0]
+    """The unit (row,) of each row, numbered from the top. All are 0 if there is no layering."""
+    division = np.zeros(len(table), dtype=np.intp)
+    if not is_layered(table, rng):
+        return division
     scorer = Scorer(table)
-    errors = [scorer.errors(found[0][None], 1)[0]]
+    found, costs = [division], [scorer.costs(division[None], 1)[0] + PRICE]
     for units in range(2, MOST_UNITS + 1):
         progress((units - 2) / (MOST_UNITS - 1), f"Trying a column of {units} units")
-        starts = [scattered_starts(table, units, rng), _grown_starts(table, found, rng)]
-        divisions = climb(table, np.concatenate(starts))
-        tried = scorer.errors(divisions, units)
-        best = tried.sum(axis=1).argmin()
-        found.append(divisions[best])
-        errors.append(tried[best])
-        if units - _worthwhile(np.array(errors)) > 3:
+        profiles = (
+            starts.scattered(table, units, rng),
+            starts.halved(table, division, units - 1),
+            starts.seeded(table, division, units - 1, rng),
+        )
+        division, _ = best_of(scorer, climb(table, np.concatenate(profiles)), units)
+        others = climb(table, starts.reordered(table, division, units))
+        division, cost = best_of(scorer, np.vstack([division, others]), units)
+        found.append(division)
+        costs.append(cost + PRICE * units)
+        if len(costs) - np.argmin(costs) > _PATIENCE:
             break
-    return _without_lenses(table, found[_worthwhile(np.array(errors))])
+    return simplified(scorer, found[int(np.argmin(costs))])
 
 
-def _worthwhile(errors: np.ndarray) -> int:
-    """The position of the division to take, given their ``errors`` (division, borehole)."""
-    gains = errors[0] - errors
-    skill = gains.sum(axis=1)
-    best = int((skill - _PRICE * skill.max() * np.arange(len(skill))).argmax())
-    return best if skill[best] > _SURE * gains[best].std() * np.sqrt(gains.shape[1]) else 0
+def best_of(scorer: Scorer, divisions: np.ndarray, units: int) -> tuple[np.ndarray, float]:
+    """The one of least cost, and that cost."""
+    costs = scorer.costs(divisions, units) + _oddity(scorer.table, divisions, units)
+    return divisions[costs.argmin()], float(costs.min())
 
 
-def scattered_starts(table: RowTable, units: int, rng: np.random.Generator) -> np.ndarray:
-    """Profiles (start, unit, mark) of the rows, cut at random in an order of rough depth."""
-    rank = (table.top + table.bottom).argsort(kind="stable").argsort() / len(table)
-    typical = np.bincount(table.facies, rank) / np.maximum(np.bincount(table.facies), 1)
-    blend = rng.uniform(size=(_STARTS, 1))
-    order = (blend * rank + (1 - blend) * typical[table.facies]).argsort(axis=1).argsort(axis=1)
-    cuts = rng.uniform(0, len(table), (_STARTS, 1, units - 1))
-    return profiles_of(table, (order[..., None] > cuts).sum(axis=2), units)
-
-
-def _grown_starts(table: RowTable, found: list[np.ndarray], rng: np.random.Generator) -> np.ndarray:
-    """Profiles with a new unit like some ill-suited row: above, below or inside that row's unit."""
-    starts = []
-    for fewer, sides in ((1, (0, 1)), (2, (1,)))[: len(found)]:
-        division = found[-fewer]
-        profile = profiles_of(table, division[None], len(found) + 1 - fewer)[0]
-        misses = (table.marks * (1 - profile[division])) @ table.say * table.weight + 1e-9
-        for row in rng.choice(len(table), _STARTS // 2, p=misses / misses.sum()):
-            unit, new = division[row], table.marks[row] + 0.25 * profile[division[row]]
-            new /= new @ table.same_trait
-            for side in sides:
-                starts.append(
-                    np.vstack([profile[: unit + side], new, profile[unit + side + 1 - fewer :]])
-                )
-    return np.array(starts)
-
-
-def _without_lenses(table: RowTable, division: np.ndarray) -> np.ndarray:
-    """A patchy unit between two that are alike is a lens, and the three are one unit."""
-    while True:
-        division = np.unique(division, return_inverse=True)[1]
-        units = division.max() + 1
-        profile = profiles_of(table, division[None], units)[0]
-        for unit in range(1, units - 1):
-            if _alike(table, profile[unit - 1], profile[unit + 1]) and _patchy(
-                table, division, unit
-            ):
-                division = np.where(abs(division - unit) == 1, unit, division)
-                break
-        else:
-            return division
-
-
-def _alike(table: RowTable, one: np.ndarray, other: np.ndarray) -> bool:
-    return bool(abs(one - other) @ table.say < 1)
-
-
-def _patchy(table: RowTable, division: np.ndarray, unit: int) -> bool:
-    """Whether it is missing from most of the logs that go down to its level."""
-    own = division == unit
-    reaching = set(table.site[own | (table.bottom > np.median(table.bottom[own]))])
-    return 2 * len(set(table.site[own])) < len(reaching)
+def _oddity(table: RowTable, divisions: np.ndarray, units: int) -> np.ndarray:
+    """The price (division,) of rock on soil, of made ground below the top, or of one name twice."""
+    members = (divisions[:, None] == np.arange(units)[:, None]) * table.length
+    metres = members.sum(axis=2)
+    held = product(members.reshape(-1, len(table)), table.marks).reshape(*metres.shape, -1)
+    mostly, met = held > metres[..., None] / 2, metres > 0
+    made, rock = (mostly[..., table.is_mark(ORIGIN, one)].any(axis=2) for one in (MADE, ROCK))
+    buried = made & (met.cumsum(axis=1) > 1)
+    twice = mostly[..., table.marks_of(NAME)].sum(axis=1) > 1
+    upside_down = met & ~rock & (rock.cumsum(axis=1) > 0)
+    return _ABSURD * (buried.any(axis=1) | twice.any(axis=1)) + _ROCK_ON_SOIL * upside_down.any(
+        axis=1
+    )

@@ -53,6 +53,12 @@ class RowTable:
         return np.unique(self.site, return_inverse=True)[1]
 
     @cached_property
+    def follows_on(self) -> np.ndarray:
+        """Whether there is no gap above each row, in which a unit could hide."""
+        above = np.where(np.diff(self.site, prepend=-1), 0, np.roll(self.bottom, 1))
+        return self.top - above < 0.1
+
+    @cached_property
     def facies(self) -> np.ndarray:
         """The mark of each row's facies."""
         return self.marks[:, self.marks_of(FACIES)].argmax(axis=1)
@@ -74,14 +80,41 @@ class RowTable:
         traits = np.array([trait for trait, _ in self.labels])
         return (traits[:, None] == traits).astype(float)
 
+    @property
+    def datums(self) -> tuple[np.ndarray, np.ndarray]:
+        """For depths and for elevations: some units follow the ground, and others lie flat."""
+        return np.zeros(len(self)), self.ground[self.site]
+
+    def shares(self, rows: np.ndarray) -> np.ndarray:
+        """The share (mark,) of these rows' length that has each mark."""
+        return np.average(self.marks[rows], axis=0, weights=self.length[rows])
+
+    @property
+    def described(self) -> bool:
+        """Whether the descriptions say anything."""
+        return len(self.marks_of(FACIES, ORIGIN)) < len(self.labels)
+
+    def main(self, rows: np.ndarray, trait: str) -> str:
+        """The value of a trait that most of these rows' length has, if there is one."""
+        shares = self.shares(rows)
+        return next((self.labels[m][1] for m in self.marks_of(trait) if shares[m] > 0.5), "")
+
+    def is_mark(self, trait: str, value: str) -> np.ndarray:
+        """True (mark,) for this one, if the logs have it."""
+        return np.array([label == (trait, value) for label in self.labels])
+
     def marks_of(self, *traits: str) -> np.ndarray:
         return np.flatnonzero([own in traits for own, _ in self.labels])
 
 
 def sample_table(evidence: Evidence, rng: np.random.Generator) -> RowTable:
-    """All rows or, of a large site, those of clusters of boreholes, which keep their neighbours."""
+    """All rows or, of a large site, those of clusters of boreholes, which keep their neighbours.
+
+    Clusters round coded logs come first.
+    """
     logged = np.flatnonzero([bool(log) and log[-1].bottom > 0 for log in evidence.logs])
-    centres = evidence.xy[rng.permutation(logged)[:_MOST_ROWS]]
+    order = sorted(rng.permutation(logged), key=lambda site: not evidence.codes[site])
+    centres = evidence.xy[order[:_MOST_ROWS]]
     near = cKDTree(evidence.xy[logged]).query(centres, min(_CLUSTER, len(logged)))[1]
     rows: list[_Row] = []
     for site in dict.fromkeys(logged[near.ravel()].tolist()):

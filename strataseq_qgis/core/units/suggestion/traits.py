@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 FACIES, ORIGIN, NAME, STRENGTH, COLOUR = "facies", "origin", "name", "strength", "colour"
-MADE, SOIL, ROCK = "made", "soil", "rock"
+MADE, ORGANIC, SOIL, ROCK = "made", "organic", "soil", "rock"
 ABSENT = ""
 #: The values of each trait on which a row has a say.
 Traits = Mapping[str, tuple[str, ...]]
@@ -18,6 +18,7 @@ Traits = Mapping[str, tuple[str, ...]]
 _MADE = re.compile(
     r"\b(?:made ?ground|(?:back|land)?fill|top ?soil|spoil|concrete|tarmac\w*|asphalt|hardcore)\b"
 )
+_ORGANIC = re.compile(r"\b(?:peat|gyttja|organics?)$")
 _ROCK = re.compile(
     r"\b(?:\w*rock|\w{3,}stone|chalk|shale|slate|marl|coal|dolomite|conglomerate|breccia|granite"
     r"|basalt|dolerite|gneiss|schist|phyllite|andesite|rhyolite|diorite|gabbro|marble|chert"
@@ -47,6 +48,7 @@ FEATURES = {
     "organic": "organic peat peaty fibrous plant vegetation wood",
     "laminated": "laminated interlaminated laminae laminations varved",
     "fissured": "fissured fissures",
+    "mottled": "mottled mottling",
     "shelly": "shell shells shelly",
     "cobbly": "cobble cobbles cobbly boulder boulders",
     "gravelly": "gravelly gravel",
@@ -69,9 +71,10 @@ _LONGEST = 1000  # characters that are read
 
 
 def origin_of(facies: str) -> str:
-    """Whether a facies is made ground or topsoil, rock, or else natural soil."""
+    """Whether a facies is made ground or topsoil, peat, rock, or else a mineral soil."""
     words = facies.replace("_", " ").casefold()
-    return MADE if _MADE.search(words) else ROCK if _ROCK.search(words) else SOIL
+    forms = (MADE, _MADE), (ORGANIC, _ORGANIC), (ROCK, _ROCK)
+    return next((origin for origin, form in forms if form.search(words)), SOIL)
 
 
 @lru_cache(maxsize=4096)
