@@ -27,6 +27,7 @@ _HEADINGS = {
     "facies": "facies fazies lithologies",
     "colour": "colour color colours colors farbe couleur colore kleur",
 }
+COLUMN_HEADINGS = tuple(_HEADINGS)
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
 _ITEM = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?=[;,|]|$)|([^;,|]+)')  # in quotes, or bare
 _FORM = (
@@ -44,13 +45,18 @@ def read_column(path: str | PathLike[str]) -> tuple[Unit, ...]:
 
 def write_column(path: str | PathLike[str], column: Sequence[Unit]) -> None:
     """Write a CSV file that `read_column` reads. A failure leaves an earlier file as it was."""
-    rows = []
     for unit in column:
         check_unit_name(unit.name)
-        codes = [code for code in unit.codes if code != unit.name]
-        rows.append((unit.name, _as_cell(codes), _as_cell(unit.facies), unit.colour))
     with staged_file(path) as scratch:
-        write_csv(scratch, list(_HEADINGS), rows)
+        write_csv(scratch, COLUMN_HEADINGS, column_rows(column))
+
+
+def column_rows(column: Sequence[Unit]) -> list[tuple[str | None, ...]]:
+    """The cells under ``COLUMN_HEADINGS``."""
+    return [
+        (name, _as_cell([code for code in codes if code != name]), _as_cell(facies), colour)
+        for name, codes, facies, colour in column
+    ]
 
 
 def check_unit_name(name: str) -> None:

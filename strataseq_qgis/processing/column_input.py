@@ -10,6 +10,8 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterFile,
     QgsProcessingUtils,
     QgsProperty,
@@ -34,7 +36,7 @@ _PATH = re.compile(r"^([/\\~]|\.\.?[/\\]|[A-Za-z]:[/\\])|\.(csv|tsv|txt|xlsx?|od
 
 
 def add_column_parameter(algorithm: Algorithm) -> None:
-    """Declare COLUMN. Of the dialog's widgets, only a file's can be both typed in and browsed."""
+    """Declare COLUMN and SUGGEST. Only a file's widget can be both typed in and browsed."""
     label = "Units, top down: names or a table"
     parameter = QgsProcessingParameterFile("COLUMN", label, optional=True, fileFilter=_FILTER)
     parameter.setMetadata({"widget_wrapper": {"class": _WIDGET}})
@@ -44,18 +46,40 @@ def add_column_parameter(algorithm: Algorithm) -> None:
         "type it, like 'Made ground, Alluvium, Till', or give a file or the name of a table in "
         "the project. A table has the heading 'unit', and may add 'codes', 'facies' and 'colour'.",
     )
+    algorithm.add(
+        QgsProcessingParameterBoolean("SUGGEST", "Or suggest the units from the logs", False),
+        "Finds a few units in the order of the beds and in their descriptions, and names them "
+        "plainly, like 'Soft clay and peat'. Unit codes in the logs are then not used. It has no "
+        "effect once you give the units.",
+    )
+
+
+def read_units(
+    algorithm: Algorithm,
+    parameters: Parameters,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+) -> tuple[Unit, ...] | str | None:
+    """The keyword ``units`` of ``fit``, from COLUMN and SUGGEST."""
+    from ..core.units.choice import SUGGEST, asks_suggestion
+
+    column = read_column_parameter(algorithm, parameters, context)
+    ticked = algorithm.parameterAsBoolean(parameters, "SUGGEST", context)
+    if column and ticked:
+        feedback.pushInfo("No units are suggested, since you gave them.")
+    return column or (SUGGEST if ticked or asks_suggestion(parameters.get("COLUMN")) else None)
 
 
 def read_column_parameter(
     algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
 ) -> tuple[Unit, ...] | None:
     """The column that was given, if any."""
-    from ..core.units.choice import as_units
+    from ..core.units.choice import as_units, asks_suggestion
 
     value = parameters.get("COLUMN")
     if isinstance(value, QgsProperty):
         value = algorithm.parameterAsString(parameters, "COLUMN", context)
-    if not is_given({"COLUMN": value}, "COLUMN") or value in ([], ()):
+    if not is_given({"COLUMN": value}, "COLUMN") or value in ([], ()) or asks_suggestion(value):
         return None
     if isinstance(value, (list, tuple)):
         return as_units(value)

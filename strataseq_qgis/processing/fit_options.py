@@ -18,7 +18,7 @@ from ..core.errors import InputError
 from ..project import compat
 from .base import Algorithm, Parameters, log_notes
 from .borehole_input import read_borehole_parameters, read_outcrops
-from .column_input import add_column_parameter, read_column_parameter
+from .column_input import add_column_parameter, read_units
 from .edits_input import add_edits_parameter, read_edits_parameter
 from .parameters import is_given, number, read_dem, read_number
 
@@ -154,7 +154,7 @@ _NUMBERS = (
 
 
 def add_order_parameters(algorithm: Algorithm) -> None:
-    """Declare COLUMN, EDITS, PARENT and MAX_DEPTH."""
+    """Declare COLUMN, SUGGEST, EDITS, PARENT and MAX_DEPTH."""
     add_column_parameter(algorithm)
     add_edits_parameter(algorithm)
     algorithm.add(
@@ -207,7 +207,7 @@ def read_fit_input(
     from ..formats.dem import fill_collars, fill_outcrops
 
     dem = read_dem(algorithm, parameters, context)
-    column = read_column_parameter(algorithm, parameters, context)
+    column = read_units(algorithm, parameters, context, feedback)
     edits = read_edits_parameter(algorithm, parameters, context)
     boreholes = read_borehole_parameters(algorithm, parameters, context, feedback)
     outcrops = read_outcrop_parameters(algorithm, parameters, context, boreholes)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -58,17 +59,21 @@ def write_outputs(
     context: QgsProcessingContext,
     assembly: Assembly,
     points: Listing,
-    findings: Listing | None = None,
+    tables: Mapping[str, Listing] | None = None,
 ) -> dict[str, Any]:
-    """Write ``points`` to OUTPUT and the tables that were asked for, and return the outputs."""
+    """Write ``points`` to OUTPUT and the tables that were asked for, and return the outputs.
+
+    ``tables``, by their outputs' names, join or replace FINDINGS and DRAFT.
+    """
     from ..formats.logs.accounts import list_draft, list_findings
 
-    _protect_inputs(algorithm, parameters, context)
     listings = {
         "OUTPUT": points,
-        "FINDINGS": findings or list_findings(assembly),
+        "FINDINGS": list_findings(assembly),
         "DRAFT": list_draft(assembly),
+        **(tables or {}),
     }
+    _protect_inputs(algorithm, parameters, context, listings)
     outputs: dict[str, Any] = {}
     with staged_outputs(algorithm, parameters, context) as staged:
         for name, (headings, rows, xy) in listings.items():
@@ -89,7 +94,10 @@ def further_files(
 
 
 def _protect_inputs(
-    algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext
+    algorithm: Algorithm,
+    parameters: Parameters,
+    context: QgsProcessingContext,
+    outputs: Iterable[str],
 ) -> None:
     """An output replaces the file of that name, be it the logs or an edited mapping."""
     further = further_files(algorithm, parameters, context)
@@ -102,7 +110,7 @@ def _protect_inputs(
             inputs.add(Path(file).resolve())
         elif map_layer := algorithm.parameterAsVectorLayer(parameters, name, context):
             inputs.add(file_of(map_layer))
-    for name in ("OUTPUT", "FINDINGS", "DRAFT"):
+    for name in outputs:
         value: Any = parameters.get(name)
         target = value.sink.staticValue() if hasattr(value, "sink") else value
         if isinstance(target, str) and Path(target).resolve() in inputs:

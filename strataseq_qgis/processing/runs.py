@@ -57,6 +57,7 @@ class Job(ColouredAlgorithm):
 
     outcome: Outcome | None = None  # what is to be loaded
     edits: Edits | None = None  # what is to lie beside the results
+    could_suggest = False  # whether the fit was left to find its own units or layers
 
     def add_report_outputs(self) -> None:
         """Declare LOAD, REPORT and READINGS."""
@@ -75,6 +76,10 @@ class Job(ColouredAlgorithm):
         from ..formats.dem import fill_points
 
         boreholes, options = read_fit_input(self, parameters, context, feedback)
+        model = options["preset"], options["moves"], options.get("per_layer", True)
+        self.could_suggest = model == ("site", "column", True) and not {"units", "parent"} & {
+            *options
+        }
         self.edits = edits = options.get("edits")
         if edits is None:
             edits = earlier_edits(model_file, boreholes, options, feedback)
@@ -98,7 +103,7 @@ class Job(ColouredAlgorithm):
             written = write_with_maps(
                 model, folder, scratch, keywords, executor, progress, self.colours
             )
-            self._add_to(written, scratch, feedback)
+            self._add_to(model, written, scratch, feedback)
         return replace(written.outcome, title=f"StrataSeq: {title}")
 
     def write_model(
@@ -112,13 +117,20 @@ class Job(ColouredAlgorithm):
         """Write the model file with its report and readings, or none of them."""
         with staged_results(path.parent, context) as scratch:
             written = write_without_maps(model, path, scratch, progress, self.colours)
-            self._add_to(written, scratch, feedback)
+            self._add_to(model, written, scratch, feedback)
         return written.outcome
 
-    def _add_to(self, written: Written, scratch: Path, feedback: QgsProcessingFeedback) -> None:
+    def _add_to(
+        self, model: Model, written: Written, scratch: Path, feedback: QgsProcessingFeedback
+    ) -> None:
         if self.edits is not None:
             keep_edits(self.edits, written.outcome.model, scratch, feedback)
         _log(written, feedback)
+        if self.could_suggest and not model.units:
+            feedback.pushInfo(
+                f"The model has {len(model.parent)} numbered layers and no units. For a few named "
+                "units instead, tick 'Or suggest the units from the logs' and run again."
+            )
 
     def finish(
         self, parameters: Parameters, context: QgsProcessingContext, outcome: Outcome

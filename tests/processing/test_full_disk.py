@@ -26,7 +26,7 @@ SINK = "a sink, in each of the forms"
 FORMS = ("gpkg", "xlsx", "csv", "shp", "table")
 #: For each algorithm, the name of every destination within the results folder.
 DESTINATIONS = {
-    "checklogs": {"OUTPUT": SINK, "FINDINGS": SINK, "DRAFT": SINK},
+    "checklogs": {"OUTPUT": SINK, "FINDINGS": SINK, "DRAFT": SINK, "DRAFT_COLUMN": SINK},
     "crosssection": {"OUTPUT": ""},
     "crossvalidate": {"OUTPUT": SINK, "REPORT": "check.html"},
     "faciesprobability": {"OUTPUT": ""},

@@ -14,8 +14,9 @@ from ..errors import InputError
 from ..fitting.request import Request, wanted_units
 from ..fitting.survey import Survey, survey_site
 from ..model.options import with_preset
-from ..progress import Progress
+from ..progress import Progress, part
 from ..sequence.layering import choose_layers
+from ..units.suggestion.column import suggest_column, suggestion_notes
 from .units.codes import Contradiction, as_edited, code_totals, contradictions, places_of
 from .wording import counted, in_words, metres
 
@@ -32,6 +33,7 @@ class Preview(NamedTuple):
     contradictions: tuple[Contradiction, ...]
     notes: tuple[str, ...]
     fault: str = ""
+    draft: tuple[Unit, ...] = ()  # the model's column or, if it has none, a suggested one
 
 
 def survey_for(boreholes: Boreholes, options: Mapping[str, Any]) -> Survey:
@@ -59,11 +61,31 @@ def preview(boreholes: Boreholes, options: Mapping[str, Any], progress: Progress
         site = prepare(boreholes, options.get("max_depth"), coded=any(boreholes.units))
         said = (*site.notes, *_code_notes(boreholes, ()))
         fault = f"These logs cannot be modelled as they are. {error}"
-        return Preview(site.boreholes.ids, site.max_depth, (), (), (), said, fault)
+        draft, offer = _draft(boreholes, site.max_depth, progress)
+        return Preview(site.boreholes.ids, site.max_depth, (), (), (), said + offer, fault, draft)
     parent = outline.parent
     outcome = f"The model would have {len(parent)} layers, top down: {', '.join(parent)}."
     said = (*survey.notes, *_code_notes(boreholes, ()), *notes, outcome)
-    return Preview(survey.boreholes.ids, survey.max_depth, (), parent, (), said)
+    draft, offer = _draft(boreholes, survey.max_depth, progress)
+    return Preview(survey.boreholes.ids, survey.max_depth, (), parent, (), said + offer, "", draft)
+
+
+def _draft(
+    boreholes: Boreholes, max_depth: float, progress: Progress
+) -> tuple[tuple[Unit, ...], tuple[str, ...]]:
+    """A suggested column, if the logs allow one, and a note of it."""
+    try:
+        column = suggest_column(
+            boreholes, max_depth=max_depth, progress=part(progress, 1, 1)
+        ).column
+    except InputError:  # the preview's own fault says why
+        return (), ()
+    if len(column) == 1:
+        return column, ("The logs show no layering that runs from hole to hole.",)
+    note = f"The logs suggest these units, top down: {'; '.join(unit.name for unit in column)}."
+    if any(boreholes.units):
+        note += " To use them as a table, have the logs' own units ignored."
+    return column, (note,)
 
 
 def _of_units(
@@ -88,8 +110,9 @@ def _of_units(
             f" It would take {counted(len(edits.stretches), 'edit')} and "
             f"{counted(len(edits.points), 'interpreted point')}."
         )
-    notes = (*survey.notes, *_code_notes(boreholes, survey.column), outcome)
-    return Preview(site.ids, survey.max_depth, names, parent, against, notes)
+    holding = () if suggestion_notes(survey.notes) else survey.column
+    notes = (*survey.notes, *_code_notes(boreholes, holding), outcome)
+    return Preview(site.ids, survey.max_depth, names, parent, against, notes, "", survey.column)
 
 
 def _code_notes(boreholes: Boreholes, column: Sequence[Unit]) -> Iterator[str]:

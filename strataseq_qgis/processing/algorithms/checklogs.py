@@ -24,7 +24,7 @@ from ...project.loading import after_loading
 from ...project.styles import label_points
 from ..base import Algorithm, Parameters, log_notes, progress_of
 from ..borehole_input import add_borehole_parameters, read_logs
-from ..column_input import read_column_parameter
+from ..column_input import read_units
 from ..edits_input import read_edits_parameter
 from ..fit_options import add_order_parameters
 from ..log_outputs import add_account_outputs, log_assembly, write_outputs
@@ -68,8 +68,11 @@ class CheckLogs(Algorithm):
     or main noun. Edit the <i>facies</i> field, and give the table as <i>Mapping table</i> here or
     in <i>Model boreholes</i>. The facies <i>unknown</i> makes a gap.
 
-    <b>Too many layers?</b> Group the facies, absorb thin beds (under Advanced) or set a smaller
-    model depth.
+    <b>Draft column table</b> has the units that a model would have. If it would have none, they
+    are suggested from the logs. Rename or merge them, and give the table as <i>Units</i>.
+
+    <b>Too many layers?</b> Have units suggested, group the facies, absorb thin beds (under
+    Advanced) or set a smaller model depth.
     """
 
     def declare(self) -> None:
@@ -80,6 +83,13 @@ class CheckLogs(Algorithm):
             "A point for each borehole, with what became of its rows.",
         )
         add_account_outputs(self, by_default=True)
+        self.add(
+            QgsProcessingParameterFeatureSink(
+                "DRAFT_COLUMN", "Draft column table", compat.TABLE, None, True, True
+            ),
+            "The units that a model would have or, if it has none, those that the logs suggest. "
+            "Edit the table, then give it as Units.",
+        )
         self.addOutput(QgsProcessingOutputNumber("MODEL_DEPTH", "Model depth"))
         self.addOutput(QgsProcessingOutputString("PARENT_SEQUENCE", "Order of the layers"))
         self.addOutput(QgsProcessingOutputString("UNITS", "Units from the top down"))
@@ -88,11 +98,12 @@ class CheckLogs(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         from ...core.checking.preview import preview
-        from ...formats.logs.accounts import list_boreholes, list_findings
+        from ...formats.column_table import COLUMN_HEADINGS, column_rows
+        from ...formats.logs.accounts import Listing, list_boreholes, list_findings
         from ...formats.logs.findings import some
 
         options = {
-            "units": read_column_parameter(self, parameters, context),
+            "units": read_units(self, parameters, context, feedback),
             "edits": read_edits_parameter(self, parameters, context),
             "parent": self.parameterAsString(parameters, "PARENT", context).strip() or None,
             "max_depth": read_number(self, parameters, "MAX_DEPTH", context),
@@ -112,7 +123,9 @@ class CheckLogs(Algorithm):
             list_boreholes(assembly, set(assembly.boreholes.ids) - set(found.used)),
             list_findings(assembly, [*found.notes, *filter(None, [found.fault])]),
         )
-        outputs = write_outputs(self, parameters, context, assembly, points, findings)
+        draft = Listing(dict.fromkeys(COLUMN_HEADINGS, str), column_rows(found.draft), None)
+        more = {"FINDINGS": findings, "DRAFT_COLUMN": draft}
+        outputs = write_outputs(self, parameters, context, assembly, points, more)
         after_loading(context, outputs["OUTPUT"], lambda _, map_layer: _style(map_layer))
         return outputs | {
             "MODEL_DEPTH": found.max_depth,

@@ -21,7 +21,8 @@ from ..parameters import (
 
 _FIT_SHARE = 0.7  # of the progress bar
 #: What most users need. All else is under Advanced.
-_PLAIN = ("INPUT", "INTERVALS", "DEM", "COLUMN", "MAX_DEPTH", "EXTENT", "CELL_SIZE", "OUTPUT")
+_PLAIN: tuple[str, ...] = ("INPUT", "INTERVALS", "DEM", "COLUMN", "SUGGEST", "MAX_DEPTH")
+_PLAIN += ("EXTENT", "CELL_SIZE", "OUTPUT")
 
 
 class ModelBoreholes(runs.Job):
@@ -42,7 +43,7 @@ class ModelBoreholes(runs.Job):
     logs</i> first.
 
     <b>Units.</b> If some of the logs name units or formations, the model takes those, and finds
-    them in the other logs. If none do, press <i>Edit…</i> to have units suggested or to make your
+    them in the other logs. If none do, have units suggested, or press <i>Edit…</i> to make your
     own; or else you get numbered layers of one facies each.
 
     <b>What happens.</b> StrataSeq weighs the ways of correlating the logs, and draws many possible
