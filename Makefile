@@ -33,7 +33,8 @@ IN_QGIS_344 := bash scripts/conda_env.sh $(ENVIRONMENTS) "qgis=3.44 scipy matplo
 
 .PHONY: help setup packages demo zip install wheel lint test test-newest test-install \
 	test-oldest test-qgis-3.40 test-qgis-3.44 \
-	next-boreholes bench public-names screenshot paper-experiment validation coverage settling sparse-precision clean
+	next-boreholes bench public-names screenshot paper-experiment validation coverage settling suggestion \
+	sparse-precision clean
 
 help:
 	@sed -n 's/^\([a-z0-9.-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-17s %s\n", $$1, $$2}'
@@ -127,6 +128,9 @@ settling: setup ## Compare default fits of the real sites with fits ten times as
 
 next-boreholes: setup ## Check that the chosen holes pay, and keep their promise
 	$(RUN) studies/next_boreholes.py $(ARGS)
+
+suggestion: setup ## Score suggested columns at real and synthetic sites
+	$(RUN) studies/suggestion.py $(ARGS)
 
 sparse-precision: setup ## Compare the sparse and the dense precision on 200 boreholes
 	$(RUN) studies/sparse_precision.py
