@@ -16,12 +16,14 @@ from qgis.core import (
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
     QgsProcessingUtils,
 )
 
 from ..core.errors import InputError
 from ..core.progress import Progress
+from ..project.latest_model import MODEL_FILTER
 from ..project.open_files import staged_results
 from ..project.result_files import Written, write_with_maps, write_without_maps
 from ..project.result_group import Outcome, load_on_completion
@@ -31,6 +33,7 @@ from .fit_options import read_fit_input
 from .parameters import (
     add_grid_parameters,
     add_load_parameter,
+    is_given,
     number,
     read_dem,
     read_grid,
@@ -74,6 +77,7 @@ class Job(ColouredAlgorithm):
     ) -> tuple[Boreholes, dict[str, Any]]:
         """As ``read_fit_input``, for a fit that is to be written to this file."""
         from ..formats.dem import fill_points
+        from ..formats.model_file import load
 
         boreholes, options = read_fit_input(self, parameters, context, feedback)
         model = options["preset"], options["moves"], options.get("per_layer", True)
@@ -85,6 +89,13 @@ class Job(ColouredAlgorithm):
             edits = earlier_edits(model_file, boreholes, options, feedback)
         if edits:
             options["edits"] = fill_points(edits, boreholes, read_dem(self, parameters, context))
+        if is_given(parameters, "START"):
+            options["start"] = start = load(self.parameterAsFile(parameters, "START", context))
+            if start.edits and edits is None:
+                feedback.pushWarning(
+                    "The model to start from has edits, which this fit does not take over. To "
+                    "keep them, give their table as 'Table of edits'."
+                )
         return boreholes, options
 
     def write_folder(
@@ -154,6 +165,17 @@ class Job(ColouredAlgorithm):
         if self.outcome is not None and context.project() is not None:
             load_on_completion(context, self.outcome)
         return {}
+
+
+def add_start_parameter(algorithm: Algorithm) -> None:
+    """Declare START, which ``Job.read_input`` reads."""
+    label = "Earlier model to start from"
+    algorithm.add(
+        QgsProcessingParameterFile("START", label, optional=True, fileFilter=MODEL_FILTER),
+        "After new boreholes or edits, the fit is quicker if it starts from an earlier model of "
+        "the site. That model gives only the starting point, not its logs, column or edits.",
+        advanced=True,
+    )
 
 
 def add_surface_parameters(algorithm: Algorithm) -> None:

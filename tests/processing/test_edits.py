@@ -1,16 +1,17 @@
-"""EDITS: a table that is given, and the one that lies beside earlier results."""
+"""EDITS, the table that lies beside earlier results, and START."""
 
 import csv
+from dataclasses import replace
 from html import unescape
 
 import pytest
 
 from helpers import ORIGIN
 from main_job import QUICK_FIT, QUICK_MAPS, Log, coded_layer, flat_dem, refusal, run
-from strataseq_qgis import load
-from strataseq_qgis.core.data.edits import Edit
+from strataseq_qgis import api, load, save
+from strataseq_qgis.core.data.edits import Edit, Edits
 from strataseq_qgis.formats.edits_table import read_edits
-from unit_site import unit_boreholes
+from unit_site import unit_boreholes, unit_model
 
 pytestmark = pytest.mark.usefixtures("provider", "project")
 TABLES = dict.fromkeys(("OUTPUT", "FINDINGS", "DRAFT"), "memory:")
@@ -62,6 +63,18 @@ def test_edits_are_reported_and_go_on_applying_to_the_same_folder(site, tmp_path
     run("fit", **again, EDITS=site["EDITS"])
     assert "Chalk" in (folder / "edits_earlier_1.csv").read_text()
     assert len(read_edits(folder / "edits.csv")) == 3
+
+
+def test_a_fit_starts_from_a_model_file_but_does_not_take_its_edits(site, tmp_path, monkeypatch):
+    first, given, real = tmp_path / "first.strataseq", [], api.fit
+    save(replace(unit_model(), edits=Edits((EDIT,))), first)
+    monkeypatch.setattr(api, "fit", lambda *a, **k: given.append(k["start"]) or real(*a, **k))
+    again, log = {"INPUT": site["INPUT"], "MODEL": str(tmp_path / "b.strataseq"), **BRIEF}, Log()
+    assert not load(run("fit", log, **again, START=str(first))["MODEL"]).edits
+    assert (given[0].latent == unit_model().latent).all()
+    assert any("does not take over" in line for line in log.warnings)
+    first.write_text("Not a model")
+    assert "first.strataseq" in refusal("fit", **again, START=str(first))
 
 
 def test_the_check_names_lost_edits_and_those_that_cannot_hold(site, tmp_path):

@@ -54,6 +54,7 @@ class Fit(runs.Job):
         add_borehole_parameters(self)
         add_dem_parameter(self, DEM_USE)
         add_fit_parameters(self)
+        runs.add_start_parameter(self)
         add_seed_parameter(self)
         add_scheduler_parameter(self)
         self.add_report_outputs()

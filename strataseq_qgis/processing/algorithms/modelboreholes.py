@@ -70,6 +70,7 @@ class ModelBoreholes(runs.Job):
         add_borehole_parameters(self)
         add_dem_parameter(self)
         add_fit_parameters(self)
+        runs.add_start_parameter(self)
         runs.add_surface_parameters(self)
         add_seed_parameter(self)
         add_scheduler_parameter(self)
