@@ -120,6 +120,9 @@ paper-experiment: setup ## Repeat the paper's synthetic experiment
 validation: setup ## Score predictions of left-out boreholes at the real sites
 	$(RUN) studies/validation.py $(ARGS)
 
+edits: setup ## Check what edits settle, and the list of what to look at, at the real sites
+	$(RUN) studies/edits.py $(ARGS)
+
 coverage: setup ## Check the intervals of contacts, thicknesses and volumes at synthetic sites
 	$(RUN) studies/interval_coverage.py $(ARGS)
 
