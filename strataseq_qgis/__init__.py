@@ -28,6 +28,8 @@ _HOMES = {
     "next_boreholes": "core.planning.plan",
     "read_boreholes": "formats.reading",
     "save": "formats.model_file",
+    "write_meshes": "figures.meshes",
+    "write_modflow": "formats.handover.modflow",
     "write_report": "figures.report.page",
     "write_surfaces": "formats.maps.surfaces",
 }

@@ -24,6 +24,8 @@ def pytest_addoption(parser):
 
 
 def pytest_ignore_collect(collection_path, config):
+    if collection_path.name == "readers":  # `make test-readers` names it, and has what it imports
+        return True
     return (config.option.without_qgis and collection_path in _FOLDERS_THAT_NEED_QGIS) or None
 
 

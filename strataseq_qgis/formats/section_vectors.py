@@ -104,14 +104,15 @@ def clipped(
     shared = [
         one.Intersection(bound) for one in shapes for bound in bounds if one.Intersects(bound)
     ]
-    return [rings for geometry in shared for rings in _rings_of(geometry)]
+    return [rings for geometry in shared for rings in rings_of(geometry)]
 
 
-def _rings_of(geometry: ogr.Geometry) -> Iterator[list[np.ndarray]]:
+def rings_of(geometry: ogr.Geometry) -> Iterator[list[np.ndarray]]:
+    """The outline and then the holes of each polygon in it."""
     parts = [geometry.GetGeometryRef(index) for index in range(geometry.GetGeometryCount())]
     if geometry.GetGeometryName() != "POLYGON":
         for part in parts:
-            yield from _rings_of(part)
+            yield from rings_of(part)
     elif parts:
         yield [np.array(ring.GetPoints())[:, :2] for ring in parts]
 

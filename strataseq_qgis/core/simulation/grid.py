@@ -111,7 +111,7 @@ def grid_for(
     if cell_size is None:
         most = max(default_cells, default_cells * _CELLS_PER_BOREHOLE * len(xy) // DEFAULT_CELLS)
         width, height = east - west, north - south
-        cell_size = _round_up(max(math.sqrt(width * height / most), max(width, height) / most))
+        cell_size = round_up(max(math.sqrt(width * height / most), max(width, height) / most))
     size = _checked_size(cell_size)
     if extent is None:
         west, north = math.floor(west / size) * size, math.ceil(north / size) * size
@@ -144,7 +144,8 @@ def _around(xy: np.ndarray) -> tuple[float, ...]:
     return (*map(float, xy.min(axis=0) - margin), *map(float, xy.max(axis=0) + margin))
 
 
-def _round_up(size: float) -> float:
+def round_up(size: float) -> float:
+    """The first round length, such as 2.5 or 40, that is no less."""
     decade = math.floor(math.log10(size))
     sizes = (float(f"{digits}e{decade}") for digits in _ROUND_SIZES)
     return next(round_size for round_size in sizes if round_size >= size * (1 - 1e-9))

@@ -71,6 +71,14 @@ class Region:
         window = Window(*(slice(int(a), int(b)) for a, b in zip(first, last)))
         return Footprint(window, share * grid.cell_size**2)
 
+    def covers(self, grid: Grid) -> np.ndarray:
+        """Whether it holds at least half of each cell (row, column) of a grid that holds it."""
+        size = grid.cell_size  # an edge along the grid's own may fall in the cell beyond
+        wider = Grid(grid.west - size, grid.north + size, size, grid.rows + 2, grid.columns + 2)
+        covered, footprint = np.zeros((wider.rows, wider.columns), bool), self.footprint(wider)
+        covered[footprint.window] = footprint.area > (0.5 - 1e-6) * size**2
+        return covered[1:-1, 1:-1]
+
     def cell_size(self, sites: np.ndarray) -> float:
         """A power of two, so that polygons of like size share their cells."""
         low, high = self.bounds

@@ -30,7 +30,7 @@ from .surfaces import check_room, check_surfaces, grid_notes
 #: In the likeliest facies, code 0: the stack of layers has ended above that level.
 BELOW_MODEL = "below the model"
 MOST_LEVELS = 200
-_SAMPLES = 512  # the standard error of a probability is 0.022 at most, and varies smoothly
+SAMPLES = 512  # the standard error of a probability is 0.022 at most, and varies smoothly
 _DEFAULT_CELLS = 40_000
 _TILE = (32, 64)
 _EARLIER = (
@@ -140,7 +140,7 @@ class _Slices:
         levels: np.ndarray,
         elevations: bool,
     ) -> None:
-        self._probabilities = Profiles(model, seed, _SAMPLES, ground.at_sites)
+        self._probabilities = Profiles(model, seed, SAMPLES, ground.at_sites)
         self._classes = [model.facies_of, *([model.unit_of] if model.units else [])]
         self._max_depth, self._grid, self._ground = model.max_depth, grid, ground.cells
         self._levels, self._elevations = levels, elevations
@@ -177,12 +177,12 @@ class _Slices:
         xy = self._grid.centres(window)
         each = np.arange(len(self._classes[0]))
         layers = self._probabilities.at(xy, ground, depths, lambda *_: tick(), each).T
-        maps = np.concatenate([_class_maps(layers, classes) for classes in self._classes])
+        maps = np.concatenate([class_maps(layers, classes) for classes in self._classes])
         maps[:, ((depths < 0) | (depths > self._max_depth)).T] = np.nan
         return maps.reshape(len(maps), -1, *window.shape)
 
 
-def _class_maps(layers: np.ndarray, classes: np.ndarray) -> np.ndarray:
+def class_maps(layers: np.ndarray, classes: np.ndarray) -> np.ndarray:
     """From each layer's probability, that of each class, the likeliest and the entropy."""
     found = np.array([layers[classes == k].sum(axis=0) for k in range(classes.max() + 1)])
     shares = np.concatenate([np.maximum(1 - found.sum(axis=0, keepdims=True), 0), found])

@@ -210,7 +210,7 @@ class _Maps:
             *(self._model, self._grid, windows, self._ground.cells, self._ground.at_sites),
             everything,
             seed=self._run.seed,
-            profiles=_profiles(self._model, count),
+            profiles=profile_count(self._model, count),
             most_likely=self._run.most_likely,
         )
         return TileBatch("Mapping", windows, tasks, receive)
@@ -266,7 +266,8 @@ class _Maps:
             yield RasterPart(f"{stem}_elevation", f"Elevation of {its_base}", bands, ground - base)
 
 
-def _profiles(model: Model, realisations: int) -> int:
+def profile_count(model: Model, realisations: int = results.REALISATIONS) -> int:
+    """How many profiles the smooth summaries of a run have."""
     wanted = PROFILES * realisations / results.REALISATIONS
     wanted *= min(_PROFILED / (len(model.sites) * len(model.parent)), 1)
     return int(np.clip(max(wanted, realisations), _FEWEST_PROFILES, _MOST_PROFILES))
