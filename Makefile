@@ -30,8 +30,11 @@ IN_OLDEST := bash scripts/conda_env.sh $(ENVIRONMENTS) "python=3.9 gdal=3.3.2 nu
 	pytest pytest-xdist"
 IN_QGIS_344 := bash scripts/conda_env.sh $(ENVIRONMENTS) "qgis=3.44 scipy matplotlib-base" \
 	"pytest pytest-qt pytest-xdist distributed"
+# The programs in which users open the exports. They want a newer numpy than QGIS may have.
+IN_READERS := bash scripts/conda_env.sh $(ENVIRONMENTS) "python=3.12 gdal libgdal-netcdf modflow6" \
+	"--no-compile scipy matplotlib pytest pyvista trimesh ezdxf ifcopenshell flopy"
 
-.PHONY: help setup packages demo zip install wheel lint test test-newest test-install \
+.PHONY: help setup packages demo zip install wheel lint test test-readers test-newest test-install \
 	test-oldest test-qgis-3.40 test-qgis-3.44 \
 	next-boreholes bench public-names screenshot paper-experiment validation coverage settling suggestion \
 	sparse-precision clean
@@ -70,8 +73,11 @@ lint: setup ## Run ruff on everything, and mypy and bandit on the source
 	$(PYTHON) -m mypy
 	$(PYTHON) -m bandit --quiet --recursive strataseq_qgis
 
-test: setup ## Run all tests, in real QGIS
+test: setup ## Run all tests but the readers', in real QGIS
 	$(PYTHON) $(PYTEST) $(ARGS)
+
+test-readers: ## Open the exports in PyVista, ezdxf, MODFLOW 6 and others (needs micromamba)
+	$(IN_READERS) python -m pytest tests/readers $(ARGS)
 
 test-newest: ## Run the core's tests on the newest numpy and scipy, without QGIS or GDAL
 	@$(APT) python3-venv

@@ -28,16 +28,16 @@ def wkt(*rings):
 
 
 @cache
-def odd_model():
+def odd_model(odd=ODD_UNIT):
     """The unit site, with odd names for its Till and its first borehole."""
     model = unit_model()
     column = [
-        u._replace(name=ODD_UNIT, codes=("Till",)) if u.name == "Till" else u for u in model.column
+        u._replace(name=odd, codes=("Till",)) if u.name == "Till" else u for u in model.column
     ]
     return replace(
         model,
         column=tuple(column),
-        layer_units=tuple(ODD_UNIT if name == "Till" else name for name in model.layer_units),
+        layer_units=tuple(odd if name == "Till" else name for name in model.layer_units),
         boreholes=replace(model.boreholes, ids=(ODD_BOREHOLE, *model.boreholes.ids[1:])),
     )
 

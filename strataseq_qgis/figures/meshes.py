@@ -23,7 +23,7 @@ from ..formats.handover.netcdf import write_netcdf
 from ..formats.handover.source import Exported, ExportSource, check_disk, check_realisation
 from ..formats.handover.voxels import VoxelFrame, voxels_of
 from ..formats.handover.vtk import earlier_vtk, write_vti, write_vtk
-from ..formats.staging import staged_folder
+from ..formats.staging import destination_of, staged_folder
 from .colours import BELOW_MODEL, facies_colours, layer_colours, unit_colours
 
 
@@ -91,7 +91,7 @@ def write_meshes(
     middle = 0.02 if grid is None else 1 if frame is None else 0.5
     files: dict[str, list[Path]] = {}
     notes: list[str] = []
-    stale = [each for name in chosen for each in FORMATS[name].stale(Path(folder))]
+    stale = [each for name in chosen for each in FORMATS[name].stale(destination_of(Path(folder)))]
     with staged_folder(folder, stale) as scratch:
         check_disk(scratch, needed)
         if grid is not None:

@@ -15,11 +15,13 @@ from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QPushButton
 
 from ..paths import resource
+from ..project.latest_model import latest_model
 from ..project.result_group import Outcome, announcer
 from ..requirements import missing_packages_advice
 from .demo import load_demo_site
 from .narrow import wrap_message
 from .section.asking import ask
+from .view3d import View3D
 
 MENU = "&StrataSeq"
 _DIALOG_LINES = 47  # of text: at the height that QGIS gives, the results folder is out of sight
@@ -34,10 +36,12 @@ class Menu:
         self._message: Any = None
         self._dialogs: list[Any] = []
         self._editor: Any = None
+        self._view = View3D(iface, self.say)
         self.actions = [
             self._add("model", "Model Boreholes…", lambda: self.open_dialog("modelboreholes")),
             self._add("import", "Import Borehole Logs…", lambda: self.open_dialog("importlogs")),
             self._add("column", "Edit the Column of Units…", self.edit_column),
+            self._add("view3d", "View in 3D", self.view_in_3d),
             self._add("demo", "Try the Demo Site…", self.try_demo),
         ]
         iface.addToolBarIcon(self.actions[0])
@@ -52,6 +56,7 @@ class Menu:
     def unload(self) -> None:
         announcer.loaded.disconnect(self._announce)
         self._soon.stop()
+        self._view.unload()
         if self._editor is not None and not sip.isdeleted(self._editor):
             self._editor.done(0)
         self._clear_message()
@@ -97,6 +102,15 @@ class Menu:
             given["INPUT"] = self._editor.map_layer.id()
         buttons = {"Model boreholes with it": lambda: self.open_dialog("modelboreholes", given)}
         self.say(html.escape(f"The column is in {given['COLUMN']}."), buttons=buttons)
+
+    def view_in_3d(self) -> None:
+        """Show the latest model, or else open the dialog in which a model file is picked."""
+        model = latest_model(QgsProject.instance())
+        if model is None or missing_packages_advice():
+            self.say("This project has no model yet. Run Model Boreholes, or pick a model file.")
+            self.open_dialog("export3d")
+        else:
+            self._view.show(model)
 
     def try_demo(self) -> None:
         """Load the demo site and open the main dialog on it."""

@@ -32,6 +32,7 @@ GROUPS = {
     "logs": "Borehole logs",
     "model": "Modelling step by step",
     "predict": "Sections and predictions",
+    "handover": "Handing over",
 }
 
 

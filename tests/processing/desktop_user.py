@@ -43,6 +43,27 @@ def newcomer():
     yield from unload()
 
 
+def viewer():
+    from strataseq_qgis.project.latest_model import remember_model
+
+    action, project = window.findChild(QAction, "strataseq_view3d"), QgsProject.instance()
+    action.trigger()
+    found["without_a_model"] = window.findChild(QgsProcessingAlgorithmDialogBase).algorithm().id()
+    remember_model(project, Path(os.environ["FINDINGS"]).with_name("model.strataseq"))
+    for _ in range(2):
+        action.trigger()
+        yield lambda: not any("Making" in item.text() for item in bar.items())
+    found["message"] = next(item.text() for item in bar.items() if item.title() == "StrataSeq")
+    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    found["renderers"] = {
+        one.name(): one.renderer3D().type() for one in project.mapLayers().values()
+    }
+    found["groups"] = len(project.layerTreeRoot().children())
+    kinds = [widget.metaObject().className() for widget in QgsApplication.allWidgets()]
+    found["views"] = kinds.count("Qgs3DMapCanvasDockWidget") + kinds.count("Qgs3DMapCanvasWidget")
+    yield from unload()
+
+
 def advice():
     found["algorithms"] = len(registry.providerById("strataseq").algorithms())
     found["can_execute"] = registry.algorithmById("strataseq:modelboreholes").canExecute()
@@ -81,4 +102,4 @@ def play(scene, ready=lambda: True):
 
 
 sys.excepthook = finish
-QTimer.singleShot(0, lambda: play({"newcomer": newcomer, "advice": advice}[os.environ["SCENE"]]()))
+QTimer.singleShot(0, lambda: play(globals()[os.environ["SCENE"]]()))

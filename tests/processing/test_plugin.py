@@ -11,6 +11,7 @@ import pytest
 from qgis.core import Qgis, QgsApplication
 
 import strataseq_qgis
+from handover_site import flat_model
 from helpers import ROOT, fresh_profile
 from main_job import QUICK_FIT, QUICK_MAPS
 from qgis_programs import QGIS_PROCESS, desktop_command
@@ -19,7 +20,7 @@ from strataseq_qgis.requirements import missing_packages_advice
 ALGORITHMS = {
     *("modelboreholes", "fit", "simulate", "checklogs", "importlogs", "crosssection"),
     *("virtualboreholes", "faciesprobability", "crossvalidate", "syntheticsite"),
-    *("surface", "volumes", "nextboreholes"),
+    *("surface", "volumes", "nextboreholes", "export3d", "modflow"),
 }
 
 
@@ -107,6 +108,16 @@ def test_a_newcomer_gets_from_the_menu_to_a_map(installed, tmp_path):
     assert found["buttons"] == ["Open the report", "Draw a section"]
     assert found["reports"] == ["report.html"]
     assert found["algorithms_on_return"] == len(ALGORITHMS)
+    assert found["left_after_unloading"] == []
+
+
+def test_one_action_opens_the_latest_model_in_3d(installed, tmp_path):
+    strataseq_qgis.save(flat_model(), tmp_path / "model.strataseq")
+    found = in_the_desktop(installed, tmp_path, "viewer")
+    assert found["without_a_model"] == "strataseq:export3d"
+    assert "Shift and a drag. Heights are exaggerated 10 times." in found["message"]
+    assert found["renderers"] == {"Boreholes": "rulebased", "Top of A": "mesh", "Top of B": "mesh"}
+    assert (found["groups"], found["views"]) == (1, 1)
     assert found["left_after_unloading"] == []
 
 

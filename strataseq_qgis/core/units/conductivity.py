@@ -32,7 +32,7 @@ def conductivities_of(model: StoredFit, given: Mapping[str, Any]) -> Conductivit
     if not isinstance(given, Mapping):
         raise InputError(f"Give the conductivities in m/s by facies or unit, {_EXAMPLE}.")
     names: dict[str, str] = {}
-    values = {}
+    values: dict[str, tuple[float, float]] = {}
     for name, value in given.items():
         key, pair = key_of(str(name)), _pair(name, value)
         if values.setdefault(key, pair) != pair:

@@ -86,7 +86,9 @@ class GroundBlock:
         reference = spatial_reference(self.crs)
         if reference is None:
             return "a local grid"
-        return str(self.crs) if str(self.crs).startswith("EPSG:") else reference.GetName()
+        if reference.GetAuthorityName(None) == "EPSG":
+            return f"EPSG:{reference.GetAuthorityCode(None)}"
+        return reference.GetName() or "unnamed"
 
     @property
     def labels(self) -> list[str]:

@@ -11,6 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
+from osgeo import osr
+
 from ...core.data.names import as_written
 from ...core.progress import Progress
 from ...core.simulation.solids.shells import Shell
@@ -65,8 +67,8 @@ class _Site:
         )
         assigned = self._add("UNITASSIGNMENT", _list(units))
         project = self._rooted("PROJECT", "", "Ground model", "$,$,$,$", _list([world]), assigned)
-        if block.crs:
-            self._georeference(block.crs, world, metre)
+        if (reference := spatial_reference(block.crs)) is not None:
+            self._georeference(reference, world, metre)
         # On a local grid there is no map to convert to, so the site itself is moved.
         self._place = self._add(
             "LOCALPLACEMENT", "$", self._axes((0, 0, 0) if block.crs else self._origin)
@@ -125,10 +127,9 @@ class _Site:
     def contain(self, products: Sequence[str]) -> None:
         self._rooted("RELCONTAINEDINSPATIALSTRUCTURE", "", None, "$", _list(products), self._site)
 
-    def _georeference(self, crs: str, world: str, metre: str) -> None:
-        reference, coded = spatial_reference(crs), crs.upper().startswith("EPSG:")
-        assert reference is not None  # nosec B101 (there is a CRS)
-        names = _text(crs.upper() if coded else "WKT"), _text(reference.GetName() or "")
+    def _georeference(self, reference: osr.SpatialReference, world: str, metre: str) -> None:
+        coded = self._block.crs_name.startswith("EPSG:")
+        names = _text(self._block.crs_name if coded else "WKT"), _text(reference.GetName() or "")
         target = self._add("PROJECTEDCRS", *names, "$,$,$,$", metre)
         if not coded:
             self._add("WELLKNOWNTEXT", _text(reference.ExportToWkt(["FORMAT=WKT2_2018"])), target)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import struct
 from collections.abc import Mapping, Sequence
+from html import escape
 from pathlib import Path
-from xml.sax.saxutils import quoteattr  # nosec B406 (it writes, and parses nothing)
 
 import numpy as np
 
@@ -114,7 +114,8 @@ def _write_polydata(
 
 
 def _quoted(text: str) -> str:
-    return quoteattr("".join(letter if letter.isprintable() else " " for letter in text))
+    plain = "".join(letter if letter.isprintable() else " " for letter in text)
+    return f'"{escape(plain)}"'
 
 
 class _VtkFile:

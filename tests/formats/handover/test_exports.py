@@ -41,7 +41,8 @@ def test_every_file_is_listed_and_an_absent_unit_is_noted(tmp_path):
     assert listed == {
         *("solids/A.vtp", "solids/B.vtp", "boreholes.vtp", "voxels.vti", "voxels.nc"),
         *(f"ground.{ending}" for ending in ("vtm", "glb", "dxf", "ifc")),
-        *(f"qgis/{name}" for name in ("top_A.2dm", "top_B.2dm", "boreholes.gpkg", "scene.json")),
+        *(f"qgis/top_{name}" for name in ("A.2dm", "A.dat", "B.2dm", "B.dat")),
+        *("qgis/boreholes.gpkg", "qgis/scene.json"),
     }
     assert any("no solid for Gone" in note for note in written.notes)
 
