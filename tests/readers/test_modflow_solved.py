@@ -75,6 +75,8 @@ def test_each_realisation_has_its_own_beds(tmp_path):
     beds, k = model.simulate(xy, 2)[1], np.array([K[name] for name in model.parent])
     total = model.by_unit(beds).T
     assert flow.modelgrid.cell_thickness.reshape(total.shape) == pytest.approx(total, abs=0.01)
+    assert (flow.dis.idomain.array.reshape(total.shape)[total == 0] == -1).all()
+    assert (total == 0).any()
     thick, means = total > 0.5, (model.by_unit(beds * k).T, model.by_unit(beds / k).T)
     along, across = (each.array.reshape(total.shape)[thick] for each in (flow.npf.k, flow.npf.k33))
     assert along == pytest.approx(means[0][thick] / total[thick], rel=0.02)
@@ -94,7 +96,6 @@ def test_the_median_ground_is_placed_on_the_map_and_solves(tmp_path):
     assert (grid.top - grid.botm).reshape(bases.shape) == pytest.approx(bases, abs=0.002)
     assert domain[(0, *grid.intersect(*HOLE.mean(axis=0)))] == 0
     assert ((grid.cell_thickness == 0) == (domain == -1))[domain != 0].all()
-    assert (domain[1] == -1).any()
     with (tmp_path / "boreholes.csv").open(encoding="utf-8-sig") as file:
         holes = list(csv.DictReader(file))
     assert holes[0]["borehole"] == f"'{ODD_BOREHOLE}"

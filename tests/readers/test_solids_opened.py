@@ -98,8 +98,8 @@ def test_real_solids_are_closed_and_hold_what_is_between_their_surfaces(
     site, crs, shared_data, tmp_path
 ):
     boreholes = strataseq.read_boreholes(shared_data / site / "units.csv", crs=crs)
-    model = strataseq.fit(boreholes, chains=2, draws=8, sweeps=16, seed=1)
-    found, between = closed_and_mapped_volumes(model, tmp_path, 15)
+    model = strataseq.fit(boreholes, chains=2, draws=16, sweeps=96, seed=1)
+    found, between = closed_and_mapped_volumes(model, tmp_path, 25)
     assert len(found) == len(model.units)
     assert found == pytest.approx(between, rel=0.01)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +13,13 @@ from ...core.data.selection import listed
 from ...core.errors import InputError
 from ...core.progress import Progress, part
 from ...core.simulation.grid import Grid
-from ...core.simulation.solids.constrained import twice_area
-from ...core.simulation.solids.shells import MILLIMETRE, Shell, levels_on, shell_of
+from ...core.simulation.solids.shells import (
+    MILLIMETRE,
+    Shell,
+    added_by_boreholes,
+    levels_on,
+    shell_of,
+)
 from ...core.simulation.solids.sticks import Stick, StickPiece, stick_of
 from ...core.simulation.solids.tin import Tin
 from ...core.simulation.strata import names_of
@@ -24,6 +28,7 @@ from ..text import distinct_stems
 from .source import ExportSource
 
 _RADII_ACROSS = 300
+_NOTED = 0.01  # of a solid's volume
 
 
 class BlockColours(NamedTuple):
@@ -41,6 +46,7 @@ class Stratum(NamedTuple):
     name: str  # as people write it
     stem: str  # for its files
     colour: str
+    volume: float  # m³
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,17 +102,6 @@ class GroundBlock:
         used = {self.label(piece) for stick in self.sticks for piece in stick.pieces}
         return [label for label in self.legend if label in used]
 
-    def volume(self, stratum: Stratum) -> float:
-        """In cubic metres."""
-        top, base = self.levels[stratum.number - 1 :][:2]
-        return MILLIMETRE * float(((top - base) * self._area_of_vertices).sum())
-
-    @cached_property
-    def _area_of_vertices(self) -> np.ndarray:
-        """A third of that of the triangles round each."""
-        thirds = twice_area(self.tin.xy[self.tin.triangles]) / 6
-        return sum(np.bincount(each, thirds, len(self.tin.xy)) for each in self.tin.triangles.T)
-
     def shells(self, progress: Progress, status: str) -> Iterator[tuple[Stratum, Shell, Progress]]:
         """Each with a callback for its own share of the work."""
         for done, stratum in enumerate(self.strata):
@@ -140,12 +135,16 @@ def block_of(
     for row in np.flatnonzero(inside).tolist():
         progress(1, "Closing the solids")
         sticks.append(stick_of(model, row, collars[row, 2], strata.at_boreholes[:, row]))
-    there = (levels[:-1] > levels[1:]).any(axis=1)
+    areas = MILLIMETRE * tin.area_of_vertices()
+    volumes = np.array([((top - base) * areas).sum() for top, base in zip(levels, levels[1:])])
+    there = volumes > 0
     if not there.any():
         raise InputError(
             "The ground has no thickness in this area. Choose one among the boreholes."
         )
-    each = zip(range(1, len(names) + 1), _distinct(names), distinct_stems(names), colours.strata)
+    each = zip(
+        range(1, len(names) + 1), _distinct(names), distinct_stems(names), colours.strata, volumes
+    )
     chosen = dict(zip(names, colours.strata)) if model.units else colours.facies
     block = GroundBlock(
         strata=[Stratum(*stratum) for stratum, kept in zip(each, there) if kept],
@@ -160,6 +159,12 @@ def block_of(
     notes = [f"The solids have a vertex every {grid.cell_size:g} m, and at each borehole.", *moved]
     if absent := [as_written(name) for name, kept in zip(names, there) if not kept]:
         notes.append(f"There is no solid for {listed(absent)}: it has no thickness in this area.")
+    coarse = there & (np.abs(added_by_boreholes(tin, grid, strata, collars)) > _NOTED * volumes)
+    if small := [as_written(name) for name, noted in zip(names, coarse) if noted]:
+        notes.append(
+            f"The cells are coarse for {listed(small)}: meeting the logs changes its volume by "
+            f"more than {_NOTED:.0%} from that of the rasters. Smaller cells reconcile them."
+        )
     if outside := [name for name, kept in zip(model.boreholes.ids, inside) if not kept]:
         notes.append(
             f"Boreholes outside the area shape the ground but are not drawn: {listed(outside)}."

@@ -90,9 +90,7 @@ class _Site:
         self._paint(faces, stratum.name, stratum.colour)
         where = self._placed(self._geomodel_place), self._shape("Tessellation", [faces])
         product = self._rooted("GEOTECHNICALSTRATUM", key, stratum.name, "$,$", *where, "$,.SOLID.")
-        volume = self._add(
-            "QUANTITYVOLUME", "'Volume',$,$", f"{self._block.volume(stratum):.3f}", "$"
-        )
+        volume = self._add("QUANTITYVOLUME", "'Volume',$,$", f"{stratum.volume:.3f}", "$")
         quantities = self._rooted(
             "ELEMENTQUANTITY", key, "Qto_VolumetricStratumBaseQuantities", "$,$", _list([volume])
         )

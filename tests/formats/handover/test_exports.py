@@ -80,6 +80,13 @@ def test_a_stick_is_its_log_cut_at_the_model_s_contacts():
     ]
 
 
+def test_cells_too_coarse_for_the_volumes_are_noted(tmp_path):
+    model = synthetic_model()
+    coarse, fine = (meshes(tmp_path, model, formats="vtk", cell_size=size) for size in (80, 5))
+    assert any("cells are coarse for" in note and "03 peat" in note for note in coarse.notes)
+    assert not any("coarse" in note for note in fine.notes)
+
+
 def test_the_ground_follows_a_dem(tmp_path):
     model, dem = synthetic_model(), write_dem(tmp_path / "dem.tif", 250)
     meshes(tmp_path, model, formats="qgis", dem=dem)

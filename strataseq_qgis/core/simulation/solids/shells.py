@@ -47,13 +47,11 @@ def levels_on(
 
     ``ground`` is (row, column), and ``collars`` (borehole, 3).
     """
-    place = grid.place(tin.xy).T.clip(0, [[grid.rows - 1], [grid.columns - 1]])
-    gap, borehole = cKDTree(collars[:, :2]).query(tin.xy, distance_upper_bound=clearance_of(grid))
-    logged = np.isfinite(gap)
+    place, (logged, borehole) = _on_cells(grid, tin.xy), _at_boreholes(tin, grid, collars)
 
     def sampled(cells: np.ndarray, at_boreholes: np.ndarray) -> np.ndarray:
         values = map_coordinates(cells, place, float, order=1, mode="nearest")
-        values[logged] = at_boreholes[borehole[logged]]
+        values[logged] = at_boreholes[borehole]
         return np.rint(values / MILLIMETRE).astype(np.int32)
 
     levels = np.empty((len(strata.base) + 1, len(tin.xy)), np.int32)
@@ -64,6 +62,28 @@ def levels_on(
         levels[row + 1] = levels[row] - np.maximum(depth - above, present)
         above = depth
     return levels
+
+
+def added_by_boreholes(tin: Tin, grid: Grid, strata: Strata, collars: np.ndarray) -> np.ndarray:
+    """The volume (stratum,) that shells gain by passing through the logs as well as the cells."""
+    logged, borehole = _at_boreholes(tin, grid, collars)
+    place = _on_cells(grid, tin.xy[logged])
+    between = [
+        map_coordinates(cells, place, float, order=1, mode="nearest") for cells in strata.base
+    ]
+    deeper = strata.at_boreholes[:, borehole] - between
+    return np.diff(deeper, axis=0, prepend=0) @ tin.area_of_vertices()[logged]
+
+
+def _on_cells(grid: Grid, xy: np.ndarray) -> np.ndarray:
+    return grid.place(xy).T.clip(0, [[grid.rows - 1], [grid.columns - 1]])
+
+
+def _at_boreholes(tin: Tin, grid: Grid, collars: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The vertices that are boreholes, and which those are."""
+    gap, borehole = cKDTree(collars[:, :2]).query(tin.xy, distance_upper_bound=clearance_of(grid))
+    logged = np.flatnonzero(np.isfinite(gap))
+    return logged, borehole[logged]
 
 
 def without_pinches(tin: Tin, present: np.ndarray, tick: Callable[[], object]) -> np.ndarray:

@@ -32,6 +32,11 @@ class Tin(NamedTuple):
     triangles: np.ndarray  # (triangle, 3) anticlockwise
     rim: np.ndarray  # (edge, 2) the boundary, with the area on its left
 
+    def area_of_vertices(self) -> np.ndarray:
+        """A third of that of the triangles round each, by which its thickness counts."""
+        thirds = twice_area(self.xy[self.triangles]) / 6
+        return sum(np.bincount(each, thirds, len(self.xy)) for each in self.triangles.T)
+
 
 def clearance_of(grid: Grid) -> float:
     """Metres that keep two vertices apart, also in single precision from the grid's middle."""
