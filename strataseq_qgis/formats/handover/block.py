@@ -20,7 +20,7 @@ from ...core.simulation.solids.shells import (
     levels_on,
     shell_of,
 )
-from ...core.simulation.solids.sticks import Stick, StickPiece, stick_of
+from ...core.simulation.solids.sticks import BoreholeStick, StickPiece, stick_of
 from ...core.simulation.solids.tin import Tin
 from ...core.simulation.strata import names_of
 from ..gdal_calls import spatial_reference
@@ -56,7 +56,7 @@ class GroundBlock:
     strata: list[Stratum]
     tin: Tin
     levels: np.ndarray  # (surface, vertex) in millimetres
-    sticks: list[Stick]
+    sticks: list[BoreholeStick]
     legend: dict[str, str]  # the colour of each ``label`` of the sticks
     has_units: bool
     crs: str | None

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...core.progress import Progress, part
-from ...core.simulation.solids.sticks import Stick
+from ...core.simulation.solids.sticks import BoreholeStick
 from .block import GroundBlock, channels
 from .rows import new_file
 
@@ -117,7 +117,7 @@ class _Document:
             **self._lists,
         }
 
-    def _stick(self, stick: Stick, meshes: dict[str, int]) -> int:
+    def _stick(self, stick: BoreholeStick, meshes: dict[str, int]) -> int:
         pieces = [
             self._add(
                 "nodes",

@@ -16,7 +16,7 @@ from osgeo import osr
 from ...core.data.names import as_written
 from ...core.progress import Progress
 from ...core.simulation.solids.shells import Shell
-from ...core.simulation.solids.sticks import Stick
+from ...core.simulation.solids.sticks import BoreholeStick
 from ..gdal_calls import spatial_reference
 from .block import GroundBlock, Stratum, channels
 from .rows import new_file, write_rows
@@ -106,7 +106,7 @@ class _Site:
         self._properties(product, "the geomodel", "Pset_GeotechnicalAssemblyCommon", said)
         return product
 
-    def borehole(self, stick: Stick) -> str:
+    def borehole(self, stick: BoreholeStick) -> str:
         """Placed at its collar, with a cylinder and a property for each piece of its log."""
         cylinders, log = [], {}
         for number, piece in enumerate(stick.pieces, start=1):

@@ -20,7 +20,7 @@ class StickPiece(NamedTuple):
     unit: str
 
 
-class Stick(NamedTuple):
+class BoreholeStick(NamedTuple):
     """One borehole."""
 
     name: str
@@ -28,7 +28,7 @@ class Stick(NamedTuple):
     pieces: list[StickPiece]
 
 
-def stick_of(model: StoredFit, row: int, ground: float, bases: np.ndarray) -> Stick:
+def stick_of(model: StoredFit, row: int, ground: float, bases: np.ndarray) -> BoreholeStick:
     """The borehole in this row, given the level of the ground and the strata's bases there."""
     boreholes = model.boreholes
     log, coded = boreholes.logs[row], boreholes.units[row]
@@ -49,7 +49,7 @@ def stick_of(model: StoredFit, row: int, ground: float, bases: np.ndarray) -> St
             goes_on = pieces and pieces[-1][1:] == (top, facies, unit)
             pieces.append(StickPiece(pieces.pop().top if goes_on else top, bottom, facies, unit))
     x, y = boreholes.xy[row].tolist()
-    return Stick(boreholes.ids[row], (x, y, float(ground)), pieces)
+    return BoreholeStick(boreholes.ids[row], (x, y, float(ground)), pieces)
 
 
 def _name_at(stretches: Sequence[tuple[float, float, str]], depth: float) -> str:
