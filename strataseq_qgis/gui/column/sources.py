@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 from ...core.data.column import Unit
 from ...core.errors import InputError
 from ...core.progress import Progress
+from ...core.units.choice import asks_suggestion
 from ...formats.model_file import load
 from ...formats.reading import read_boreholes
 from ...processing.base import Algorithm, Parameters
@@ -29,6 +30,7 @@ class Opening(NamedTuple):
     column: Sequence[Unit] = ()
     path: Path | None = None  # the table that holds the column
     trouble: str = ""  # why a column that was given could not be read
+    suggest: bool = False  # whether a suggested column was asked for
 
 
 def from_file(path: Path, _progress: Progress) -> Opening:
@@ -57,6 +59,9 @@ def from_parameters(
     except InputError as error:
         return Opening(tally, trouble=f"The column that was given is set aside. {error}")
     text = str(parameters.get("COLUMN") or "").strip()
+    if not column:
+        ticked = algorithm.parameterAsBoolean(parameters, "SUGGEST", context)
+        return Opening(tally, suggest=ticked or asks_suggestion(text))
     return Opening(tally, column, Path(text) if is_file(text) else None)
 
 

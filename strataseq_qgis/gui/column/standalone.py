@@ -40,6 +40,8 @@ class TableDialog(ColumnDialog):
             self.begin(opening.tally, opening.column, opening.path)
         if opening.trouble:
             self.warn(opening.trouble)
+        if opening.suggest:
+            self.suggest()
 
     def accept(self) -> None:
         if self.is_saved:

@@ -104,6 +104,11 @@ def test_a_table_that_was_only_looked_at_is_not_rewritten(qtbot, dialog_of, logs
     assert table.read_text() == text
 
 
+def test_a_dialog_that_asks_for_a_suggestion_opens_on_one(qtbot, dialog_of, logs):
+    user = edit(qtbot, dialog_of("modelboreholes", INPUT=logs, SUGGEST=True))
+    assert user.message.startswith("These units are suggested")
+
+
 def test_a_column_that_cannot_be_read_is_named(qtbot, dialog_of, logs):
     user = edit(qtbot, dialog_of("crossvalidate", INPUT=logs, COLUMN="Till, till"))
     assert "set aside" in user.message
