@@ -19,12 +19,11 @@ from ..project.latest_model import latest_model
 from ..project.result_group import Outcome, announcer
 from ..requirements import missing_packages_advice
 from .demo import load_demo_site
-from .narrow import wrap_message
+from .narrow import heighten, wrap_message
 from .section.asking import ask
 from .view3d import View3D
 
 MENU = "&StrataSeq"
-_DIALOG_LINES = 47  # of text: at the height that QGIS gives, the results folder is out of sight
 
 
 class Menu:
@@ -80,10 +79,8 @@ class Menu:
 
         dialog = createAlgorithmDialog(f"strataseq:{algorithm}", parameters or {})
         self._dialogs = [*(one for one in self._dialogs if not sip.isdeleted(one)), dialog]
-        room = dialog.screen().availableGeometry().height() * 9 // 10
-        wanted = min(_DIALOG_LINES * dialog.fontMetrics().height(), room)
-        dialog.resize(dialog.width(), max(dialog.height(), wanted))
-        dialog.show()
+        dialog.show()  # QGIS now gives it the size of the last Processing dialog
+        heighten(dialog)
 
     def edit_column(self) -> None:
         """Open the column editor, and then offer to model with its table."""

@@ -1,4 +1,4 @@
-"""Making QGIS's own widgets show all their text where there is little width."""
+"""Making QGIS's own widgets show all their text where there is little room."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from typing import Any
 
 from qgis.gui import QgsMessageBarItem
 from qgis.PyQt.QtCore import QObject, QSizeF, Qt, pyqtSlot
-from qgis.PyQt.QtWidgets import QComboBox, QTextBrowser
+from qgis.PyQt.QtWidgets import QComboBox, QTextBrowser, QWidget
 
 _LEAST_LETTERS = 20  # that a list of choices keeps room for
+_DIALOG_LINES = 47  # of text, in which the main dialog shows its results folder
 
 
 def wrap_message(item: QgsMessageBarItem) -> None:
@@ -35,6 +36,16 @@ class _Grower(QObject):
     def _grow(self, text: QSizeF) -> None:
         margins = self._browser.contentsMargins()
         self._browser.setFixedHeight(math.ceil(text.height()) + margins.top() + margins.bottom())
+
+
+def heighten(dialog: QWidget) -> None:
+    """Make a Processing dialog tall enough for its plain parameters, as the screen allows."""
+    screen, box = dialog.screen().availableGeometry(), dialog.geometry()
+    wanted = min(_DIALOG_LINES * dialog.fontMetrics().height(), screen.height() * 9 // 10)
+    if box.height() < wanted:
+        box.setHeight(wanted)
+        box.moveBottom(min(box.bottom(), screen.bottom()))
+        dialog.setGeometry(box)
 
 
 def wrap_parameters(wrappers: Iterable[Any]) -> None:

@@ -25,6 +25,12 @@ def newcomer():
     from processing.core.ProcessingResults import resultsList
 
     found["scipy_at_start"] = "scipy" in sys.modules
+    window.findChild(QAction, "strataseq_model").trigger()
+    earlier = window.findChild(QgsProcessingAlgorithmDialogBase)
+    earlier.resize(700, 400)  # which QGIS remembers
+    yield lambda: True
+    earlier.close()
+    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     window.findChild(QAction, "strataseq_demo").trigger()
     dialog = window.findChild(QgsProcessingAlgorithmDialogBase)
     yield lambda: True
