@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
+from volume_coverage import DEPTH, LAYERS, UNIT_OF, codes_of
 
 from strataseq_qgis import fit, next_boreholes, read_boreholes
 from strataseq_qgis.core.planning import places
@@ -26,7 +27,6 @@ from strataseq_qgis.core.simulation.stacks import Stacks
 from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, drill, drill_at
 from strataseq_qgis.core.units.targets import parse_target
 from validation import SHARED
-from volume_coverage import DEPTH, LAYERS, UNIT_OF, codes_of
 
 HOLES, KNOWN, CANDIDATES = 5, 24, 300
 SITE, FOOTPRINT = np.array([300, 300]), np.array([140, 90])  # metres
