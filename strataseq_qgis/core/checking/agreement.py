@@ -16,7 +16,7 @@ CHAINS = "the chains (independent runs)"
 _RUN_IN_FULL = "Run again with 'Draws per chain' and 'Budget' (under Advanced) left empty."
 _SINGLE_CHAIN = "Use with care: there was a single chain, and no independent run to check it."
 _POOR_PROBABILITY = 3 * PROBABILITY_LIMIT
-_LEAST_USUAL_LENGTH = 600  # sweeps that a default run may take, with its warm-up
+_LEAST_USUAL_BUDGET = 300  # of a default run, less what it may discard
 _PLACES = 3
 
 
@@ -29,8 +29,10 @@ def too_short(model: Model) -> Verdict:
 
 def level_of(model: Model, error: GroundError) -> str:
     """The verdict's level, by the ground between the boreholes."""
-    worst = error.worst
-    if worst.split.mean() > POOR_SHARE or worst.probability > _POOR_PROBABILITY:
+    if any(
+        one.split.mean() > POOR_SHARE or one.probability > _POOR_PROBABILITY
+        for one in error.classings
+    ):
         return "poor"
     return "good" if error.settled and len(model.latent) > 1 else "caution"
 
@@ -67,7 +69,8 @@ def reservation(error: GroundError) -> str:
     names = [_names(error, one)[k] for one in error.classings for k in one.unsettled(minor=True)]
     if not names:
         return ""
-    return f" The volume of {in_words(names, 3)}, of which there is little, is only rough."
+    told = in_words(list(dict.fromkeys(names)), 3)
+    return f" The volume of {told}, of which there is little, is only rough."
 
 
 def chains_remark(model: Model, error: GroundError, good: bool, more: str, cure: str) -> Remark:
@@ -103,7 +106,7 @@ def _run_again(model: Model, failing_that: str) -> str:
     run = model.run
     if len(model.thickness) == 1:
         return "Run again with 'Chains' (under Advanced) left empty."
-    if run.warmup + run.budget < _LEAST_USUAL_LENGTH:
+    if run.budget < _LEAST_USUAL_BUDGET:
         return _RUN_IN_FULL
     # A run that met its stopping rule would stop there again, unless its length is fixed.
     fixed = " and 'Draws per chain' at 400" if run.sweeps < run.budget else ""

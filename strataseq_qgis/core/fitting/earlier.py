@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from ..model.equation import mean_excess
+from ..model.settings import Settings
 from ..model.space import span_of
 from ..model.stored import log_ends
 from ..sampler.problem import Problem
@@ -17,6 +18,11 @@ from ..sampler.resuming import Earlier
 from .model import Model
 from .survey import Survey
 
+_MODEL = (
+    *("base", "fixed", "nu", "per_layer", "micro_scale", "levelling", "aligned"),
+    *("azimuth", "anisotropy", "mu_tail", "alpha_tail"),
+)
+_LIKE_SCALES = 1.5  # those of the priors follow the site, and so change a little with new holes
 _LEAST_MATCHED = 0.7  # of the layers
 _SAME_SPOT = 0.01  # metres
 _MOST_NEW = 0.25  # of the boreholes
@@ -42,12 +48,12 @@ def check_start(start: object, survey: Survey) -> None:
 def earlier_draws(
     start: Model, survey: Survey, problem: Problem, layer_units: tuple[str, ...] = ()
 ) -> Earlier | None:
-    """For any of a fit's problems; None if too few of its layers were there before."""
-    if bool(start.units) != bool(survey.column):
+    """For any of a fit's problems; None if the earlier model is too unlike it."""
+    if bool(start.units) != bool(survey.column) or not _alike(start.settings, problem.settings):
         return None
     closing = np.array(start.frame.closing, dtype=np.intp)
     if problem.makeup is not None:
-        if start.units != problem.parent or start.settings.base != problem.settings.base:
+        if start.units != problem.parent:
             return None
         layer = closing
     else:
@@ -60,6 +66,16 @@ def earlier_draws(
         layer[np.isin(layer, closing)] = -1  # their place holds the unit's field
     site = cKDTree(start.sites).query(survey.evidence.xy)[1]
     return Earlier(start.latent, start.parameters, start.level, site, layer)
+
+
+def _alike(old: Settings, new: Settings) -> bool:
+    """A parameter that was held or left out has no scatter, and chains would stay where it was."""
+    scales = np.array([old.mu0 / new.mu0, old.alpha0 / new.alpha0])
+    return (
+        all(getattr(old, name) == getattr(new, name) for name in _MODEL)
+        and old.anchors.keys() == new.anchors.keys()
+        and bool((np.abs(np.log(scales)) < np.log(_LIKE_SCALES)).all())
+    )
 
 
 def _matched(old: list[tuple[str, str]], new: list[tuple[str, str]]) -> np.ndarray:
@@ -99,10 +115,10 @@ def _is_reread(start: Model, now: Model, old: np.ndarray, new: np.ndarray) -> bo
         np.minimum(model.by_unit(model.thickness[:, :, rows]).cumsum(axis=3), ends).mean(axis=1)
         for model, rows in ((start, old[left]), (now, new[left]))
     )
-    error = np.sqrt(sum(own.var(axis=0) / max(len(own) - 1, 1) for own in (before, after)))
-    return bool(
-        (np.abs(after.mean(axis=0) - before.mean(axis=0)) > _CHANCE * error + _SLIGHT).any()
-    )
+    # The new chains' own scatter is left out: it is large just when only some have followed.
+    error = np.sqrt(2 * before.var(axis=0) / max(len(before) - 1, 1))
+    moved = np.abs(after.mean(axis=0) - before.mean(axis=0))
+    return bool((moved > _CHANCE * error + _SLIGHT).any())
 
 
 def _shift(start: Model, now: Model) -> float:

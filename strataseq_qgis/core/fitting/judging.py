@@ -52,9 +52,12 @@ def _outcome(model: Model, judgement: Judgement) -> str:
     figures = error_in_words(judgement.ground)
     if found := judgement.parameters:
         figures += f" Parameters: R-hat {found.rhat:.3f}, effective sample size {found.ess:.0f}."
+    who = "The chains" if len(model.latent) > 1 else "The halves of the chain"
     if judgement.settled:
-        return f"The chains agreed after {total} sweeps. {figures}"
+        return f"{who} agreed after {total} sweeps. {figures}"
+    on = "the parameters" if judgement.ground.settled else "the ground"
+    more = "sweeps" if model.run.sweeps >= model.run.budget else "draws"
     return (
-        f"The chains did not yet agree when the budget was spent, after {total} sweeps. "
-        f"{figures} Allow more sweeps, or simplify the logs."
+        f"{who} did not yet agree on {on} after {total} sweeps. {figures} "
+        f"Ask for more {more}, or simplify the logs."
     )

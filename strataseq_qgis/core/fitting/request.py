@@ -37,6 +37,10 @@ class Request:
         """Whether mu may have anchors: the user gave it no prior."""
         return not {"mu0", "mu_tail"} & set(self.chosen)
 
+    def checkpoint_for(self, run: str) -> str | None:
+        """Each run of a fit has a file of its own, with this suffix."""
+        return None if self.checkpoint is None else f"{os.fspath(self.checkpoint)}{run}"
+
     def settings(
         self, evidence: Evidence, max_depth: float, parent: Sequence[str], **more: Any
     ) -> Settings:

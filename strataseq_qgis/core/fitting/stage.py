@@ -39,7 +39,7 @@ def run_stage(survey: Survey, request: Request, problem: Problem, progress: Prog
         return _run(survey, request, fresh, progress)
     earlier = earlier_draws(request.start, survey, problem)
     if earlier is None:
-        note = "The earlier model has other units or layers, so this fit started afresh."
+        note = "The earlier model has other units, layers or settings, so this fit started afresh."
         return _run(survey, request, fresh, progress)._replace(notes=(note,))
     if request.draws or request.sweeps:
         errand = Errand(problem, usual, request.seed, earlier=earlier, later_work=fresh.later_work)
@@ -47,7 +47,7 @@ def run_stage(survey: Survey, request: Request, problem: Problem, progress: Prog
     schedule = plan_resumed(problem, usual)
     errand = Errand(problem, schedule, request.seed, None, earlier, schedule.first_look * units)
     stage = _run(survey, request, errand, part(progress, 0, _TRIAL))
-    if stage.resumed:
+    if stage.resumed and (stage.judgement.settled or not request.start.run.converged):
         return stage
     stage.checkpoint.remove()
     note = "Much has changed since the earlier model, so this fit started afresh."
@@ -67,6 +67,7 @@ def _run(survey: Survey, request: Request, errand: Errand, progress: Progress) -
         return judgement.excess
 
     key = f"{errand.problem.digest} {errand.schedule} {errand.seed} {fingerprint(errand.earlier)}"
-    saved = Checkpoint(request.checkpoint, key, lasting=errand.problem.makeup is not None)
+    path = request.checkpoint_for(".resumed" if resumed else "")
+    saved = Checkpoint(path, key, lasting=errand.problem.makeup is not None)
     posterior = sample(errand, judge, request.executor, saved, progress)
     return Stage(sampled_of(errand, posterior), judgement, saved, (), resumed)

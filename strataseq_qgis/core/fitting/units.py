@@ -103,24 +103,19 @@ class _Layers:
 
     def fill(self, start: Model | None, every: int, progress: Progress) -> tuple[Model, Checkpoint]:
         """A draw of layers for each draw of the units: ``every`` sweeps apart, from a ``start``."""
-        survey, problem, units, path = (
-            self._survey,
-            self._problem,
-            self._units,
-            self._request.checkpoint,
-        )
+        survey, problem, units = self._survey, self._problem, self._units
         names = tuple(survey.column[unit].name for unit in self._filling.unit_of)
         earlier = None if start is None else earlier_draws(start, survey, problem, names)
         chains, draws = units.latent.shape[:2]
         if earlier is None:
-            schedule = plan_filling(problem, chains, draws, units.run.warmup)
+            schedule = plan_filling(problem, chains, draws, units.run.budget)
         else:
             schedule = plan_refilling(problem, chains, draws, every)
         contacts = np.ascontiguousarray(_bases(units)[:, :, problem.order])
         errand = Errand(problem, schedule, units.run.seed + 1 + every, contacts, earlier)
         inputs = f"{hashlib.sha256(contacts.data).hexdigest()} {fingerprint(earlier)}"
         saved = Checkpoint(
-            None if path is None else f"{path}.layers",
+            self._request.checkpoint_for(".layers" if every == 1 else ".more"),
             f"{problem.digest} {schedule} {errand.seed} {inputs}",
         )
         layers = sampled_of(errand, sample(errand, None, self._request.executor, saved, progress))

@@ -98,7 +98,8 @@ def _reread(state: State, work: Workspace, done: float) -> None:
     """
     kept, state.position = state.position, state.position.copy()
     if not work.problem.closing:
-        anneal(state.position[..., 1::2], work.space, done)
+        anneal(state.position, work.space, done)
+        state.position = np.where(state.forgetful, state.position, kept)
     _move_readings(state, work, early=False)
     if state.sweep % 2:
         tune_shake(state, LayerMoves(state, work).shake())

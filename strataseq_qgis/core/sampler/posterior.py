@@ -11,6 +11,8 @@ from .checkpoint import Snapshot
 from .problem import Problem
 from .schedule import Schedule
 
+_LONG = 200  # sweeps
+
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
@@ -27,7 +29,8 @@ class Posterior:
 def posterior_of(problem: Problem, schedule: Schedule, snapshot: Snapshot) -> Posterior:
     """Chains that need long to agree also need long to forget their start: a quarter goes."""
     warmup = schedule.warmup.sweeps
-    extra = max(0, snapshot.sweep // 4 - warmup) // snapshot.every if schedule.adaptive else 0
+    long = schedule.adaptive and snapshot.sweep >= _LONG
+    extra = max(0, snapshot.sweep // 4 - warmup) // snapshot.every if long else 0
     warmup += extra * snapshot.every
     draws, place, copies = snapshot.draws[extra:], np.argsort(problem.order), schedule.copies
     position = _gathered([draw.position for draw in draws], slice(None), copies)
@@ -42,17 +45,26 @@ def posterior_of(problem: Problem, schedule: Schedule, snapshot: Snapshot) -> Po
     )
 
 
+def _places(draws: int, copies: int) -> np.ndarray:
+    """Where (draw, copy) each goes in its chain: the copies' first halves, then their second.
+
+    So the halves of a chain still differ in time, and neighbouring draws are still of one copy.
+    """
+    first, whole = draws // 2 * copies, np.arange(draws * copies)
+    return np.vstack([part.reshape(copies, -1).T for part in (whole[:first], whole[first:])])
+
+
 def _gathered(draws: Sequence[np.ndarray], rows: np.ndarray | slice, copies: int) -> np.ndarray:
     """From (copy x chain, row, ...) for each draw to (chain, draw x copy, row, ...)."""
     chains, rest = len(draws[0]) // copies, draws[0].shape[1:]
-    whole = np.empty((chains, len(draws), copies, *rest))
-    for number, draw in enumerate(draws):
-        whole[:, number] = draw[:, rows].reshape(copies, chains, *rest).swapaxes(0, 1)
-    return whole.reshape(chains, -1, *rest)
+    whole = np.empty((chains, len(draws) * copies, *rest))
+    for places, draw in zip(_places(len(draws), copies), draws):
+        whole[:, places] = draw[:, rows].reshape(copies, chains, *rest).swapaxes(0, 1)
+    return whole
 
 
 def dealt(draws: np.ndarray, copies: int) -> np.ndarray:
     """The other way: from (chain, draw x copy, ...) to (copy x chain, draw, ...)."""
-    chains, _, *rest = draws.shape
-    apart = np.moveaxis(draws.reshape(chains, -1, copies, *rest), 2, 0)
-    return apart.reshape(copies * chains, -1, *rest)
+    if copies == 1:
+        return draws
+    return np.concatenate([draws[:, own] for own in _places(draws.shape[1] // copies, copies).T])

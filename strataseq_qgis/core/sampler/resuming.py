@@ -44,6 +44,7 @@ def resume(problem: Problem, states: Sequence[State], earlier: Earlier, copies: 
     for state in states:
         own = slice(first, first := first + state.kind.shape[2])
         latent = earlier.latent[chain[own], draw[own]][:, sites][..., earlier.layer[known]]
+        state.forgetful = (np.arange(total) % (total // copies) % 2 == 1)[own]
         state.latent[:, known] = latent.transpose(1, 2, 0)
         taken = position[:, :, chain[own] * old_draws + draw[own]]
         state.position[:, held], state.mean[:, held] = taken[:, held], mean[:, held]

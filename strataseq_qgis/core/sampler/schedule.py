@@ -125,13 +125,14 @@ def kept_with_units(sites: int, layers: int, chains: int) -> int:
     return min(-(-_KEPT_WITH_UNITS // chains), _storable(sites * layers, chains))
 
 
-def plan_filling(problem: Problem, chains: int, draws: int, most_warmup: int) -> Schedule:
+def plan_filling(problem: Problem, chains: int, draws: int, budget: int) -> Schedule:
     """For the layers inside units: a few sweeps for each kept draw of the contacts.
 
-    Longer runs settle which of two like layers a bed is, which seldom changes the ground.
+    Their warm-up is short if the contacts' ``budget`` was. Longer runs settle which of two like
+    layers a bed is, which seldom changes the ground.
     """
     usual = plan(problem, chains, draws, _FILLING_EVERY * draws)
-    return replace(usual, warmup=Warmup(min(most_warmup, _FILLING_WARMUP)))
+    return replace(usual, warmup=Warmup(min(_warmup(budget).sweeps, _FILLING_WARMUP)))
 
 
 def plan_refilling(problem: Problem, chains: int, draws: int, every: int) -> Schedule:

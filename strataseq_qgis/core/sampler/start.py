@@ -77,6 +77,7 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
         centre=Prior(problem.settings, space).pooled(np.clip(typical + 0 * position, low, high)),
         shift=np.log(SPREAD / 4),
         typical=typical,
+        forgetful=np.zeros(chains, dtype=bool),
         mean=straight(space, position).mean(axis=2, keepdims=True),
         covariance=np.tile(np.diag(STRAIGHT_SPREAD**2), (len(space.facies), 1, 1)),
         stride=np.full(len(space.facies), -1.0),

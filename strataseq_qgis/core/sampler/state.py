@@ -23,6 +23,7 @@ class State:
     position: np.ndarray  # (coordinate, holder, chain): the parameters, as ``Space`` codes them
     centre: np.ndarray  # (coordinate, holder, chain): the centre of the prior that holders share
     typical: np.ndarray  # (coordinate, holder, 1): what the chains were scattered around
+    forgetful: np.ndarray  # (chain,) whether it is annealed again, if it goes on from a model
     # The proposals' tuning, which changes only during warm-up.
     mean: np.ndarray  # (coordinate, holder, 1): the chains' running mean, as ``walk`` codes it
     covariance: np.ndarray  # (holder, coordinate, coordinate): and its running covariance

@@ -22,8 +22,8 @@ _OF_UNITS = (
 
 
 def is_diagnostic(note: str) -> bool:
-    """Whether a note of the fit is the one with the chains' figures."""
-    return note.startswith("The chains ") or "R-hat" in note  # the latter in older models
+    """Whether a note of the fit is the one with the chains' figures, in any release's words."""
+    return note.startswith(("The chains ", "The halves of")) or "R-hat" in note
 
 
 def parameters_chapter(subject: Subject, progress: Progress) -> Iterator[Html]:

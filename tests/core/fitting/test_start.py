@@ -81,9 +81,10 @@ def test_new_boreholes_go_on_from_a_model_of_plain_layers():
     assert chance[again.facies.index(top.facies)] == pytest.approx(1)
 
 
-def test_a_model_of_other_units_is_set_aside_with_a_note():
-    model = fit(site(), units=False, start=first(), **QUICK)
-    assert any("other units or layers" in note for note in model.notes)
+@pytest.mark.parametrize("other", [{"units": False}, {"units": COLUMN, "levelling": False}])
+def test_a_model_of_other_units_or_settings_is_set_aside_with_a_note(other):
+    model = fit(site(), start=first(), **other, **QUICK)
+    assert any("other units, layers or settings" in note for note in model.notes)
 
 
 def test_what_is_no_model_of_the_site_is_refused():
