@@ -106,6 +106,11 @@ class UnitAssessment:
         return _by_rivals(rows, lambda row: np.argsort(-row.spread, kind="stable").tolist())
 
     @cached_property
+    def split_share(self) -> float:
+        """Of the logged metres."""
+        return sum(one.metres for one in self.splits) / max(float(self.unit_metres.sum()), 1e-9)
+
+    @cached_property
     def doubtful_metres(self) -> np.ndarray:
         """The length (borehole,) of the rows whose unit is in doubt."""
         rows = [stretch for rivals in self.doubts for stretch in rivals.stretches]

@@ -42,7 +42,7 @@ def unit_verdict(facts: UnitAssessment) -> Verdict:
     if is_too_short(facts.model):
         return too_short(facts.model)
     level = level_of(facts.model, facts.layers.error)
-    if contacts.disputed_share > POOR_SHARE:
+    if facts.split_share > POOR_SHARE:
         level = "poor"
     elif level == "good" and not _agree_on_logs(facts):
         level = "caution"
@@ -59,7 +59,7 @@ def unit_verdict(facts: UnitAssessment) -> Verdict:
 
 
 def _agree_on_logs(facts: UnitAssessment) -> bool:
-    return facts.contacts.disputed_share < ACCEPTABLE_SHARE
+    return facts.split_share < ACCEPTABLE_SHARE
 
 
 def grave_doubts(facts: UnitAssessment) -> list[Rivals]:
