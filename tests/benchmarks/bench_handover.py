@@ -3,7 +3,7 @@
     bench_handover.py [solids] [voxels] [modflow]
 
 Each measurement has a process of its own. The smallest grid gives what does not depend on the
-grid, and the rest may grow no faster than the cells do. The solids need 2 GB of temporary files.
+grid, and the rest may grow no faster than the cells do. The solids need 3 GB of temporary files.
 """
 
 import json

@@ -158,6 +158,8 @@ def test_dxf_passes_the_audit(folder, volumes, drawn):
     assert {entity.dxf.layer for entity in space} <= {layer.dxf.name for layer in drawing.layers}
     shown = ezdxf.colors.aci2rgb(drawing.layers.get("02_ALLUVIUM_BASE").color)
     assert shown == pytest.approx(COLOUR, abs=55)
+    red, green, blue = ezdxf.colors.aci2rgb(drawing.layers.get("01_MADE_GROUND_TOP").color)
+    assert red > max(green, blue)  # its pale pink has not become a grey
     texts = {decode_dxf_unicode(text.plain_text()): text for text in space.query("TEXT")}
     assert {"CRS: EPSG:32632", "Made ground"} < texts.keys()
     assert any(text.startswith('../Лёсс\'s \\P "<&>" 50%') for text in texts)

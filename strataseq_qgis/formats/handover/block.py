@@ -162,7 +162,7 @@ def block_of(
     coarse = there & (np.abs(added_by_boreholes(tin, grid, strata, collars)) > _NOTED * volumes)
     if small := [as_written(name) for name, noted in zip(names, coarse) if noted]:
         notes.append(
-            f"The cells are coarse for {listed(small)}: meeting the logs changes its volume by "
+            f"The cells are coarse for {listed(small)}: meeting the logs moves the volume by "
             f"more than {_NOTED:.0%} from that of the rasters. Smaller cells reconcile them."
         )
     if outside := [name for name, kept in zip(model.boreholes.ids, inside) if not kept]:

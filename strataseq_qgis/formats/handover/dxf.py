@@ -130,7 +130,10 @@ def _indexed(colours: Iterable[str]) -> dict[str, int]:
     palette = np.array([*shades, *([grey] * 3 for grey in (51, 91, 132, 173, 214))])
     taken, chosen = np.zeros(len(palette)), {}
     for colour in dict.fromkeys(colours):
-        nearest = int((np.linalg.norm(palette - channels(colour), axis=1) + taken).argmin())
+        hue, saturation, value = colorsys.rgb_to_hsv(*channels(colour))
+        # CAD has no colour as pale as a unit's, and the nearest would be a grey.
+        fuller = colorsys.hsv_to_rgb(hue, max(saturation, 0.5 * (saturation > 0.08)), value)
+        nearest = int((np.linalg.norm(palette - fuller, axis=1) + taken).argmin())
         taken[nearest] += 1000
         chosen[colour] = 10 + nearest
     return chosen

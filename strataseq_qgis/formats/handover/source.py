@@ -25,6 +25,7 @@ from ..staging import destination_of
 from .area import ExportArea
 
 _LAST_REALISATION = 1_000_000
+_FINEST_DEFAULT = 0.25  # metres; the vertices of solids must be well over a millimetre apart
 _MOST_CELLS = 40_000_000  # of all strata; with more, a glTF file could pass its limit of 4 GB
 _MOST_BEDS = 200_000_000  # cells x layers, which is 800 MB
 
@@ -81,6 +82,8 @@ class ExportSource:
         """Likewise. Left to themselves, solids end where the finer default rasters do."""
         if cell_size is None:
             self.area.default_to(grid_for(self.model.boreholes.xy).extent)
+            if self.area.grid(None, default_cells).cell_size < _FINEST_DEFAULT:
+                cell_size = _FINEST_DEFAULT
         return self.grid(cell_size, default_cells)
 
     def ground(self, grid: Grid, progress: Progress) -> GridGround:

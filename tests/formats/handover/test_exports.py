@@ -132,6 +132,16 @@ def test_voxels_hold_the_model_s_probabilities(tmp_path):
     assert np.mean(found["realised_unit"][level, row, column] == passed + 1) > 0.99
 
 
+def test_the_default_cells_suit_a_pit_with_no_borehole_in_it(tmp_path):
+    pit = ORIGIN + (SQUARE - ORIGIN) / 20
+    written = meshes(
+        tmp_path, formats=["vtk", "gltf", "dxf", "ifc", "qgis"], cell_size=None, boundary=pit
+    )
+    assert "every 0.25 m" in written.notes[0]
+    assert any("not drawn: BH1" in note for note in written.notes)
+    assert not list(tmp_path.rglob("boreholes.*"))
+
+
 def test_a_boundary_that_touches_itself_is_drawn_in(tmp_path):
     parts = ",".join(wkt(square).removeprefix("POLYGON ") for square in (SQUARE, SQUARE + 100))
     written = meshes(tmp_path, formats="vtk", boundary=f"MULTIPOLYGON ({parts})")
