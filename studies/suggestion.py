@@ -92,11 +92,13 @@ def match(options):
 
 
 def silvertown(options):
-    for name in ("logs.csv", "as_published.ags"):
+    for name in ("as_published.ags", "logs.csv"):
         boreholes = read("silvertown", name, options)
-        _, suggesting = timed(suggest_column, boreholes)
-        model, whole = timed(fit, boreholes, units="suggest")
-        print(f"{name}: suggesting {suggesting:.2f} s, the fit {whole - suggesting:.1f} s")
+        found, suggesting = timed(suggest_column, boreholes)
+        print(f"{name}: {'; '.join(unit.name for unit in found.column)} in {suggesting:.2f} s")
+    for units in ("suggest", options.shared / "data" / "silvertown" / "column.csv"):
+        model, seconds = timed(fit, boreholes, units=units)
+        print(f"logs.csv with units={units}, in {seconds:.1f} s")
         site, facies = model.boreholes, list(model.facies)
         metres = overlaps(model, replace(site, units=site.logs), facies)
         for unit, own in zip(model.units, metres):

@@ -21,6 +21,7 @@ from .search import SEED, find_division
 from .table import RowTable, sample_table
 from .traits import FACIES
 
+_FEW = 6  # logs, which may agree by chance
 _SUGGESTED = "The column was suggested"
 
 
@@ -88,8 +89,9 @@ def _facies_in(table: RowTable, division: np.ndarray, unit: int) -> tuple[str, .
 
 def _note(table: RowTable, column: tuple[Unit, ...]) -> str:
     if len(column) == 1:
+        lack = "are too few to show any" if table.log[-1] + 1 < _FEW else "show no"
         return (
-            f'{_SUGGESTED}, and has only one unit, "{column[0].name}": the logs show no layering '
+            f'{_SUGGESTED}, and has only one unit, "{column[0].name}": the logs {lack} layering '
             "that runs from hole to hole. If you know the units, give them."
         )
     return (

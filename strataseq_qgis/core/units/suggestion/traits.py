@@ -64,9 +64,12 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]{3,60})[)\]]")
 _DOUBT = re.compile(r"^(?:(?:possibl[ey]|probabl[ey]|(?:un)?weathered|reworked)\s+|\?\s*)+", re.I)
 _NAME = re.compile(r"[^\W\d_]+(?:[ &'./-]+[^\W\d_]+)*")
 _REMARK = re.compile(
-    r"\b(?:drill\w*|descr\w*|recover\w*|logg\w*|reworked|weathered|as|no|not|see|very|\w+ally)\b",
+    r"\b(?:drill\w*|descr\w*|recover\w*|logg\w*|reworked|weathered|as|no|not|see|very|\w+ally"
+    r"|grade|zone|class|soft|firm|stiff|loose|dense|weak|strong|wet|damp|moist|dry|odour"
+    r"|unknown|none|nil|null|n/?a|tbc|un(?:named|classified|assigned))\b",
     re.I,
 )
+_RANK = re.compile(r"(?<=.{3})(?:formation|group|member)$")
 _LONGEST = 1000  # characters that are read
 
 
@@ -81,7 +84,9 @@ def origin_of(facies: str) -> str:
 def traits_of(description: str) -> Traits:
     """Those of a description. The first two strengths and colours count, as in "firm to stiff"."""
     text = " ".join(description[:_LONGEST].split())
-    words = _WORDS.findall(_BRACKETS.sub(" ", text).lower())
+    # A strength in brackets is one that was judged and not measured.
+    bare = _BRACKETS.sub(lambda found: f" {found[1] * (found[1] in _GRADE)} ", text.lower())
+    words = _WORDS.findall(bare)
     traits = {
         NAME: tuple(map(name_key, names_in(text)[-1:])),
         STRENGTH: tuple(_GRADE[word] for word in words if word in _GRADE)[:2],
@@ -101,5 +106,5 @@ def names_in(description: str) -> list[str]:
 
 
 def name_key(name: str) -> str:
-    """Letters alone, since a long line of AGS may be broken in the middle of a word."""
-    return "".join(filter(str.isalpha, name.casefold()))
+    """Letters alone, since AGS may break a line in the middle of a word; and with no rank."""
+    return _RANK.sub("", "".join(filter(str.isalpha, name.casefold())))

@@ -38,14 +38,24 @@ def test_a_description_gives_strength_colour_features_and_a_name():
     assert traits["colour"] == ("red", "grey")
     assert (traits["laminated"], traits["shelly"]) == (("laminated",), ("",))
     assert traits["name"] == ("till",)
-    assert traits_of("Medium dense fine to medium SAND")["strength"] == ("firm",)
+    assert traits_of("(Medium dense) fine to medium SAND")["strength"] == ("firm",)
     assert traits_of("sandy clay") == traits_of("") == {}
-    assert traits_of("(LONDON CL AY)")["name"] == traits_of("[London  Clay]")["name"]
+    assert traits_of("(LONDON CL AY)")["name"] == traits_of("[London  Clay Formation]")["name"]
 
 
 @pytest.mark.parametrize(
     "remark",
-    ["(Driller's description)", "(10/50/450)", "(desiccated)", "(REWORKED)", "(A<b>)", "(" * 9999],
+    [
+        "(Driller's description)",
+        "(10/50/450)",
+        "(desiccated)",
+        "(REWORKED)",
+        "(A<b>)",
+        "(Firm)",
+        "(Grade IV)",
+        "(N/A)",
+        "(" * 9999,
+    ],
     ids=lambda remark: remark[:12],
 )
 def test_a_remark_is_no_name(remark):

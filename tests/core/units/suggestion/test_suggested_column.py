@@ -40,7 +40,9 @@ def test_ground_that_changes_only_from_place_to_place_is_not_layered():
 
 
 def test_one_borehole_is_one_unit():
-    assert names_at(lambda _: [(1, "fill"), (9, "clay")], 1) == ["Clay"]
+    found = suggest_column(site_of([[(1, "fill"), (9, "clay")]]))
+    assert [unit.name for unit in found.column] == ["Clay"]
+    assert "too few" in found.notes[0]
 
 
 def test_a_few_logs_that_agree_are_enough():
