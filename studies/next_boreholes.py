@@ -10,17 +10,20 @@ model is fitted afresh. The error is the root mean square of the posterior mean 
 
 import argparse
 import sys
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from scipy.spatial.distance import cdist
-from volume_coverage import DEPTH, LAYERS, UNIT_OF, codes_of
 
+from interval_coverage import LAYERS, UNITS, codes_of
 from strataseq_qgis import fit, next_boreholes, read_boreholes
 from strataseq_qgis.core.planning import places
 from strataseq_qgis.core.planning.question import Question
+from strataseq_qgis.core.sampler import schedule
 from strataseq_qgis.core.sections.source import GroundSource
 from strataseq_qgis.core.simulation.realisations import cut
 from strataseq_qgis.core.simulation.stacks import Stacks
@@ -28,9 +31,9 @@ from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, dril
 from strataseq_qgis.core.units.targets import parse_target
 from validation import SHARED
 
-HOLES, KNOWN, CANDIDATES = 5, 24, 300
+HOLES, KNOWN, CANDIDATES, DEPTH = 5, 24, 300, 16.0
 SITE, FOOTPRINT = np.array([300, 300]), np.array([140, 90])  # metres
-SHORT = {"chains": 8, "draws": 20, "sweeps": 100}  # fits, to allow many
+SHORT = {"chains": 8, "draws": 16, "sweeps": 80}  # fits, to allow many
 #: Synthetic sites take these in turn. Each has the true layers whose thickness answers it.
 QUESTIONS = [(("Alluvium", "base"), [0, 1, 2, 3]), (("peat", "thickness"), [2])]
 PELAW, TESTOS_DEPTH = "pelaw_clay", 28.0
@@ -74,18 +77,25 @@ def largest_gaps(known, candidates):
     return rows
 
 
+def hurried(question):
+    """The layers inside units have no say in their bases, so for those they need not settle."""
+    return patch.object(schedule, "_FILLING_WARMUP", 4) if question[1] == "base" else nullcontext()
+
+
 def trial(fitted_with, question, candidates, needed, points, truth, rng):
     """``fitted_with`` fits the known holes and some rows of the candidates.
 
     ``needed`` is the depth that reaches the target at each candidate, or 0 where there is none.
     """
-    model = fitted_with([])
+    with hurried(question):
+        model = fitted_with([])
     ask = partial(next_boreholes, model, question[0], HOLES, side=question[1])
     plan = ask(candidates=candidates, points=points)
     chosen = cdist(plan.xy, candidates).argmin(axis=1)
     random = rng.choice(len(candidates), HOLES, replace=False)
     ways = chosen, random, largest_gaps(model.boreholes.xy, candidates)
-    models = [model, *map(fitted_with, ways)]
+    with hurried(question):
+        models = [model, *map(fitted_with, ways)]
     found = [answers(each, question, points) for each in models]
     errors = (np.sqrt(np.mean((each.mean(axis=1) - truth) ** 2)) for each in found)
     site = places.evenly(places.points_in(places.site_of(model)), 300)
@@ -111,9 +121,8 @@ def synthetic_site(seed):
         boreholes = drill_at(site, xy, np.r_[known.depth, [DEPTH] * len(rows)])
         coded = (row >= KNOWN or not row % 2 for row in range(len(xy)))
         codes = tuple(codes_of(log) if has else () for has, log in zip(coded, boreholes.logs))
-        column = list(dict.fromkeys(UNIT_OF.values()))
         return fit(
-            replace(boreholes, units=codes), units=column, max_depth=DEPTH, seed=seed, **SHORT
+            replace(boreholes, units=codes), units=UNITS, max_depth=DEPTH, seed=seed, **SHORT
         )
 
     question, own = QUESTIONS[seed % 2]
@@ -189,7 +198,7 @@ def report(title, trials):
 
 
 def synthetic(count):
-    trials = run(synthetic_site, count or 32)
+    trials = run(synthetic_site, count or 30)
     report("Synthetic sites", trials)
     for first, ((target, side), _) in zip((1, 0), QUESTIONS):
         report(f"Of those, the {side} of {target}", trials[first::2])
