@@ -14,6 +14,7 @@ from ..data.boreholes import Boreholes, Outcrops
 from ..data.column import Unit
 from ..data.edits import Edit, Edits, InterpretedPoint
 from ..data.ground import Surface
+from ..data.names import as_written
 from ..data.observations import name_key
 from ..data.selection import SAME_SPOT, listed, reach_of
 from ..errors import InputError
@@ -110,7 +111,7 @@ class EditedSite:
                     followed.append(f"{given.place} (in {edit.borehole})")
         for point in map(self.point, edits.points):
             if reason := self.unusable_point(point):
-                unused.append(f"the base of {point.unit} at {point.place} ({reason})")
+                unused.append(f"the base of {as_written(point.unit)} at {point.place} ({reason})")
             else:
                 points.append(point)
         stretches = (edit for own in by_log.values() for edit in self.in_order(sorted(own)))
@@ -155,15 +156,16 @@ class EditedSite:
             if lower.unit == upper.unit and lower.top <= upper.bottom:
                 joined[-1] = upper._replace(bottom=max(upper.bottom, lower.bottom))
                 continue
+            first, second = as_written(upper.unit), as_written(lower.unit)
             pair = (
                 f"In {upper.borehole}, one edit gives {upper.top:g} to {upper.bottom:g} m to "
-                f"{upper.unit} and another {lower.top:g} to {lower.bottom:g} m to {lower.unit}"
+                f"{first} and another {lower.top:g} to {lower.bottom:g} m to {second}"
             )
             if lower.top < upper.bottom:
                 raise InputError(f"{pair}, so they overlap. Change or remove one of them.")
             if self._places.get(upper.unit, 0) > self._places.get(lower.unit, math.inf):
                 raise InputError(
-                    f"{pair}, but the column has {lower.unit} above {upper.unit}. Change or "
+                    f"{pair}, but the column has {second} above {first}. Change or "
                     "remove one of them, or reorder the column."
                 )
             joined.append(lower)
@@ -178,8 +180,8 @@ class EditedSite:
             raise InputError(f"{what} needs x, y, and the depth or elevation of the unit's base.")
         if self.base == "open" and unit == self.column[-1].name:
             raise InputError(
-                f"{what} is on the base of {unit}, which as the last unit of the column has none. "
-                "To mark its top, mark the base of the unit above."
+                f"{what} is on the base of {as_written(unit)}, which as the last unit of the "
+                "column has none. To mark its top, mark the base of the unit above."
             )
         distance = self._nearest(given, self.boreholes.xy)[0]
         if distance > max(_FAR, span_of(self.boreholes.xy)):
@@ -191,8 +193,8 @@ class EditedSite:
         depth, elevation = whole.depth or 0.0, whole.elevation or 0.0
         if depth <= _ROUNDING:
             raise InputError(
-                f"{what} puts the base of {unit} at or above the ground, which is at an elevation "
-                f"of {depth + elevation:.2f} m there. Put it lower."
+                f"{what} puts the base of {as_written(unit)} at or above the ground, which is at "
+                f"an elevation of {depth + elevation:.2f} m there. Put it lower."
             )
         return InterpretedPoint(
             float(given.x), float(given.y), unit, float(depth), float(elevation)
@@ -214,16 +216,17 @@ class EditedSite:
         """The bases at one place must lie in the order of the column."""
         own = sorted(points, key=lambda point: self._places[point.unit])
         for upper, lower in zip(own, own[1:]):
+            first, second = as_written(upper.unit), as_written(lower.unit)
             pair = (
-                f"At {upper.place}, one point puts the base of {upper.unit} at {upper.depth:g} m "
-                f"and another that of {lower.unit} at {lower.depth:g} m"
+                f"At {upper.place}, one point puts the base of {first} at {upper.depth:g} m "
+                f"and another that of {second} at {lower.depth:g} m"
             )
             if upper.unit == lower.unit:
                 raise InputError(f"{pair}. Remove one of them.")
             if (lower.depth or 0) - (upper.depth or 0) <= _ROUNDING:
                 raise InputError(
-                    f"{pair}, but the column has {upper.unit} above {lower.unit}. Move or remove "
-                    "one of them."
+                    f"{pair}, but the column has {first} above {second}. "
+                    "Move or remove one of them."
                 )
 
     def _borehole(self, name: str) -> str:
@@ -248,10 +251,10 @@ class EditedSite:
         if not self.column:
             raise InputError(NO_UNITS)
         if (unit := self._unit(name)) is None:
+            known = [as_written(one) for one in self._places]
             raise InputError(
                 f'{what} names the unit "{name}", which the column does not have'
-                f"{_hint(name, self._places)}. Add it to the column, or choose from: "
-                f"{', '.join(self._places)}."
+                f"{_hint(name, known)}. Add it to the column, or choose from: {', '.join(known)}."
             )
         return unit
 

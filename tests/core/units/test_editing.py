@@ -64,6 +64,13 @@ def test_a_point_that_cannot_hold_is_refused(given, reason):
         added(Edits(points=(point("Till", depth=6),)), point(**given), unit_model())
 
 
+def test_a_refusal_names_units_as_the_dock_does():
+    column = [unit._replace(name=f"old_{unit.name.lower()}") for unit in unit_model().column]
+    edits = TILL.renamed({"Till": "old_till"})
+    with pytest.raises(InputError, match="the column has Old alluvium above Old till"):
+        added(edits, Edit("BH01", 4, 5, "old_alluvium"), unit_model(), column)
+
+
 def test_a_point_replaces_that_of_its_unit_and_gets_both_levels():
     edits = added(Edits(points=(point(depth=2),)), point(east=20.5, elevation=18), unit_model())
     (found,) = usable(edits, unit_model())[0].points
