@@ -99,6 +99,9 @@ def _customary_of_unit(name: str) -> np.ndarray | None:
     colour = _customary(name)
     if colour is None:
         return None
+    parts = [_rgb(entry["colour"]) for entry in _main_lithologies(name)]
+    if parts and _chroma(colour) < min(map(_chroma, parts)) / 2:
+        colour = parts[0]  # opposite hues, such as those of clay and peat, mix to a grey
     return _towards(colour, np.full(3, 255.0), max(0.28, 1 - 32 / (100 - _lab(*colour)[0])))
 
 
@@ -113,6 +116,10 @@ def _clearance(colour: np.ndarray, place: int, taken: Mapping[int, np.ndarray]) 
 
 def _gap(one: np.ndarray, other: np.ndarray) -> float:
     return math.dist(_lab(*one), _lab(*other))
+
+
+def _chroma(colour: np.ndarray) -> float:
+    return math.hypot(*_lab(*colour)[1:])
 
 
 @lru_cache(maxsize=256)

@@ -108,6 +108,11 @@ def test_three_clays_on_top_of_each_other_differ_in_hue():
     assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(tints, 2)) > 35
 
 
+def test_a_unit_of_two_lithologies_is_not_grey():
+    for name in ("Soft clay and peat", "Peat and clay", "Clay and gravel", "Sand and gravel"):
+        assert np.ptp(rgb(unit_colours([Unit(name)])[name])) > 25, name
+
+
 def test_a_long_column_of_codes_has_no_colour_twice():
     assert len(set(unit_colours([Unit(f"U{number}") for number in range(30)]).values())) == 30
 
