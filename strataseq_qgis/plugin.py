@@ -28,18 +28,17 @@ class StrataSeqPlugin:
         from .gui.menu import Menu
 
         self.initProcessing()
-        self.menu = Menu(self.iface)
-        advice = missing_packages_advice()
-        if advice:
+        if advice := missing_packages_advice():
+            self.menu = Menu(self.iface)
             self.menu.say(advice, Qgis.MessageLevel.Warning)
             return
         from .gui.controller import SectionTools
 
         self.section_tools = SectionTools(self.iface)
-        self.menu.section_action = self.section_tools.action
+        self.menu = Menu(self.iface, self.section_tools)
 
     def unload(self) -> None:
-        for part in (self.section_tools, self.menu):
+        for part in (self.menu, self.section_tools):
             if part is not None:
                 part.unload()
         if self.provider is not None:

@@ -1,4 +1,4 @@
-"""The toolbar button of the section dock, and the dock's life from project to project."""
+"""The action that opens the section dock, and the dock's life from project to project."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ from ..core.errors import InputError
 from ..paths import resource
 from ..project.latest_model import latest_model
 from ..project.result_group import Outcome, announcer
-from .menu import MENU
 from .section.setting import Setting, read_setting, write_setting
 
 if TYPE_CHECKING:
@@ -39,8 +38,6 @@ class SectionTools:
         self.action.setToolTip("StrataSeq cross-section: draw a line and see the ground beneath it")
         self.action.setCheckable(True)
         self.action.triggered.connect(self.show)
-        iface.addToolBarIcon(self.action)
-        iface.addPluginToMenu(MENU, self.action)
         self._connections = [
             (self.project.readProject, self._restore),
             (self.project.writeProject, self._store),
@@ -59,8 +56,6 @@ class SectionTools:
             self.iface.removeDockWidget(self.dock)
             sip.delete(self.dock)
             self.dock = None
-        self.iface.removeToolBarIcon(self.action)
-        self.iface.removePluginMenu(MENU, self.action)
         sip.delete(self.action)
 
     def show(self, shown: bool = True) -> None:
@@ -79,6 +74,12 @@ class SectionTools:
         self.dock.setVisible(shown)
         self.dock.raise_()
         self._toggled(shown)
+
+    def correct(self) -> None:
+        """Open the dock with its panel for correcting."""
+        self.show()
+        if self.dock is not None and self.dock.path is not None:
+            self.dock.controls.correct.setChecked(True)
 
     def _toggled(self, shown: bool) -> None:
         self.action.setChecked(shown)

@@ -26,13 +26,17 @@ from ..requirements import missing_packages_advice
 
 Parameters = dict[str, Any]
 
-#: The toolbox's groups by id. The main job belongs to none, so that it is seen first.
+#: The toolbox's groups by id. QGIS sorts them by name, so numbers keep the order of the work.
+#: The main job belongs to none, so that it is seen first.
 GROUPS = {
     "": "",
-    "logs": "Borehole logs",
-    "model": "Modelling step by step",
-    "predict": "Sections and predictions",
-    "handover": "Handing over",
+    "logs": "1. Borehole logs",
+    "model": "2. Modelling step by step",
+    "predict": "3. Sections and predicted logs",
+    "plans": "4. Plans and volumes",
+    "drilling": "5. Further drilling",
+    "handover": "6. Handing over",
+    "practice": "7. Made-up sites",
 }
 
 

@@ -27,8 +27,6 @@ class Window(QMainWindow):
         super().__init__()
         self.canvas = QgsMapCanvas()
         self.setCentralWidget(self.canvas)
-        self.tools, self.menu = self.addToolBar("Plugins"), self.menuBar().addMenu("Plugins")
-        self.addToolBarIcon, self.removeToolBarIcon = self.tools.addAction, self.tools.removeAction
         self.resize(1200, 900)
 
     def mainWindow(self):
@@ -36,12 +34,6 @@ class Window(QMainWindow):
 
     def mapCanvas(self):
         return self.canvas
-
-    def addPluginToMenu(self, _name, action):
-        self.menu.addAction(action)
-
-    def removePluginMenu(self, _name, action):
-        self.menu.removeAction(action)
 
 
 class User:

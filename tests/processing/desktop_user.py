@@ -25,6 +25,8 @@ def newcomer():
     from processing.core.ProcessingResults import resultsList
 
     found["scipy_at_start"] = "scipy" in sys.modules
+    (menu,) = [one for one in qgis.utils.iface.pluginMenu().actions() if "StrataSeq" in one.text()]
+    found["menu"] = [one.text() for one in menu.menu().actions() if not one.isSeparator()]
     window.findChild(QAction, "strataseq_model").trigger()
     earlier = window.findChild(QgsProcessingAlgorithmDialogBase)
     earlier.resize(700, 400)  # which QGIS remembers

@@ -100,6 +100,9 @@ def in_the_desktop(environment, folder, script, first=""):
 def test_a_newcomer_gets_from_the_menu_to_a_map(installed, tmp_path):
     found = in_the_desktop(installed, tmp_path, "newcomer")
     assert found["scipy_at_start"] is False
+    tutorial = " ".join((ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8").split())
+    met = [tutorial.index(f"> {entry.rstrip('…')}*") for entry in found["menu"][:-1]]
+    assert met == sorted(met)  # the menu is in the order of the work, and then has the demo
     assert found["scrolls"] is False  # so the results folder is in sight
     assert found["panel"] == ["Demo boreholes", "StrataSeq: Demo boreholes"]
     boreholes, picks, contours, *_, plan = found["shown"]

@@ -11,8 +11,8 @@ from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingContext, QgsProj
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QWidget
 
 from ...core.progress import Progress
-from ...project import compat
 from ...project.latest_model import latest_model
+from ...project.logs_layer import has_points
 from ...project.open_files import file_of
 from .dialog import ColumnDialog
 from .sources import Opening, from_file, from_parameters
@@ -86,7 +86,7 @@ class ChoosingDialog(TableDialog):
         if model := latest_model(project):
             self._add_source(f"The latest model ({model})", model)
         for map_layer in project.layerTreeRoot().layerOrder():
-            if isinstance(map_layer, QgsVectorLayer) and _has_points(map_layer):
+            if has_points(map_layer):
                 self._add_source(map_layer.name(), map_layer)
                 file = file_of(map_layer)
                 if map_layer is active and not (model and file and model.parent in file.parents):
@@ -121,7 +121,3 @@ class ChoosingDialog(TableDialog):
         """Logs that could not be read are not the ones that are shown."""
         if not busy:
             self.sources.setCurrentIndex(self._shown)
-
-
-def _has_points(map_layer: QgsVectorLayer) -> bool:
-    return map_layer.geometryType() == compat.POINT_GEOMETRY

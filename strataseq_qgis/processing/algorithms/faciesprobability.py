@@ -39,7 +39,7 @@ _AXES = ("Depths below ground", "Elevations")
 class FaciesProbability(Algorithm):
     title = "Facies probability maps"
     summary = "Maps the chance of each facies and unit, and the likeliest, at depths or elevations."
-    group_id = "predict"
+    group_id = "plans"
     keywords = ("probability", "slice", "entropy", "lithology", "foundation", "formation level")
     help_text = """
     Slices the model at depths below ground, or at elevations such as a foundation level or a

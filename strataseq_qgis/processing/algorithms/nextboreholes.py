@@ -57,7 +57,7 @@ _SPREADS = {
 class NextBoreholes(ColouredAlgorithm):
     title = "Where to drill next"
     summary = "Chooses the next boreholes and their depths, and says what they will buy."
-    group_id = "predict"
+    group_id = "drilling"
     keywords = ("next", "drill", "investigation", "phase", "plan", "infill", "uncertainty")
     help_text = """
     Chooses holes in turn, each to lower most the uncertainty of a <b>target</b> where it matters.

@@ -43,7 +43,7 @@ _PERCENTILES = {"P10": "10th percentile", "P50": "Median", "P90": "90th percenti
 class MapSurface(ColouredAlgorithm):
     title = "Map a surface"
     summary = "Contours the top, base or thickness of a unit or facies: rockhead, say, or the peat."
-    group_id = "predict"
+    group_id = "plans"
     keywords = ("contour", "rockhead", "isopach", "thickness", "plan", "top", "base", "horizon")
     help_text = """
     Answers one question from a model, as a contour plan with the logged values posted at the

@@ -46,7 +46,7 @@ _TILE = 64, 64
 class MakeSyntheticSite(Algorithm):
     title = "Make a synthetic site"
     summary = "Makes up layered ground and drills boreholes in it, for learning and for trials."
-    group_id = "logs"
+    group_id = "practice"
     keywords = ("demo", "unconditional", "simulation", "example", "teaching")
     help_text = """
     Makes up one ground from a list of layers, and drills boreholes in it. Since the truth is known,

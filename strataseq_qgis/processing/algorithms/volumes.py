@@ -48,7 +48,7 @@ _LOGGED = 12  # rows of the result that are also put in the log
 class PolygonVolume(Algorithm):
     title = "Volumes"
     summary = "Gives the volume of a unit or facies in each polygon, with its uncertainty."
-    group_id = "predict"
+    group_id = "plans"
     keywords = ("volume", "excavation", "earthworks", "cut", "dig", "quantity", "formation level")
     help_text = """
     How much peat is there to dig out of this footprint, and how sure is that? Gives the volume of

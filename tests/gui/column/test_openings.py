@@ -5,7 +5,7 @@ from qgis.core import QgsProcessingModelAlgorithm, QgsVectorLayer
 from qgis.gui import QgsProcessingModelerParameterWidget
 from qgis.PyQt import sip
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QAction, QPushButton
 
 import strataseq_qgis as strataseq
 from column_user import LEFT, Geologist
@@ -50,6 +50,21 @@ def test_from_the_menu_on_a_layer_to_the_main_dialog(qtbot, desktop, logs, tmp_p
     desktop.bar.currentItem().findChild(QPushButton).click()
     given = {"INPUT": logs.id(), "COLUMN": str(tmp_path / "column.csv")}
     assert asked == [("modelboreholes", given)]
+
+
+@pytest.mark.parametrize(
+    ("active", "meant"),
+    [
+        ("None?field=rule:string", "Logs"),
+        ("Point?field=borehole:string&field=status:string", "Logs"),
+        ("Point?field=Hole:string", "Active"),
+    ],
+)
+def test_the_menu_starts_on_the_logs_and_not_on_a_result(desktop, project, logs, active, meant):
+    desktop.active, asked = project.addMapLayer(QgsVectorLayer(active, "Active", "memory")), []
+    desktop.menu.open_dialog = lambda _, given: asked.append(project.mapLayer(given["INPUT"]))
+    desktop.findChild(QAction, "strataseq_model").trigger()
+    assert [one.name() for one in asked] == [meant]
 
 
 def test_from_the_menu_on_the_latest_model_and_then_on_files(qtbot, desktop, project, logs_file):

@@ -97,7 +97,6 @@ def test_unloading_in_mid_work_leaves_nothing_behind(user, project, qtbot):
     assert len(user.canvas.scene().items()) == user.bare_map
     assert user.canvas.mapTool() is user.pan
     assert user.window.findChildren(QDockWidget) == []
-    assert user.window.tools.actions() == user.window.menu.actions() == []
     assert not [one for one in threading.enumerate() if one.name.startswith("strataseq-section")]
     # pytest-qt fails the test if any of these still reaches a slot of the deleted dock.
     user.look_in("EPSG:3857")
