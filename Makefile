@@ -37,7 +37,7 @@ IN_READERS := bash scripts/conda_env.sh $(ENVIRONMENTS) "python=3.12 gdal libgda
 .PHONY: help setup packages demo zip install wheel lint test test-readers test-newest test-install \
 	test-oldest test-qgis-3.40 test-qgis-3.44 \
 	next-boreholes bench public-names screenshot paper-experiment validation coverage settling suggestion \
-	sparse-precision clean
+	edits sparse-precision clean
 
 help:
 	@sed -n 's/^\([a-z0-9.-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-17s %s\n", $$1, $$2}'
