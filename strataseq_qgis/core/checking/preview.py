@@ -85,6 +85,8 @@ def _draft(
     note = f"The logs suggest these units, top down: {'; '.join(unit.name for unit in column)}."
     if any(boreholes.units):
         note += " To use them as a table, have the logs' own units ignored."
+    else:
+        note += " To model them, tick 'Or suggest the units from the logs'."
     return column, (note,)
 
 

@@ -25,7 +25,7 @@ class Proposal(NamedTuple):
 def from_codes(tally: Tally) -> Proposal:
     """The column that a fit would take, were none given."""
     if not tally.codes:
-        return Proposal((), ["These logs name no units."])
+        return Proposal((), ["These logs name no units. Press Suggest, or add your own."])
     column, notes = derived_column(tally.selection)
     if column:
         notes[0] = "This is the order that the logs' codes give."
