@@ -148,13 +148,17 @@ def logged_base(codes, column, unit):
 
 
 def real_site(seed):
-    """Of the holes that prove the base, a third are candidates and a third are checks."""
+    """Two holes in three are hidden. Half of those that prove the base are candidates.
+
+    The other half are checks. To hide only such holes would leave the model those in which the base
+    is deep.
+    """
     boreholes, column = testos()
     xy, rng = boreholes.xy, np.random.default_rng(seed)
     base = np.array([logged_base(codes, column, PELAW) for codes in boreholes.units])
     alone = np.sort(cdist(xy, xy))[:, 1] > 2  # or its twin would give it away
-    offered, checks, _ = np.array_split(rng.permutation(np.flatnonzero(alone & (base >= 0))), 3)
-    known = np.setdiff1d(np.arange(len(boreholes)), [*offered, *checks])
+    known, hidden = np.split(rng.permutation(len(xy)), [len(xy) // 3])
+    offered, checks = np.array_split(hidden[alone[hidden] & (base[hidden] >= 0)], 2)
 
     def fitted_with(rows):
         some = boreholes.take([*known, *offered[rows]])
