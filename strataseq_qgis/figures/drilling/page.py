@@ -21,8 +21,9 @@ _MOST_LOGS = 16
 _MEANING = (
     "The uncertainty is the standard deviation of the {}, as a root mean square over where it "
     "matters. That after drilling is an average over all that the holes may find: a surprise can "
-    "leave more. It takes each hole to be logged down to the target. Fit the model again when the "
-    "first logs are in, and ask again."
+    "leave more. In trials the holes mostly bought more than was promised, above all where few "
+    "boreholes had proved the target. Each hole is taken to be logged down to it. Fit the model "
+    "again when the first logs are in, and ask again."
 )
 
 
