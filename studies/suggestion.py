@@ -97,7 +97,7 @@ def silvertown(options):
         found, suggesting = timed(suggest_column, boreholes)
         print(f"{name}: {'; '.join(unit.name for unit in found.column)} in {suggesting:.2f} s")
     for units in ("suggest", options.shared / "data" / "silvertown" / "column.csv"):
-        model, seconds = timed(fit, boreholes, units=units)
+        model, seconds = timed(fit, boreholes, units=units, **({} if units == "suggest" else BRIEF))
         print(f"logs.csv with units={units}, in {seconds:.1f} s")
         site, facies = model.boreholes, list(model.facies)
         metres = overlaps(model, replace(site, units=site.logs), facies)

@@ -19,7 +19,6 @@ _FEWEST_LOGS = 3
 _THIN = 0.25  # of a lens, as a share of its host
 _SAME = 0.8  # the share of their facies that like units have in common
 _DESCRIBED_APART = 0.15  # where another facies is 1
-_FIXED = 1e4
 
 
 def simplified(scorer: Scorer, division: np.ndarray) -> np.ndarray:
@@ -71,7 +70,7 @@ def _without_each(table: RowTable, division: np.ndarray, units: int) -> np.ndarr
     suits = suitability(table, profiles_of(table, division[None], units))
     gone, unit = np.arange(units)[:, None, None], np.arange(units)[:, None]
     allowed = np.where(division == gone, abs(unit - gone) == 1, unit == division)
-    return divide(table.log, suits - _FIXED * ~allowed)
+    return divide(table.log, suits - (1 + abs(suits).sum()) * ~allowed)
 
 
 def _is_patchy(table: RowTable, division: np.ndarray, unit: int) -> bool:
