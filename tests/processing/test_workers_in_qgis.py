@@ -57,7 +57,7 @@ def test_workers_start_from_a_background_task_of_the_desktop(environment, tmp_pa
 
 
 def test_ctrl_c_under_qgis_process_ends_the_fit_and_its_workers(environment, tmp_path):
-    command = [QGIS_PROCESS, "run", "strataseq:fit", "--"]
+    command = [QGIS_PROCESS, "run", "strataseq:fit", "--", "CHAINS=64"]  # enough for two workers
     command += [f"INPUT={next(tmp_path.rglob('demo_site.gpkg'))}", f"MODEL={tmp_path}/m.strataseq"]
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as qgis:
         try:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..model.stored import StoredFit
 from ..numerics.diagnostics import FEWEST_DRAWS
-from .probes import Probed, probe
+from .probes import PROBES, Probed, probe
 
 #: What a settled fit stays within: the error of probabilities, the share of the ground on which
 #: chains are split, and the error of a volume's p10 or p90 as a share of the range between them.
@@ -106,20 +106,23 @@ def ground_error(model: StoredFit) -> GroundError:
 
 
 def _class_error(found: Probed, classes: np.ndarray, names: Sequence[str]) -> ClassError:
+    """The errors are those of the worse of the two sets of probes."""
     members = np.eye(len(names), dtype=np.float32)[classes]
     probability = _shares(found) @ members  # (chain, half, probe, depth, class)
     parts = probability.mean(axis=1) if len(probability) > 1 else probability[0]
     split = np.ptp(parts, axis=0) > SPLIT
-    thickness = np.diff(found.bases.mean(axis=3), axis=0, prepend=0)
-    volume = np.moveaxis(thickness, 0, -1) @ members  # (chain, sample, class), per square metre
-    width = np.ptp(np.quantile(volume, [0.1, 0.9], axis=(0, 1)), axis=0)
+    error = _standard_error(probability, _mean).sum(axis=2).reshape(2, -1).mean(axis=1) / 2
+    by_set = found.bases.reshape(*found.bases.shape[:3], 2, PROBES).mean(axis=4)
+    volume = np.moveaxis(np.diff(by_set, axis=0, prepend=0), 0, -1) @ members  # per square metre
+    width = np.ptp(np.quantile(volume, [0.1, 0.9], axis=(0, 1)), axis=0)  # (set, class)
+    moved = _beyond_noise(volume.reshape(*volume.shape[:2], -1)).max(axis=0).reshape(width.shape)
     return ClassError(
         tuple(names),
-        float(_standard_error(probability, _mean).sum(axis=2).mean() / 2),
+        float(error.max()),
         split.any(axis=2).mean(axis=1),
         split.mean(axis=(0, 1)),
-        _beyond_noise(volume).max(axis=0) / np.maximum(width, _LEAST_RANGE * found.depth),
-        volume.mean(axis=(0, 1)) < MINOR * found.depth,
+        (moved / np.maximum(width, _LEAST_RANGE * found.depth)).max(axis=0),
+        volume.mean(axis=(0, 1)).min(axis=0) < MINOR * found.depth,
     )
 
 

@@ -19,11 +19,12 @@ from ..model.kernels import isotropic
 from ..model.stored import StoredFit
 from ..numerics.patches import spacing
 
-PROBES = 96
+#: There are two sets of so many: one spread evenly over the site, and one as the boreholes are.
+PROBES = 64
 _SAMPLES = 1024  # over all chains
 _NEIGHBOURS = 8
 _RANGE_STEP = 1.4  # ranges are rounded to its powers, so that there are few systems to solve
-_CANDIDATES = 20  # places tried for each probe
+_CANDIDATES = 30  # places tried for each probe
 _REACH = 0.04  # of the site's diagonal: how far from a borehole a probe may lie, if they are close
 
 
@@ -63,13 +64,15 @@ def probe(model: StoredFit) -> Probed:
 
 
 def _places(boreholes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Points spread evenly over the ground near boreholes, however those are clustered."""
+    """Points near boreholes. The second set crowds where they do, as that ground matters most."""
     reach = max(1.5 * spacing(boreholes), _REACH * np.hypot(*np.ptp(boreholes, axis=0))) or 30.0
     count = PROBES * _CANDIDATES
     offset = reach * np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
     tried = boreholes[rng.integers(len(boreholes), size=count)] + np.c_[offset.real, offset.imag]
     crowd = cKDTree(boreholes).query_ball_point(tried, reach * 1.001, return_length=True)
-    return tried[rng.choice(count, PROBES, replace=False, p=1 / crowd / (1 / crowd).sum())]
+    chance = 1 / crowd[PROBES:]
+    even = rng.choice(tried[PROBES:], PROBES, replace=False, p=chance / chance.sum())
+    return np.vstack([even, tried[:PROBES]])
 
 
 def _latent(

@@ -56,7 +56,7 @@ def test_the_layers_that_are_pared_away_do_not_bear_on_the_answer(target, side):
     pared = question.pared()
     kept = np.flatnonzero(np.isin(model.level, pared.model.level))
     latent = np.random.default_rng(0).standard_normal((len(model.parent), 2, 40), np.float32)
-    assert len(kept) < len(model.parent)
+    assert len(kept) < len(model.parent) or target == "clay"  # every unit with layers has clay
     assert answer_from(pared, latent[kept]) == pytest.approx(
         answer_from(question, latent), abs=1e-4, nan_ok=True
     )

@@ -99,9 +99,8 @@ def test_disputed_layers_are_named_and_flagged_in_their_rows(tmp_path):
     thickness[0, :, :2], thickness[1, :, :2] = [3, 0, 0, 4], [0, 0, 3, 4]
     logs = tuple(log_of(model.parent, column) for column in thickness[0, 0])
     model = replace(model, thickness=thickness, boreholes=replace(model.boreholes, logs=logs))
-    write_report(model, tmp_path / "report.html")
-    text = " ".join(Page(tmp_path / "report.html").text.split())
-    assert "disagree on 01 clay and 03 clay." in text[:400]
+    text = text_of(replace(model, run=replace(model.run, sweeps=200)), tmp_path)
+    assert "different layers of one facies: 01 clay (at 2 boreholes" in text
     assert re.search(
         r"01 clay 5 5 0.0 [^a-z]*(to[^a-z]*)*2 boreholes, by up to 3.0 m 02 peat", text
     )
