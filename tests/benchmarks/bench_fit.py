@@ -4,6 +4,7 @@ The paper ran 32,500 iterations. The R script is timed on a few and scaled up. I
 in the project's shared material, beside the checkout.
 """
 
+import os
 import subprocess
 import time
 
@@ -21,19 +22,22 @@ SEEDS = range(1, 6)
 
 
 def r_seconds():
-    command = ["Rscript", SCRIPT, LOGS, PARENT, 0.5, RANGE, TIMED]
-    return float(subprocess.run(list(map(str, command)), capture_output=True, check=True).stdout)
+    """For one iteration: by the script's own clock or, on a busy machine, in CPU time."""
+    command, before = ["Rscript", SCRIPT, LOGS, PARENT, 0.5, RANGE, TIMED], sum(os.times()[2:4])
+    printed = subprocess.run(list(map(str, command)), capture_output=True, check=True).stdout
+    return min(float(printed), (sum(os.times()[2:4]) - before) / TIMED)
 
 
 def main():
     if not SCRIPT.exists():
         print(f"Skipped: {SCRIPT} is absent.")
         return
+    os.environ["STRATASEQ_WORKERS"] = "1"  # so that all its CPU time is counted
     boreholes, seconds = strataseq.read_boreholes(LOGS), []
     for seed in SEEDS:
-        start = time.perf_counter()
+        start = time.process_time()
         model = strataseq.fit(boreholes, preset="published", parent=PARENT, nu=0.5, seed=seed)
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
         draws = np.stack([model.parameters[name] for name in ("p", "mu", "beta", "alpha")], axis=2)
         worst, fewest = rhat(draws).max(), ess(draws).min()
         print(
