@@ -33,7 +33,8 @@ from validation import SHARED
 
 HOLES, KNOWN, CANDIDATES, DEPTH = 5, 24, 300, 16.0
 SITE, FOOTPRINT = np.array([300, 300]), np.array([140, 90])  # metres
-SHORT = {"chains": 8, "draws": 16, "sweeps": 80}  # fits, to allow many
+SHORT = {"chains": 8, "draws": 16, "sweeps": 80}  # fits of the real site
+USUAL = {"chains": 8, "draws": 32, "sweeps": 192}  # about as long as a default fit
 #: Synthetic sites take these in turn. Each has the true layers whose thickness answers it.
 QUESTIONS = [(("Alluvium", "base"), [0, 1, 2, 3]), (("peat", "thickness"), [2])]
 PELAW, TESTOS_DEPTH = "pelaw_clay", 28.0
@@ -79,7 +80,8 @@ def largest_gaps(known, candidates):
 
 def hurried(question):
     """The layers inside units have no say in their bases, so for those they need not settle."""
-    return patch.object(schedule, "_FILLING_WARMUP", 4) if question[1] == "base" else nullcontext()
+    brief = patch.multiple(schedule, _FILLING_WARMUP=4, _FILLING_EVERY=1)
+    return brief if question[1] == "base" else nullcontext()
 
 
 def trial(fitted_with, question, candidates, needed, points, truth, rng):
@@ -122,7 +124,7 @@ def synthetic_site(seed):
         coded = (row >= KNOWN or not row % 2 for row in range(len(xy)))
         codes = tuple(codes_of(log) if has else () for has, log in zip(coded, boreholes.logs))
         return fit(
-            replace(boreholes, units=codes), units=UNITS, max_depth=DEPTH, seed=seed, **SHORT
+            replace(boreholes, units=codes), units=UNITS, max_depth=DEPTH, seed=seed, **USUAL
         )
 
     question, own = QUESTIONS[seed % 2]
