@@ -16,9 +16,10 @@ from ..simulation.realisations import checked_seed
 from .brief import Brief
 from .grounds import CHOOSING, JUDGING, Grounds
 from .holes import ProposedHole, proposed_hole
+from .lessons import Lessons
 from .places import evenly
 from .question import Question
-from .worth import RESOLUTION, Lessons, best_first, spread_of
+from .worth import RESOLUTION, best_first, spread_of
 
 _FURTHER = 10  # holes beyond those asked for, whose worth shows whether to go on
 _POINTS_TO_CHOOSE_BY = 1000
@@ -40,6 +41,14 @@ class Scheme(NamedTuple):
         return 1 - self.spread / self.spread[0]
 
 
+class Judging(NamedTuple):
+    """What the promise of the chosen holes was made of."""
+
+    grounds: Grounds
+    lessons: Lessons
+    narrowing: float  # that of the lessons, where the answer matters
+
+
 @dataclass(frozen=True, eq=False)
 class Advice:
     """The chosen holes, with all that maps and a page need to show their worth."""
@@ -52,7 +61,7 @@ class Advice:
     outlook: np.ndarray  # ``chosen.spread``, carried on for some more holes
     too_deep: float  # the share of points and grounds in which the surface is below the model
     undefined: float  # and that in which scattered beds have no depth, since there are none
-    grounds: Grounds  # those on which the holes were judged
+    judging: Judging
 
 
 def advise(
@@ -68,10 +77,12 @@ def advise(
 
         others = Grounds(question, source.ground_at, seed, CHOOSING)
         best, order = _ranked(others, brief, part(progress, 0.45, 0.9))
-        outlook, of_plan = (
-            Lessons.of(grounds.findings(xy)).spread(answers) if len(xy) else np.zeros(0)
-            for xy in (brief.stands[best], brief.plan[order])
+        at_best, at_plan = np.split(
+            grounds.findings(np.vstack([brief.stands[best], brief.plan[order]])), [len(best)], 1
         )
+        outlook, of_plan = (Lessons.of(each).spread(answers) for each in (at_best, at_plan))
+        lessons = Lessons.of(at_best[:, :count])
+        judging = Judging(grounds, lessons, lessons.narrowing(answers)[-1])
         xy = np.vstack([brief.stands[best[:count]], brief.plan[order]])
         rows = [*brief.rows[best[:count]].tolist(), *order.tolist()]
         logs = virtual_boreholes(source, xy, part(progress, 0.9, 1))
@@ -79,7 +90,7 @@ def advise(
     chosen = Scheme(holes[:count], outlook[: count + 1])
     drawn = Scheme(holes[count:], of_plan) if len(order) else None
     undefined = float(np.isnan(answers).mean())
-    return Advice(question, source, brief, chosen, drawn, outlook, too_deep, undefined, grounds)
+    return Advice(question, source, brief, chosen, drawn, outlook, too_deep, undefined, judging)
 
 
 def _ranked(grounds: Grounds, brief: Brief, progress: Progress) -> tuple[np.ndarray, np.ndarray]:

@@ -13,7 +13,6 @@ from ..sections.reach import nearby_distance
 from ..simulation.grid import Grid, grid_for
 from ..simulation.horizons import RARE
 from .advice import Advice
-from .worth import Lessons
 
 _CELLS = 12_000  # that have a value
 _LEAST_SHARE = 0.01  # of the grid, which bounds its size round a long route
@@ -34,13 +33,13 @@ def doubt_maps(advice: Advice, progress: Progress = silent) -> DoubtMaps:
     """From the grounds on which the holes were judged, so that the maps agree with the curve."""
     grid, shown = _cells(advice)
     spreads, found = np.full((2, grid.cells), np.nan, np.float32), []
+    grounds, lessons, narrowing = advice.judging
     with one_blas_thread():
-        lessons = Lessons.of(advice.grounds.findings(advice.chosen.xy))
-        for answers, *_ in advice.grounds.in_turn(grid.centres(grid.window)[shown], progress):
+        for answers, *_ in grounds.in_turn(grid.centres(grid.window)[shown], progress):
             count = np.count_nonzero(~np.isnan(answers), axis=1)
             freedom = np.where(count >= RARE * answers.shape[1], count - 1, np.nan)
             now, after = lessons.errors(answers)[:, [0, -1]].T
-            found.append(np.sqrt(np.array([now, np.minimum(now, after)]) / freedom))
+            found.append(np.sqrt(np.array([now, np.minimum(now, after * narrowing**2)]) / freedom))
     spreads[:, shown] = np.hstack(found)
     return DoubtMaps(grid, *spreads.reshape(2, grid.rows, grid.columns))
 

@@ -12,9 +12,10 @@ from strataseq_qgis.core.model.kernels import correlation
 from strataseq_qgis.core.numerics import patches
 from strataseq_qgis.core.planning import places
 from strataseq_qgis.core.planning.grounds import CHOOSING, JUDGING, Grounds
+from strataseq_qgis.core.planning.lessons import Lessons
 from strataseq_qgis.core.planning.question import Question
 from strataseq_qgis.core.planning.ripples import Ripples
-from strataseq_qgis.core.planning.worth import Lessons, best_first
+from strataseq_qgis.core.planning.worth import best_first
 from strataseq_qgis.core.sections.source import GroundSource
 from strataseq_qgis.core.simulation.polygons import Region
 from strataseq_qgis.core.simulation.realisations import Draws, spread_draws
@@ -90,6 +91,33 @@ def test_a_lesson_counts_in_full_where_the_answer_often_does_not_exist():
     answers[rng.random(answers.shape) < 0.6] = np.nan
     answers[0], answers[1, 3:] = np.nan, np.nan
     assert Lessons.of(findings).spread(answers) == pytest.approx([1, 0.6], rel=0.04)
+
+
+def test_holes_that_tell_how_rough_the_ground_is_are_promised_the_exact_mean_spread():
+    """The ground is smooth or rough, and the holes are too far off to tell anything else.
+
+    The root of the mean variance would be 2.92 throughout.
+    """
+    rng = np.random.default_rng(0)
+    scales = np.array([1.0, 4.0])
+    scale = np.resize(scales, 8192)
+    findings, answers = (scale * rng.standard_normal(s) for s in [(1, 4, 8192), (100, 8192)])
+    seen = np.cumsum(findings[0] ** 2, axis=0)[..., None]
+    likelihood = np.exp(-seen / scales**2 / 2) / scales ** np.arange(1, 5)[:, None, None]
+    exact = np.sqrt(likelihood @ scales**2 / likelihood.sum(axis=2)).mean(axis=1)
+    spread = Lessons.of(findings).spread(answers.astype(np.float32))
+    assert exact[-1] < 2.6
+    assert spread == pytest.approx([8.5**0.5, *exact], abs=0.04)
+
+
+def test_a_spread_that_grows_with_what_is_found_is_promised_its_mean():
+    """The answer is z + exp(z / 2) e: the mean spread is exp(1/8), and not exp(1/4)."""
+    rng = np.random.default_rng(0)
+    found = rng.standard_normal(8192)
+    answers = (found + np.exp(found / 2) * rng.standard_normal((100, 8192))).astype(np.float32)
+    answers[rng.random(answers.shape) < 0.3] = np.nan
+    spread = Lessons.of(found[None, None]).spread(answers)
+    assert spread[1] == pytest.approx(np.exp(1 / 8), rel=0.03)
 
 
 def test_one_freak_ground_does_not_draw_a_hole():
