@@ -113,6 +113,23 @@ class Prior:
         """The normal law around a centre, at the lower and upper limits."""
         return ndtr((self._low - centre) / self._spread), ndtr((self._high - centre) / self._spread)
 
+    def quantile(self, centre: np.ndarray, share: float) -> np.ndarray:
+        """Of the positions round these centres, in the coordinates that have a centre."""
+        low, high = self._cumulative(centre)
+        return centre + self._spread * ndtri(low + share * (high - low))
+
+    def carried(
+        self, position: np.ndarray, centre: np.ndarray, moved: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Positions that keep their quantiles round ``moved`` centres; and the log Jacobian."""
+        (low, high), (new_low, new_high) = self._cumulative(centre), self._cumulative(moved)
+        score, stretch = (position - centre) / self._spread, (new_high - new_low) / (high - low)
+        moves = (moved != centre) & self._space.free
+        # A score too far out for its quantile to be held becomes infinite, and leaves the limits.
+        new = np.where(moves, ndtri(new_low + (ndtr(score) - low) * stretch), score)
+        log_jacobian = (np.log(stretch) + (new**2 - score**2) / 2) * moves
+        return np.where(moves, moved + self._spread * new, position), log_jacobian.sum(axis=(0, 1))
+
     def pooled(self, array: np.ndarray) -> np.ndarray:
         """Give all holders of a pool the first one's of these numbers."""
         return array[np.arange(COORDINATES)[:, None], self._first]

@@ -123,7 +123,7 @@ def _move_layers(state: State, work: Workspace, warmup: int) -> None:
     for _ in range((1 if odd and shiftable else 2) if work.space.free.any() else 0):
         accepted = moves.walk()
         if warming:
-            tune_walk(state, work.space, accepted, warmup)
+            tune_walk(state, work.space, work.prior, accepted, warmup)
     if odd:
         accepted = moves.shake()
         if warming:

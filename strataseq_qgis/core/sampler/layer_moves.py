@@ -31,7 +31,7 @@ class LayerMoves:
 
     def walk(self) -> np.ndarray:
         """A step of all parameters at once; gives whether each (holder, chain) moved."""
-        return self._propose(*propose_walk(self.state, self.work.space))
+        return self._propose(*propose_walk(self.state, self.work.space, self.work.prior))
 
     def jump(self) -> np.ndarray:
         """Another smoothness, with about the range that keeps neighbours as correlated as they are.
@@ -62,18 +62,21 @@ class LayerMoves:
     def shift(self, coordinate: int) -> np.ndarray:
         """Move one coordinate of all holders along with its centre; gives whether each chain moved.
 
-        Singly, the holders hold their centre in place and it holds them.
+        Singly, the holders hold their centre in place and it holds them. They keep their quantiles
+        round it: with equal steps for all, one of many would always be at a limit, and bar the way.
         """
         state, space, prior = self.state, self.work.space, self.work.prior
         step = np.zeros(state.position.shape)
         step[coordinate] = np.exp(state.shift[coordinate]) * state.rng.normal(size=step.shape[2])
-        proposal = space.sheared(space.sheared(state.position, 1) + step * space.free, -1)
         centre = state.centre + step + space.drag(step)
-        inside = (space.inside(proposal) & space.inside(centre)).all(axis=0)
+        inside = space.inside(centre).all(axis=0)
+        centre = np.where(inside, centre, state.centre)
+        proposal, log_jacobian = prior.carried(state.position, state.centre, centre)
+        inside &= space.inside(proposal).all(axis=0)
         proposal = np.where(inside, proposal, state.position)
         centre = np.where(inside, centre, state.centre)
         latent, log_weight, gain = self._follow(proposal)
-        log_ratio = gain.sum(axis=0) + prior.log_joint(proposal, centre)
+        log_ratio = gain.sum(axis=0) + prior.log_joint(proposal, centre) + log_jacobian
         log_ratio -= prior.log_joint(state.position, state.centre)
         accepted = inside & (log_ratio > -state.rng.standard_exponential(inside.shape))
         state.position = np.where(accepted, proposal, state.position)

@@ -15,7 +15,7 @@ from ..model.priors import Prior
 from ..model.space import Space
 from .problem import Problem
 from .state import State
-from .walk import STRAIGHT_SPREAD, straight
+from .walk import STRAIGHT_SPREAD, Pull, straight
 
 _FIRST_STRIDE = -0.5
 
@@ -39,7 +39,10 @@ def resume(problem: Problem, states: Sequence[State], earlier: Earlier, copies: 
     turn = np.array([np.count_nonzero(chain[:k] == chain[k]) for k in range(total)])
     draw = old_draws - 1 - turn * old_draws // (turn.max() + 1)
     position, held = _positions(problem, space, earlier)
-    mean, covariance = _moments(space, position)
+    centre = np.repeat(states[0].centre[..., :1], position.shape[2], axis=2)
+    position[:, ~held] = states[0].position[:, ~held, :1]
+    centre = _centres(prior, position, centre, np.random.default_rng(0))
+    mean, pull, covariance = _moments(space, position, Pull.of(space, prior, centre))
     sites, first = earlier.site[problem.order], 0
     for state in states:
         own = slice(first, first := first + state.kind.shape[2])
@@ -49,8 +52,17 @@ def resume(problem: Problem, states: Sequence[State], earlier: Earlier, copies: 
         taken = position[:, :, chain[own] * old_draws + draw[own]]
         state.position[:, held], state.mean[:, held] = taken[:, held], mean[:, held]
         state.covariance[held], state.stride[held] = covariance[held], _FIRST_STRIDE
-        for _ in range(3):
-            state.centre = prior.redraw_centre(state.position, state.centre, state.rng)
+        state.pull = pull.copy()
+        state.centre = _centres(prior, state.position, state.centre, state.rng)
+
+
+def _centres(
+    prior: Prior, position: np.ndarray, centre: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """A model does not store them, so they are drawn again."""
+    for _ in range(3):
+        centre = prior.redraw_centre(position, centre, rng)
+    return centre
 
 
 def _positions(problem: Problem, space: Space, earlier: Earlier) -> tuple[np.ndarray, np.ndarray]:
@@ -67,10 +79,17 @@ def _positions(problem: Problem, space: Space, earlier: Earlier) -> tuple[np.nda
     return position, (old >= 0) & (space.holder[layer] == holders)
 
 
-def _moments(space: Space, position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _moments(space: Space, position: np.ndarray, pull: Pull) -> tuple[np.ndarray, ...]:
+    """The mean, the usual pull and the covariance, as a warm-up would have learnt them."""
     away = straight(space, position)
-    mean = away.mean(axis=2, keepdims=True)
-    away -= mean
-    # The first guess counts as one draw, so that a few draws cannot make the steps vanish.
+    mean, usual = away.mean(axis=2, keepdims=True), pull.mean.mean(axis=2, keepdims=True)
+    covariance = _covariance(away - mean)
+    for _ in range(2):
+        covariance = _covariance(away - mean - pull.beyond(usual, covariance))
+    return mean, usual, covariance
+
+
+def _covariance(away: np.ndarray) -> np.ndarray:
+    """The first guess counts as one draw, so that a few draws cannot make the steps vanish."""
     squares = np.einsum("auc,buc->uab", away, away) + np.diag(STRAIGHT_SPREAD**2)
-    return mean, squares / (away.shape[2] + 1)
+    return squares / (away.shape[2] + 1)

@@ -13,10 +13,12 @@ from ..model.space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
 from .paths import Segments
 from .problem import Problem
 from .state import State
-from .walk import STRAIGHT_SPREAD, straight
+from .walk import STRAIGHT_SPREAD, Pull, straight
 
 #: A first guess at each coordinate's posterior spread, and the spread of the starts.
 SPREAD = np.array([0.4, 0.4, 0.2, 4.0, 0.7, 1.2, 0.2])
+# The first steps of the shared centres. A warm-up has few turns in which to tune them.
+_SHIFTS = np.array([1.0, 1.0, 0.1, 4.0, 0.8, 2.0, 1.0])
 
 
 def initial_values(presence: np.ndarray, thickness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -55,7 +57,7 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
     typical = np.zeros((COORDINATES, len(space.facies), 1))
     typical[TAU, :, 0], typical[MU, :, 0] = np.arcsinh(tau), np.log(mu)
     typical[ALPHA] = space.place_of(5 * problem.settings.alpha0)
-    typical[BETA], typical[NU], typical[MICRO], typical[FILL] = 0, 0.5, 4, 0.5
+    typical[BETA], typical[NU], typical[MICRO], typical[FILL] = 0, 1.5, 3, 0.5
     noise = rng.standard_normal((COORDINATES, len(space.facies), chains))
     low, high = space.low[:, None, None], space.high[:, None, None] - 1e-6
     position = np.clip(typical + SPREAD[:, None, None] * noise, low, high) * space.free
@@ -69,16 +71,19 @@ def start(problem: Problem, chains: int, seed: np.random.SeedSequence) -> State:
 
     readings = [log.first_reading(codes) for log in problem.logs]
     depth, kind = (np.repeat(np.array(part)[..., None], chains, axis=2) for part in zip(*readings))
+    prior = Prior(problem.settings, space)
+    centre = prior.pooled(np.clip(typical + 0 * position, low, high))
     return State(
         depth=depth,
         kind=kind.astype(np.int8),
         latent=np.zeros(kind.shape),
         position=position,
-        centre=Prior(problem.settings, space).pooled(np.clip(typical + 0 * position, low, high)),
-        shift=np.log(SPREAD / 4),
+        centre=centre,
+        shift=np.log(_SHIFTS),
         typical=typical,
         forgetful=np.zeros(chains, dtype=bool),
         mean=straight(space, position).mean(axis=2, keepdims=True),
+        pull=Pull.of(space, prior, centre[..., :1]).mean,
         covariance=np.tile(np.diag(STRAIGHT_SPREAD**2), (len(space.facies), 1, 1)),
         stride=np.full(len(space.facies), -1.0),
         shake=np.full(len(codes), -1.0),

@@ -26,7 +26,8 @@ class State:
     forgetful: np.ndarray  # (chain,) whether it is annealed again, if it goes on from a model
     # The proposals' tuning, which changes only during warm-up.
     mean: np.ndarray  # (coordinate, holder, 1): the chains' running mean, as ``walk`` codes it
-    covariance: np.ndarray  # (holder, coordinate, coordinate): and its running covariance
+    pull: np.ndarray  # (coordinate, holder, 1): that of the pull of their centres
+    covariance: np.ndarray  # (holder, coordinate, coordinate): running, of what the pull leaves
     stride: np.ndarray  # (holder,) the log of the parameter step's scale
     shift: np.ndarray  # (coordinate,) the log of the scale of a step of all holders together
     shake: np.ndarray  # (layer,) the log of the share of hidden values that one step redraws

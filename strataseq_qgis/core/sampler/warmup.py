@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.priors import Prior
 from ..model.space import ALPHA, MICRO, MU, RANGES, TAU, Space
 from .state import State
-from .walk import STRAIGHT_SPREAD, straight
+from .walk import STRAIGHT_SPREAD, Pull, straight
 
 _LEEWAY = 0.2
 _WALK_ACCEPTANCE, _SHAKE_ACCEPTANCE, _SHIFT_ACCEPTANCE = 0.3, 0.4, 0.4
@@ -44,11 +45,13 @@ def guide(state: State, space: Space, done: float) -> None:
         state.position[coordinate] = held * space.free[coordinate]
 
 
-def tune_walk(state: State, space: Space, accepted: np.ndarray, warmup: int) -> None:
+def tune_walk(state: State, space: Space, prior: Prior, accepted: np.ndarray, warmup: int) -> None:
     """Learn each holder's mean and covariance, and scale its steps to a set acceptance."""
     rate = min(0.05, 4 / warmup)
-    away = straight(space, state.position) - state.mean
+    away, pull = straight(space, state.position) - state.mean, Pull.of(space, prior, state.centre)
     state.mean += rate * away.mean(axis=2, keepdims=True)
+    away -= pull.beyond(state.pull, state.covariance)
+    state.pull += rate * (pull.mean.mean(axis=2, keepdims=True) - state.pull)
     seen = np.einsum("auc,buc->uab", away, away) / away.shape[2] + _LEAST_COVARIANCE
     state.covariance += rate * (seen - state.covariance)
     state.stride = np.minimum(state.stride + 0.1 * (accepted.mean(axis=1) - _WALK_ACCEPTANCE), 0.5)

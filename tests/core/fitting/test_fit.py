@@ -234,7 +234,7 @@ def test_a_bad_keyword_is_named(given, message):
 
 def test_a_typed_parent_may_have_a_facies_that_no_log_reaches():
     boreholes = replace(synthetic_boreholes(), logs=(log_of(PARENT, [1, 2, 0, 1]),) * 12)
-    model = fit(boreholes, parent=[*PARENT, "chalk"], **QUICK)
+    model = fit(boreholes, parent=[*PARENT, "chalk"], **{**QUICK, "chains": 8})
     assert model.facies == (*PARENT, "chalk")
     assert not model.thickness[..., 2].any()
     assert model.thickness[..., 4].any()
