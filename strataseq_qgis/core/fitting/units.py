@@ -52,17 +52,19 @@ def sample_units(survey: Survey, request: Request, progress: Progress) -> Model:
     )
     notes = (*conflict_notes(evidence.ids, survey.column, framing, flat), *filling.notes)
     units = units.thinned(request.draws or kept_with_units(sites, len(filling.unit_of), chains))
-    stage = stage._replace(sampled=units)
+    stage = stage._replace(sampled=units)  # frees the draws that are not kept
 
     layers = _Layers(survey, request, filling, units)
-    model, saved = layers.fill(request.start if stage.resumed else None, 1, part(inside, 0.1, 0.8))
+    model = layers.fill(request.start if stage.resumed else None, part(inside, 0.1, 0.8))
     judgement = judged(model)
     if stage.judgement.settled and not judgement.settled and not request.draws:
-        model, saved = layers.fill(model, _THOROUGH, part(inside, 0.8, 1))
+        model = layers.fill(model, part(inside, 0.8, 1), further=True)
         judgement = judged(model)
-    stage.checkpoint.remove()
-    notes += (*stage.notes, *(stage.checkpoint.notes or saved.notes))
-    return concluded(model, judgement, notes)
+    checkpoints = stage.checkpoint, *layers.checkpoints
+    for saved in checkpoints:
+        saved.remove()
+    trouble = next((saved.notes for saved in checkpoints if saved.notes), ())
+    return concluded(model, judgement, (*notes, *stage.notes, *trouble))
 
 
 def sample_contacts(
@@ -95,14 +97,16 @@ class _Layers:
     def __init__(self, survey: Survey, request: Request, filling: Filling, units: Sampled) -> None:
         self._survey, self._request, self._units = survey, request, units
         self._filling = filling
+        self.checkpoints: list[Checkpoint] = []  # to be removed once the whole fit is done
         anchors = anchors_of(filling.outline, request.anchors_thickness)
         settings = replace(units.settings, scatter=1.0, anchors=anchors)
         self._problem: Problem = pose(
             survey.evidence, filling.outline, settings, rows=filling.rows, pieces=filling.pieces
         )
 
-    def fill(self, start: Model | None, every: int, progress: Progress) -> tuple[Model, Checkpoint]:
-        """A draw of layers for each draw of the units: ``every`` sweeps apart, from a ``start``."""
+    def fill(self, start: Model | None, progress: Progress, further: bool = False) -> Model:
+        """A draw of layers for each draw of the units. A ``further`` run is more thorough."""
+        suffix, every = (".more", _THOROUGH) if further else (".layers", 1)
         survey, problem, units = self._survey, self._problem, self._units
         names = tuple(survey.column[unit].name for unit in self._filling.unit_of)
         earlier = None if start is None else earlier_draws(start, survey, problem, names)
@@ -115,12 +119,13 @@ class _Layers:
         errand = Errand(problem, schedule, units.run.seed + 1 + every, contacts, earlier)
         inputs = f"{hashlib.sha256(contacts.data).hexdigest()} {fingerprint(earlier)}"
         saved = Checkpoint(
-            self._request.checkpoint_for(".layers" if every == 1 else ".more"),
+            self._request.checkpoint_for(suffix),
             f"{problem.digest} {schedule} {errand.seed} {inputs}",
+            lasting=not further,
         )
+        self.checkpoints.append(saved)
         layers = sampled_of(errand, sample(errand, None, self._request.executor, saved, progress))
-        saved.remove()
-        return model_of(survey, _joined(survey, units, layers, self._filling)), saved
+        return model_of(survey, _joined(survey, units, layers, self._filling))
 
 
 def _joined(survey: Survey, units: Sampled, layers: Sampled, filling: Filling) -> Sampled:

@@ -10,6 +10,8 @@ import pytest
 from helpers import ORIGIN
 from strataseq_qgis import Boreholes, InputError, Interval, Outcrops, fit, load, save
 from strataseq_qgis.core.data.boreholes import Coded
+from strataseq_qgis.core.fitting import units
+from strataseq_qgis.core.fitting.judging import Judgement
 from strataseq_qgis.core.model.equation import stack
 from strataseq_qgis.core.sampler import checkpoint, schedule
 from unit_site import UNITS, true_beds, unit_boreholes, unit_model
@@ -266,3 +268,22 @@ def test_a_fit_broken_off_in_either_stage_goes_on_to_the_same_model(stage, tmp_p
     with ThreadPoolExecutor(2) as executor:
         whole = fit(untidy(), seed=model.run.seed, executor=executor, **run)
     assert np.array_equal(model.thickness, whole.thickness)
+
+
+def test_a_fit_broken_off_in_its_further_run_repeats_no_earlier_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(units, "judged", lambda _: Judgement(None, None))  # facies never settle
+    monkeypatch.setattr(schedule, "_KEPT_WITH_UNITS", 16)
+    monkeypatch.setattr(schedule, "_TASK", 45_000)
+    run, said = {"seed": 1, "checkpoint": tmp_path / "run"}, []
+
+    def break_off(done, _):
+        if done > 0.95:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fit(unit_boreholes(), progress=break_off, **run)
+    fit(unit_boreholes(), progress=lambda *told: said.append(told), **run)
+    early = [status for done, status in said if done < 0.85]
+    assert any(status.startswith("Facies within units. Resuming") for status in early)
+    assert not any("Warming" in status for status in early)
+    assert not list(tmp_path.iterdir())
