@@ -69,7 +69,9 @@ def gdal_writing_in_memory(path: Path) -> Iterator[str]:
 def close(dataset: gdal.Dataset | None) -> None:
     """Close a dataset so that a failure is heard. Before GDAL 3.8, dropping it does that."""
     if dataset is not None and hasattr(dataset, "Close"):
-        dataset.Close()
+        # If this raises, GDAL 3.10 closes it again when it is dropped, and crashes.
+        with gdal.ExceptionMgr(useExceptions=False):
+            dataset.Close()
 
 
 def _copy_to_disk(name: str, path: Path) -> None:
