@@ -14,6 +14,8 @@ from log_files import (
     through_an_import,
 )
 from strataseq_qgis import InputError
+from strataseq_qgis.formats.logs.findings import Journal
+from strataseq_qgis.formats.logs.places.projection import frame_of, lon_lat
 
 
 def site(
@@ -167,3 +169,16 @@ def test_a_collar_listed_twice(tmp_path):
     assert "7 (places 6 m apart)" in note(boreholes, "disagree")
     with pytest.raises(InputError, match="borehole 7 is at .* 60 m away"):
         again(60)
+
+
+@pytest.mark.parametrize(
+    ("crs", "xy", "place"),
+    [
+        ("EPSG:27572", (600_000, 2_428_000), (2.34, 48.85)),  # in grads, from Paris
+        ("EPSG:31282", (0, 5_290_000), (13.33, 47.75)),  # from Ferro
+        ("+proj=utm +zone=31 +ellps=intl +nadgrids=lost.gsb", (500_000, 5_000_000), (3, 45.15)),
+    ],
+)
+def test_a_site_is_found_on_the_globe_whatever_its_datum(crs, xy, place):
+    frame = frame_of(crs, None, Journal())
+    assert lon_lat(np.array(xy, dtype=float), frame) == pytest.approx(place, abs=0.02)

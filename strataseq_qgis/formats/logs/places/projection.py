@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +15,7 @@ from ..findings import Journal, quoted
 
 _DEGREE = 111_320.0  # metres, at most
 _MOST_DISTORTION = 0.01
-# For rough places and scales. A change of datum may need a grid that cannot be fetched offline.
-_NO_DATUM = "+ellps=WGS84"
+_NO_GRID = re.compile("Network error|Cannot open http")
 
 
 @dataclass(frozen=True)
@@ -79,9 +79,19 @@ def reprojected(xy: np.ndarray, source: str, target: str) -> np.ndarray:
 
 def lon_lat(point: np.ndarray, frame: Frame) -> tuple[float, float]:
     """Roughly where a point in the CRS's own unit is; NaN if it is off the globe."""
-    globe = _reference(f"+proj=longlat {_NO_DATUM}")
-    lon, lat = _transform(point[None], frame.reference, globe)[0].tolist()
+    lon, lat = _on_own_datum(point[None], frame.reference)[0].tolist()
     return (lon, lat) if abs(lon) <= 360 and abs(lat) <= 90 else (math.nan, math.nan)
+
+
+def _on_own_datum(xy: np.ndarray, source: Any) -> np.ndarray:
+    """Degrees east of Greenwich, and north.
+
+    For any other datum, even an unnamed one, PROJ may want a grid that it cannot fetch offline.
+    """
+    globe = source.CloneGeogCS()
+    globe.SetAxisMappingStrategy(source.GetAxisMappingStrategy())
+    degrees = np.degrees(_transform(xy, source, globe) * globe.GetAngularUnits())
+    return degrees + np.array([float(globe.GetAttrValue("PRIMEM", 1) or 0), 0])
 
 
 def _reference(crs: str) -> Any:
@@ -142,14 +152,17 @@ def _utm_code(lon: float, lat: float) -> int:
 def _is_true_to_scale(source: Any, centre: np.ndarray, lon: float, lat: float) -> bool:
     if "Pseudo-Mercator" in source.GetName():
         return False
-    local = _reference(f"+proj=aeqd +lon_0={lon} +lat_0={lat} {_NO_DATUM}")
-    corners = _transform(centre + np.array([[0, 0], [100, 0], [0, 100]]), source, local)
+    globe = _reference("+proj=longlat +ellps=WGS84")
+    local = _reference(f"+proj=aeqd +lon_0={lon} +lat_0={lat} +ellps=WGS84")
+    degrees = _on_own_datum(centre + np.array([[0, 0], [100, 0], [0, 100]]), source)
+    corners = _transform(degrees, globe, local)
     scale = np.hypot(*(corners[1:] - corners[0]).T) / 100
     return not np.any(np.abs(scale - 1) > _MOST_DISTORTION)
 
 
 def _transform(xy: np.ndarray, source: Any, target: Any) -> np.ndarray:
-    from osgeo import osr
+    """A point that is outside the CRS becomes infinite."""
+    from osgeo import gdal, osr
 
     from ..sources.vector import quiet_gdal
 
@@ -159,11 +172,17 @@ def _transform(xy: np.ndarray, source: Any, target: Any) -> np.ndarray:
             transformation = osr.CoordinateTransformation(source, target)
         except RuntimeError:
             return result
+        gdal.ErrorReset()
         for row, (x, y) in enumerate(xy.tolist()):
-            try:
+            with suppress(RuntimeError, TypeError):
                 result[row] = transformation.TransformPoint(x, y)[:2]
-            except (RuntimeError, TypeError):  # the point is outside the CRS: it stays infinite
-                continue
+            # After this PROJ 9.1 goes on with no change of datum, and is 100 m out in Britain.
+            if math.isinf(result[row, 0]) and _NO_GRID.search(gdal.GetLastErrorMsg()):
+                raise InputError(
+                    f"To go from {source.GetName()} to {target.GetName()}, a datum grid had to be "
+                    "downloaded, and could not be. Go online, or do without it: start again with "
+                    "the environment variable PROJ_NETWORK set to OFF."
+                )
     return result
 
 
