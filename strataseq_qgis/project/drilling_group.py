@@ -53,7 +53,7 @@ class DrillingGroup:
             self._style_map(map_layer)
         earlier = project.layerTreeRoot().findLayer(map_layer)
         if self._group is None:
-            self._group = new_group(project, self._title)
+            self._group = new_group(project, self._title, self._outputs.values())
         above = sum(_ORDER.index(other) < _ORDER.index(name) for other in self._placed)
         # The two maps have one legend, so the second is folded.
         self._group.insertLayer(above, map_layer).setExpanded(name != "BEFORE")

@@ -180,7 +180,7 @@ def _label_boreholes(map_layer: QgsVectorLayer, quantity: str, named: bool) -> N
         (_label(text, "black", 7, 8), met),
         (_label(text, "#505050", 6.5, 4), f"NOT ({met})"),
     ):
-        labels.dist = 0.8
+        labels.dist = 1.2
         labels.obstacleSettings().setFactor(2)
         root.appendChild(QgsRuleBasedLabeling.Rule(labels, 0, 0, condition))
     map_layer.setLabeling(QgsRuleBasedLabeling(root))

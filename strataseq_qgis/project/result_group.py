@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -153,8 +153,13 @@ def our_groups(within: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
     return groups
 
 
-def new_group(project: QgsProject, title: str) -> QgsLayerTreeGroup:
-    """A group under the boreholes and lines at the top of the panel, which it must not hide."""
+def new_group(
+    project: QgsProject, title: str, arriving: Collection[str | None] = ()
+) -> QgsLayerTreeGroup:
+    """A group under the boreholes and lines at the top of the panel, which it must not hide.
+
+    ``arriving`` has the sources of map layers that Processing may have put above those for now.
+    """
     root = project.layerTreeRoot()
     names = {group.name() for group in our_groups(root)}
     candidates = (f"{title} ({count})" for count in range(2, len(names) + 3))
@@ -163,17 +168,19 @@ def new_group(project: QgsProject, title: str) -> QgsLayerTreeGroup:
         if other.customProperty(OURS) == "run":  # it would show through every pinch-out
             other.setItemVisibilityChecked(False)
             other.setExpanded(False)
-    nodes = root.children()
-    group = root.insertGroup(next((k for k, n in enumerate(nodes) if _covers(n)), len(nodes)), name)
+    covering = [_covers(node, arriving) for node in root.children()]
+    group = root.insertGroup([*covering, True].index(True), name)
     group.setCustomProperty(OURS, "run")
     return group
 
 
-def _covers(node: QgsLayerTreeNode) -> bool:
+def _covers(node: QgsLayerTreeNode, arriving: Collection[str | None]) -> bool:
     """Whether a map layer, or any in a group, may hide what lies below it."""
     if QgsLayerTree.isGroup(node):
-        return any(_covers(child) for child in node.children())
+        return any(_covers(child, arriving) for child in node.children())
     map_layer = node.layer()
+    if map_layer is not None and map_layer.source() in arriving:
+        return False
     return not isinstance(map_layer, QgsVectorLayer) or map_layer.geometryType() == compat.POLYGONS
 
 

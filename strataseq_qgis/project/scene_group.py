@@ -91,7 +91,8 @@ def add_scene(project: QgsProject, scene: GroundScene, map_layers: list[QgsMapLa
     """Style the scene's map layers and group them, in place of any from the same folder."""
     _clear_earlier(project, str(scene.folder))
     project.addMapLayers(map_layers, False)
-    group = new_group(project, f"StrataSeq: 3D, heights × {scene.exaggeration:g}")
+    title = f"StrataSeq: 3D, heights × {scene.exaggeration:g}"
+    group = new_group(project, title, [map_layer.source() for map_layer in map_layers])
     group.setCustomProperty(_OURS, str(scene.folder))
     meshes = [one for one in map_layers if isinstance(one, QgsMeshLayer)]
     for mesh, surface in zip(meshes, scene.index["surfaces"]):

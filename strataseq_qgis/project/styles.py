@@ -112,16 +112,23 @@ def plan_shades(colour: str) -> list[str]:
 
 
 def style_boreholes(map_layer: QgsVectorLayer) -> None:
-    """Collar symbols, each named once, for a point per interval with ``borehole`` and ``top``."""
-    look = {"name": "circle", "size": "2.2", "color": "white", "outline_color": "black"}
-    symbol = QgsMarkerSymbol.createSimple({**look, "outline_width": "0.4"})
+    """Collar symbols, each named once, for a point per interval with ``borehole`` and ``top``.
+
+    They lie over the plans, so they are open rings in which a plan's own marks show.
+    """
+    look = {"name": "circle", "size": "3", "color": "transparent", "outline_color": "black"}
+    symbol = QgsMarkerSymbol.createSimple({**look, "outline_width": "0.2"})
     map_layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     label_points(map_layer, 'if("top" = 0, "borehole", NULL)')
 
 
 def label_points(map_layer: QgsVectorLayer, expression: str) -> None:
     """Label each feature by an expression."""
-    map_layer.setLabeling(QgsVectorLayerSimpleLabeling(label_settings(expression, 8)))
+    labels = label_settings(expression, 8)
+    labels.dist = 1.6
+    # A weightier obstacle would bar the lesser labels of a plan, which stand at the same points.
+    labels.obstacleSettings().setFactor(0.5)
+    map_layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     map_layer.setLabelsEnabled(True)
 
 

@@ -39,7 +39,7 @@ def load_on_completion(context: QgsProcessingContext, surface: MappedSurface) ->
 def _load(project: QgsProject, chance: QgsMapLayer, surface: MappedSurface) -> None:
     _clear_earlier(project, surface)
     chance.setRenderer(styles.probability_renderer(chance, 1, surface.colour))
-    group = new_group(project, f"StrataSeq: {surface.name}, {surface.side}")
+    group = new_group(project, f"StrataSeq: {surface.name}, {surface.side}", [chance.source()])
     group.setCustomProperty(_OURS, True)
     files = PlanFiles(
         *(surface.folder / f for f in (surface.maps.rasters["plan"], surface.maps.contours))
