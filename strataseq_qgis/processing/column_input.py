@@ -22,7 +22,7 @@ from ..core.data.column import Unit
 from ..core.errors import InputError
 from ..project.open_files import file_of
 from .base import Algorithm, Parameters
-from .parameters import is_given
+from .parameters import give_widget, is_given
 
 _FORMS = (
     "Type the names of the units from the top down, like 'Made ground, Alluvium, Till', or give "
@@ -31,7 +31,6 @@ _FORMS = (
 # QGIS refuses text that matches no filter, and its own default, *.*, asks for a dot.
 _FILTER = "Column tables (*.csv *.txt *.xlsx *.ods);;All files (*)"
 # By name, so that no widget is imported where there is no dialog.
-_WIDGET = f"{__name__.rsplit('.', 2)[0]}.gui.column.wrapper.ColumnWidgetFactory"
 _PATH = re.compile(r"^([/\\~]|\.\.?[/\\]|[A-Za-z]:[/\\])|\.(csv|tsv|txt|xlsx?|ods|gpkg)$", re.I)
 
 
@@ -39,7 +38,7 @@ def add_column_parameter(algorithm: Algorithm) -> None:
     """Declare COLUMN and SUGGEST. Only a file's widget can be both typed in and browsed."""
     label = "Units, top down: names or a table"
     parameter = QgsProcessingParameterFile("COLUMN", label, optional=True, fileFilter=_FILTER)
-    parameter.setMetadata({"widget_wrapper": {"class": _WIDGET}})
+    give_widget(parameter, "column.wrapper.ColumnWidgetFactory")
     algorithm.add(
         parameter,
         "Left empty, the column comes from the units in the logs, if they have any. Otherwise "

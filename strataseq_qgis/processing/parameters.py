@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from ..formats.dem import Placed
 
 DEFAULT_SEED = 1
-TARGET_FORMS = (
+_TARGET_FORMS = (
     "A unit (Alluvium), a facies (peat), a facies in a unit (sand in Alluvium), or several of "
     "these together (Made ground + peat)."
 )
@@ -47,6 +48,12 @@ def number(
     if not whole:
         parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
     return parameter
+
+
+def give_widget(parameter: QgsProcessingParameterDefinition, factory: str) -> None:
+    """Name a class under ``gui``, which QGIS imports only when it makes a dialog."""
+    package = __name__.rsplit(".", 2)[0]
+    parameter.setMetadata({"widget_wrapper": {"class": f"{package}.gui.{factory}"}})
 
 
 def is_given(parameters: Parameters, name: str) -> bool:
@@ -84,6 +91,15 @@ def read_model(
 
     path = Path(algorithm.parameterAsFile(parameters, "MODEL", context))
     return load(path), path
+
+
+def add_target_parameter(algorithm: Algorithm, *, several: bool = False) -> None:
+    """Declare TARGET. Its dialog lists the units and facies of MODEL."""
+    label = "Units or facies" if several else "Unit or facies"
+    parameter = QgsProcessingParameterString("TARGET", label, optional=several)
+    give_widget(parameter, "target_widget.TargetWidgetFactory")
+    more = " Part separate targets by semicolons. Left empty, every unit is one." * several
+    algorithm.add(parameter, _TARGET_FORMS + more)
 
 
 def add_seed_parameter(algorithm: Algorithm) -> None:

@@ -39,6 +39,14 @@ def unit_targets(model: StoredFit) -> list[GroundTarget]:
     return [GroundTarget(as_written(name), tuple(span), True) for name, span in spans]
 
 
+def target_names(model: StoredFit) -> tuple[list[str], list[str]]:
+    """What to type for each unit, and for each facies."""
+    units = [each.name for each in unit_targets(model)]
+    taken = set(map(key_of, units))
+    facies = dict.fromkeys(each.name for each in _facies_targets(model))
+    return units, [f"Facies {key_of(name)}" if key_of(name) in taken else name for name in facies]
+
+
 def parse_targets(model: StoredFit, text: str) -> list[GroundTarget]:
     """Targets parted by semicolons. With none, each unit or else each facies."""
     if (single := _term(model, key_of(text))) is not None:

@@ -1,42 +1,23 @@
-"""The widget of COLUMN in the Processing dialogs. QGIS finds it by name, and only for a dialog."""
+"""The widget of COLUMN in the Processing dialogs."""
 
 from __future__ import annotations
 
 from functools import partial
 from typing import Any
 
-from processing.gui.wrappers import DIALOG_STANDARD, WidgetWrapperFactory, dialogTypes
 from processing.tools.dataobjects import createContext
 from qgis.core import QgsProcessingParameters
-from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsFileWidget
+from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
 from ...processing.parameters import is_given
+from ..dialog_widget import DialogWrapper, WidgetFactory
 from ..narrow import wrap_parameters
 from ..section.asking import ask
 
 
-class ColumnWidgetFactory:
-    """QGIS calls a class. The batch dialog and the modeler get the widget of any other file."""
-
-    def __new__(cls, parameter: Any, dialog: Any, row: int = 0, col: int = 0) -> Any:
-        if dialogTypes.get(type(dialog).__name__, DIALOG_STANDARD) == DIALOG_STANDARD:
-            return ColumnWrapper(parameter, dialog)
-        metadata = parameter.metadata()
-        parameter.setMetadata({})
-        try:
-            return WidgetWrapperFactory.create_wrapper(parameter, dialog, row, col)
-        finally:
-            parameter.setMetadata(metadata)
-
-
-class ColumnWrapper(QgsAbstractProcessingParameterWidgetWrapper):
+class ColumnWrapper(DialogWrapper):
     """A file's widget, and a button that opens the editor on the logs chosen in the dialog."""
-
-    def __init__(self, parameter: Any, dialog: Any) -> None:
-        super().__init__(parameter, DIALOG_STANDARD)
-        self._dialog = dialog
-        self._wrappers: list[Any] = []
 
     def createWidget(self) -> QWidget:
         self._widget, self.file, self.button = QWidget(), QgsFileWidget(), QToolButton()
@@ -53,8 +34,8 @@ class ColumnWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         return self._widget
 
     def postInitialize(self, wrappers: list[Any]) -> None:
-        self._wrappers = wrappers
-        wrap_parameters(wrappers)  # this is the plugin's only hold on the dialog
+        super().postInitialize(wrappers)
+        wrap_parameters(wrappers)  # this is the plugin's only hold on these dialogs
 
     def setWidgetValue(self, value: Any, context: Any) -> None:
         if isinstance(value, (list, tuple)):
@@ -69,13 +50,16 @@ class ColumnWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         from .sources import from_parameters
         from .standalone import TableDialog
 
-        values = {one.parameterDefinition().name(): one.parameterValue() for one in self._wrappers}
-        if not is_given(values, "INPUT"):
-            self._dialog.messageBar().pushInfo("Column", "Choose the boreholes first.")
+        if not is_given(values := self.values(), "INPUT"):
+            self.host.messageBar().pushInfo("Column", "Choose the boreholes first.")
             return
-        editor = TableDialog(self._dialog)
+        editor = TableDialog(self.host)
         editor.accepted.connect(lambda: self.file.setFilePath(str(editor.path)))
         editor.load(
-            partial(from_parameters, self._dialog.algorithm().create(), values, createContext())
+            partial(from_parameters, self.host.algorithm().create(), values, createContext())
         )
         ask(editor)
+
+
+class ColumnWidgetFactory(WidgetFactory):
+    wrapper = ColumnWrapper

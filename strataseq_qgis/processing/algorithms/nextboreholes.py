@@ -16,7 +16,6 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination,
-    QgsProcessingParameterString,
 )
 
 from ...core.errors import InputError
@@ -27,9 +26,9 @@ from ...project.geometry import crs_of
 from ..base import ColouredAlgorithm, Parameters, log_notes, progress_of
 from ..outputs import StagedOutputs, staged_outputs
 from ..parameters import (
-    TARGET_FORMS,
     add_model_parameter,
     add_seed_parameter,
+    add_target_parameter,
     is_given,
     number,
     read_model,
@@ -78,7 +77,7 @@ class NextBoreholes(ColouredAlgorithm):
 
     def declare(self) -> None:
         add_model_parameter(self)
-        self.add(QgsProcessingParameterString("TARGET", "Unit or facies"), TARGET_FORMS)
+        add_target_parameter(self)
         self.add(
             QgsProcessingParameterEnum("SIDE", "Find out its", list(_SIDES), defaultValue=1),
             "The depth of its top or base, or its thickness.",

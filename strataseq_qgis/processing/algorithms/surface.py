@@ -11,19 +11,18 @@ from qgis.core import (
     QgsProcessingOutputRasterLayer,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFolderDestination,
-    QgsProcessingParameterString,
 )
 
 from ...project import surface_group
 from ...project.open_files import staged_results
 from ..base import ColouredAlgorithm, Parameters, log_notes, progress_of
 from ..parameters import (
-    TARGET_FORMS,
     add_dem_parameter,
     add_grid_parameters,
     add_load_parameter,
     add_model_parameter,
     add_seed_parameter,
+    add_target_parameter,
     number,
     read_dem,
     read_grid,
@@ -66,7 +65,7 @@ class MapSurface(ColouredAlgorithm):
 
     def declare(self) -> None:
         add_model_parameter(self)
-        self.add(QgsProcessingParameterString("TARGET", "Unit or facies"), TARGET_FORMS)
+        add_target_parameter(self)
         self.add(
             QgsProcessingParameterEnum("SIDE", "Map its", list(_SIDES), defaultValue=1),
             "A top or base is mapped both as an elevation and as a depth.",

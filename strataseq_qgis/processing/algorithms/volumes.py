@@ -11,7 +11,6 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterRasterLayer,
-    QgsProcessingParameterString,
 )
 
 from ...project import compat
@@ -20,10 +19,10 @@ from ..base import Algorithm, Parameters, log_notes, progress_of
 from ..feature_input import add_feature_parameters, read_features
 from ..outputs import staged_outputs
 from ..parameters import (
-    TARGET_FORMS,
     add_dem_parameter,
     add_model_parameter,
     add_seed_parameter,
+    add_target_parameter,
     number,
     read_dem,
     read_model,
@@ -73,10 +72,7 @@ class PolygonVolume(Algorithm):
         add_feature_parameters(
             self, "POLYGONS", "Polygons", compat.POLYGON_LAYERS, "In any CRS. Holes are left out."
         )
-        self.add(
-            QgsProcessingParameterString("TARGET", "Units or facies", optional=True),
-            f"{TARGET_FORMS} Part separate targets by semicolons. Left empty, every unit is one.",
-        )
+        add_target_parameter(self, several=True)
         for name, label, tip in (
             ("UPPER", "Upper level in metres", "Left empty, the volume starts at the ground."),
             ("LOWER", "Lower level in metres", "Left empty, it goes down to the model depth."),

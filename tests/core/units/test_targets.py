@@ -7,7 +7,12 @@ import pytest
 from handmade import handmade_model
 from strataseq_qgis.core.data.column import Unit
 from strataseq_qgis.core.errors import InputError
-from strataseq_qgis.core.units.targets import parse_target, parse_targets, target_notes
+from strataseq_qgis.core.units.targets import (
+    parse_target,
+    parse_targets,
+    target_names,
+    target_notes,
+)
 
 NAMES = ("made_ground", "Tyne and Wear Complex", "Rock")
 MODEL = replace(
@@ -66,3 +71,9 @@ def test_several_targets_and_none():
     assert [one.name for one in parse_targets(handmade_model(2, 2), "")] == ["Clay", "Sand"]
     assert "type 'facies rock'" in target_notes(MODEL, parse_targets(MODEL, "rock"))[0]
     assert not target_notes(MODEL, parse_targets(MODEL, "facies rock; made ground"))
+
+
+def test_each_name_that_is_offered_means_its_own_unit_or_facies():
+    units, facies = target_names(MODEL)
+    assert [parse_target(MODEL, name).layers for name in units] == [(0,), (1, 2, 3), (4, 5)]
+    assert [parse_target(MODEL, name).layers for name in facies] == [(0,), (1, 4), (2,), (3, 5)]
