@@ -125,9 +125,10 @@ def style_boreholes(map_layer: QgsVectorLayer) -> None:
 def label_points(map_layer: QgsVectorLayer, expression: str) -> None:
     """Label each feature by an expression."""
     labels = label_settings(expression, 8)
-    labels.dist = 1.6
-    # A weightier obstacle would bar the lesser labels of a plan, which stand at the same points.
-    labels.obstacleSettings().setFactor(0.5)
+    # An obstacle bars labels whose priority is under five times its factor. So these keep off one
+    # another's points, but do not bar the values of a plan, which stand at the same places.
+    labels.dist, labels.priority = 1.6, 3
+    labels.obstacleSettings().setFactor(0.7)
     map_layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     map_layer.setLabelsEnabled(True)
 
