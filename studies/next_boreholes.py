@@ -1,15 +1,17 @@
 """Whether the holes that ``next_boreholes`` chooses pay, and whether it keeps its promise.
 
 synthetic  a footprint on each of some made-up sites, where the whole truth is known
+own        the same sites, but the new holes meet a realisation of the fitted model itself
 real       Testos, parted at random into known holes, candidates and checks
 north      Testos with its northern third hidden
 
-In the first two, five holes are added in each of three ways, all from the same candidates, and the
+In synthetic and real, five holes are added in each of three ways, from the same candidates, and the
 model is fitted afresh. The error is the root mean square of the posterior mean less the truth.
 """
 
 import argparse
 import sys
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -21,23 +23,35 @@ from scipy.spatial.distance import cdist
 
 from interval_coverage import LAYERS, UNITS, codes_of
 from strataseq_qgis import fit, next_boreholes, read_boreholes
+from strataseq_qgis.core.data.boreholes import Boreholes, Coded
 from strataseq_qgis.core.planning import places
 from strataseq_qgis.core.planning.question import Question
 from strataseq_qgis.core.sampler import schedule
 from strataseq_qgis.core.sections.source import GroundSource
 from strataseq_qgis.core.simulation.realisations import cut
 from strataseq_qgis.core.simulation.stacks import Stacks
-from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, drill, drill_at
+from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, drill, drill_at, log_of
 from strataseq_qgis.core.units.targets import parse_target
 from validation import SHARED
 
 HOLES, KNOWN, CANDIDATES, DEPTH = 5, 24, 300, 16.0
 SITE, FOOTPRINT = np.array([300, 300]), np.array([140, 90])  # metres
-SHORT = {"chains": 8, "draws": 16, "sweeps": 80}  # fits of the real site
 USUAL = {"chains": 8, "draws": 32, "sweeps": 192}  # about as long as a default fit
 #: Synthetic sites take these in turn. Each has the true layers whose thickness answers it.
 QUESTIONS = [(("Alluvium", "base"), [0, 1, 2, 3]), (("peat", "thickness"), [2])]
 PELAW, TESTOS_DEPTH = "pelaw_clay", 28.0
+
+
+class Case(NamedTuple):
+    """A site, and a question of which the truth is known at the points."""
+
+    fitted_with: Callable  # fits the known holes and some rows of the candidates
+    question: tuple[str, str]
+    candidates: np.ndarray
+    needed: np.ndarray  # the depth that reaches the target at each, or 0 where there is none
+    points: np.ndarray
+    truth: np.ndarray
+    rng: np.random.Generator
 
 
 class Trial(NamedTuple):
@@ -84,11 +98,8 @@ def hurried(question):
     return brief if question[1] == "base" else nullcontext()
 
 
-def trial(fitted_with, question, candidates, needed, points, truth, rng):
-    """``fitted_with`` fits the known holes and some rows of the candidates.
-
-    ``needed`` is the depth that reaches the target at each candidate, or 0 where there is none.
-    """
+def trial(case):
+    fitted_with, question, candidates, needed, points, truth, rng = case
     with hurried(question):
         model = fitted_with([])
     ask = partial(next_boreholes, model, question[0], HOLES, side=question[1])
@@ -127,11 +138,32 @@ def synthetic_site(seed):
             replace(boreholes, units=codes), units=UNITS, max_depth=DEPTH, seed=seed, **USUAL
         )
 
-    question, own = QUESTIONS[seed % 2]
+    question, layers = QUESTIONS[seed % 2]
     at_points, at_candidates = (cut(site.thickness(xy), DEPTH) for xy in (points, candidates))
-    needed = at_candidates.cumsum(axis=1)[:, own[-1]] * at_candidates[:, own].any(axis=1)
-    truth = at_points[:, own].sum(axis=1)
-    return trial(fitted_with, question, candidates, needed, points, truth, rng)
+    needed = at_candidates.cumsum(axis=1)[:, layers[-1]] * at_candidates[:, layers].any(axis=1)
+    truth = at_points[:, layers].sum(axis=1)
+    return Case(fitted_with, question, candidates, needed, points, truth, rng)
+
+
+def in_its_own_ground(case):
+    """The ``falls`` where the model is right, so that only the promise itself can be wrong."""
+    with hurried(case.question):
+        model, (target, side) = case.fitted_with([]), case.question
+    asked = {"side": side, "candidates": case.candidates, "points": case.points}
+    plan, known = next_boreholes(model, target, HOLES, **asked), model.boreholes
+    ground = GroundSource(model).ground_at(plan.xy)
+    met = case.rng.choice(model.simulate(plan.xy, 64, ground=ground)).astype(float)
+    codes = (tuple(Coded(*row) for row in log_of(model.layer_units, one, DEPTH)) for one in met)
+    boreholes = Boreholes(
+        (*known.ids, *(f"N{rank}" for rank in range(HOLES))),
+        np.vstack([known.xy, plan.xy]),
+        np.r_[known.ground, ground],
+        (*known.logs, *(log_of(model.parent, one, DEPTH) for one in met)),
+        units=(*known.units, *codes),
+    )
+    with hurried(case.question):
+        after = fit(boreholes, units=UNITS, max_depth=DEPTH, seed=model.run.seed, **USUAL)
+    return falls(plan, *(answers(each, case.question, case.points) for each in (model, after)))
 
 
 def testos():
@@ -164,10 +196,10 @@ def real_site(seed):
 
     def fitted_with(rows):
         some = boreholes.take([*known, *offered[rows]])
-        return fit(some, units=column, max_depth=TESTOS_DEPTH, seed=seed, **SHORT)
+        return fit(some, units=column, max_depth=TESTOS_DEPTH, seed=seed, **USUAL)
 
     question = PELAW, "base"
-    return trial(fitted_with, question, xy[offered], base[offered], xy[checks], base[checks], rng)
+    return Case(fitted_with, question, xy[offered], base[offered], xy[checks], base[checks], rng)
 
 
 def share(tops, bottoms):
@@ -177,12 +209,19 @@ def share(tops, bottoms):
     return f"{value:.1%} +- {error:.1%}"
 
 
-def run(site, count):
+def run(site, count, tried=trial):
     trials = []
     for seed in range(1, count + 1):
-        trials.append(site(seed))
+        trials.append(tried(site(seed)))
         print(seed, *(f"{value:.4f}" for value in trials[-1]), file=sys.stderr, flush=True)
     return trials
+
+
+def report_falls(where, spread, promised, real):
+    print(
+        f"  fall in spread over {where}: promised {share(promised, spread)}, real "
+        f"{share(real, spread)}; the one is {share(promised, real)} of the other"
+    )
 
 
 def report(title, trials):
@@ -195,23 +234,26 @@ def report(title, trials):
             f"  {way}: by {share(found.before - after, found.before)}; the chosen lead by "
             f"{share(after - found.chosen, found.before)}, and in {np.sum(after > found.chosen)}"
         )
-    for where, (spread, promised, real) in (("the points", found[4:7]), ("the site", found[7:10])):
-        print(
-            f"  fall in spread over {where}: promised {share(promised, spread)}, real "
-            f"{share(real, spread)}; the one is {share(promised, real)} of the other"
-        )
+    report_falls("the points", *found[4:7])
+    report_falls("the site", *found[7:10])
     print(f"  the depth was enough in {found.reached.mean():.0%} of the holes", flush=True)
 
 
 def synthetic(count):
-    trials = run(synthetic_site, count or 30)
+    trials = run(synthetic_site, count or 100)
     report("Synthetic sites", trials)
     for first, ((target, side), _) in zip((1, 0), QUESTIONS):
         report(f"Of those, the {side} of {target}", trials[first::2])
 
 
+def own(count):
+    found = run(synthetic_site, count or 60, in_its_own_ground)
+    print(f"Ground drawn from the fitted models: {len(found)} trials, +- a standard error")
+    report_falls("the points", *np.transpose(found))
+
+
 def real(count):
-    report("Testos, the base of the Pelaw Clay", run(real_site, count or 6))
+    report("Testos, the base of the Pelaw Clay", run(real_site, count or 12))
 
 
 def north(count):
@@ -237,7 +279,7 @@ def north(count):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (synthetic, real, north)}
+    parts = {part.__name__: part for part in (synthetic, own, real, north)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -245,6 +287,6 @@ if __name__ == "__main__":
     parser.add_argument("--count", type=int, help="of sites, partings or seeds")
     given = parser.parse_args()
     for part in [given.part] if given.part else parts:
-        if part != "synthetic" and not SHARED.exists():
+        if part in ("real", "north") and not SHARED.exists():
             sys.exit(f"The real logs are not part of the project, and {SHARED} is absent.")
         parts[part](given.count)

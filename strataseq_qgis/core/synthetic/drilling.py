@@ -98,7 +98,7 @@ def drill(site: SyntheticSite, drilling: Drilling) -> Boreholes:
 def drill_at(site: SyntheticSite, xy: np.ndarray, depths: np.ndarray) -> Boreholes:
     """Boreholes at these places (borehole, 2), to these depths."""
     count = len(xy)
-    logs = [_log(site.parent, *column) for column in zip(site.thickness(xy), depths)]
+    logs = [log_of(site.parent, *column) for column in zip(site.thickness(xy), depths)]
     digits = max(2, len(str(count)))
     ids = tuple(f"BH{k:0{digits}d}" for k in range(1, count + 1))
     boreholes = Boreholes(ids, xy, site.ground(xy).round(2), tuple(logs))
@@ -114,7 +114,7 @@ def _places(rng: np.random.Generator, extent: Sequence[float], count: int) -> np
     return xy[np.argsort(xy[:, 0])]
 
 
-def _log(parent: Sequence[str], thickness: np.ndarray, depth: float) -> Log:
+def log_of(parent: Sequence[str], thickness: np.ndarray, depth: float) -> Log:
     """As a logger sees it: touching layers of one facies are one interval."""
     log: list[Interval] = []
     top = 0.0
