@@ -127,7 +127,7 @@ def label_points(map_layer: QgsVectorLayer, expression: str) -> None:
     labels = label_settings(expression, 8)
     # An obstacle bars labels whose priority is under five times its factor. So these keep off one
     # another's points, but do not bar the values of a plan, which stand at the same places.
-    labels.dist, labels.priority = 1.6, 3
+    labels.dist, labels.priority = 2, 3
     labels.obstacleSettings().setFactor(0.7)
     map_layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     map_layer.setLabelsEnabled(True)
