@@ -39,6 +39,7 @@ SITE, FOOTPRINT = np.array([300, 300]), np.array([140, 90])  # metres
 USUAL = {"chains": 8, "draws": 32, "sweeps": 192}  # about as long as a default fit
 #: Synthetic sites take these in turn. Each has the true layers whose thickness answers it.
 QUESTIONS = [(("Alluvium", "base"), [0, 1, 2, 3]), (("peat", "thickness"), [2])]
+SMOOTHNESS = 0.5, 1.5
 PELAW, TESTOS_DEPTH = "pelaw_clay", 28.0
 
 
@@ -121,9 +122,13 @@ def trial(case):
     )
 
 
+def smoothness_of(seed):
+    return SMOOTHNESS[seed // 2 % 2]
+
+
 def synthetic_site(seed):
     """Half of the known holes are coded, and they end at 4 to 16 m. New ones are coded and deep."""
-    site = SyntheticSite(LAYERS, (0, 0, *SITE), seed, nu=(0.5, 1.5)[seed // 2 % 2])
+    site = SyntheticSite(LAYERS, (0, 0, *SITE), seed, nu=smoothness_of(seed))
     known, rng = drill(site, Drilling(KNOWN, 4, DEPTH)), np.random.default_rng(seed)
     corner = rng.uniform(0, SITE - FOOTPRINT)
     candidates = (corner + rng.uniform(0, FOOTPRINT, (CANDIDATES, 2))).round(2)
@@ -244,6 +249,9 @@ def synthetic(count):
     report("Synthetic sites", trials)
     for first, ((target, side), _) in zip((1, 0), QUESTIONS):
         report(f"Of those, the {side} of {target}", trials[first::2])
+    for nu in SMOOTHNESS:
+        alike = [one for seed, one in enumerate(trials, start=1) if smoothness_of(seed) == nu]
+        report(f"Of those, with a smoothness of {nu}", alike)
 
 
 def own(count):
