@@ -214,11 +214,13 @@ def test_cancel_and_failure_damage_nothing(hand, edit, model_file):
 
     def cancel_once_shown():
         assert hand.corrector.history.model is first
+        assert "Model: Alluvium 100%" in hand.form.details.toPlainText()
         updater.cancel_button.click()
 
     updater.fitted.connect(cancel_once_shown)
     assert hand.press(hand.panel.refit).section.model is first
     assert (hand.marks, contents(folder)) == ([(edit, WAITING)], before)
+    assert "Model: Till 100%" in hand.form.details.toPlainText()
     updater.fitted.disconnect(cancel_once_shown)
 
     (folder / "readings.csv").mkdir()  # it is found only as the new files are moved in
@@ -272,6 +274,16 @@ def test_rows_are_selected_by_drag_and_shift_and_a_bad_edit_is_refused(hand, edi
     assert (hand.table, hand.panel.undo.isEnabled()) == (NO_EDITS, False)
     QTest.keyClick(hand.dock.plot, Qt.Key.Key_Escape)
     assert not hand.form.assign.isEnabled()
+
+
+def test_the_unit_offered_is_the_model_s_until_the_user_picks_one(hand):
+    hand.drag("BH01", 3.5, 3.5)
+    assert hand.form.unit.currentText() == "Till"
+    hand.drag("BH01", 0.2, 0.2)
+    assert hand.form.unit.currentText() == "Made ground"
+    QTest.keyClick(hand.form.unit, Qt.Key.Key_Down)
+    hand.drag("BH01", 3.5, 3.5)
+    assert hand.form.unit.currentText() == "Alluvium"
 
 
 def test_a_click_between_the_logs_places_a_point_and_a_click_on_that_selects_it(hand):

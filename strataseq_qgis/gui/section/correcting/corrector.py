@@ -52,6 +52,7 @@ class Corrector(QObject):
         self.failure = ""  # of the last Update, until the next step: the panel may be closed
         self._taken, self._why = NO_EDITS, ""
         self._reviewed: Model | None = None  # whose doubts are listed
+        self._previewed: Model | None = None  # in the section, while its maps are written
         self._plot, self._project = plot, QgsProject.instance()
         self.panel, self.picker, self.guide = CorrectingPanel(), Picker(plot), Guide(plot)
         self.updater, self.reviewer = Updater(), Worker(self)
@@ -77,7 +78,7 @@ class Corrector(QObject):
         for dialog in self.panel.findChildren(ColumnDialog):
             dialog.done(0)
         self.history, self.selection, self._reviewed = history, None, None
-        self.failure = ""
+        self._previewed, self.failure = None, ""
         self.guide.forget()
         self.panel.setEnabled(history is not None)
         self._take_stock()
@@ -201,16 +202,23 @@ class Corrector(QObject):
     def _show_selection(self) -> None:
         if (history := self.history) is not None:
             edited = self._without_selection(history.now.edits) != history.now.edits
-            self.panel.form.show_selection(history.model, self.selection, self._why, edited=edited)
+            model = self._previewed or history.model
+            self.panel.form.show_selection(model, self.selection, self._why, edited=edited)
 
     def _pick(self, selection: Selection, unit: str) -> None:
-        self.panel.form.choose_unit(unit)
+        self._offer_unit(selection, unit)
         self.select(selection)
 
     def _go_to(self, stop: Stop) -> None:
-        self.panel.form.choose_unit(stop.unit)
+        self._offer_unit(stop.selection, stop.unit)
         self.select(stop.selection, stop.why)
         self.guide.go_to(stop.selection)
+
+    def _offer_unit(self, selection: Selection, unit: str | None) -> None:
+        if unit:
+            self.panel.form.choose_unit(unit)
+        elif self.history is not None:
+            self.panel.form.suggest_unit(self._previewed or self.history.model, selection)
 
     def _go_to_borehole(self, name: str) -> None:
         if self.history is not None:
@@ -283,11 +291,13 @@ class Corrector(QObject):
     def _preview(self, history: History, model: Model) -> None:
         """The section need not wait for the maps."""
         if history is self.history:
+            self._previewed = model
+            self._show_selection()
             self.model_shown.emit(model)
             self.panel.say("The section is new. The maps and the report follow.")
 
     def _finish(self, renewed: Renewed) -> None:
-        earlier = renewed.history.model
+        earlier, self._previewed = renewed.history.model, None
         with suppress(InputError):  # a column table that stays behind does no harm
             renewed.history.follow(renewed.model, renewed.stamp, renewed.intent)
         renew_maps(self._project, renewed.outcome, had_units=bool(earlier.units))
@@ -299,6 +309,8 @@ class Corrector(QObject):
         self.updated.emit(renewed.outcome)
 
     def _abandon(self, cause: str) -> None:
+        self._previewed = None
+        self._show_selection()
         if self.history is not None:
             self.model_shown.emit(self.history.model)
         said = f"Update failed. {cause}" if cause else "Update was cancelled."

@@ -48,6 +48,7 @@ class SelectionForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._selection: Selection = None
+        self._unit_picked = False  # by the user, who may want to give it in several logs
         self.borehole, self.unit = _narrow_box(), _narrow_box()
         self.borehole.setToolTip("Go to a borehole")
         self.top, self.bottom, self._word = self._depth_box(), self._depth_box(), QLabel()
@@ -56,6 +57,7 @@ class SelectionForm(QWidget):
         self.assign, self.remove = QPushButton("Assign"), QPushButton("Remove")
         self.remove.setToolTip("Remove the edit or the point here")
         self.borehole.activated.connect(self._choose_borehole)
+        self.unit.activated.connect(self._keep_unit)
         place, action, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         for widget in (self.borehole, self.top, self._word, self.bottom):
             place.addWidget(widget, widget is self.borehole)
@@ -84,6 +86,11 @@ class SelectionForm(QWidget):
     def choose_unit(self, name: str | None) -> None:
         if (row := self.unit.findData(name)) >= 0:
             self.unit.setCurrentIndex(row)
+
+    def suggest_unit(self, model: Model, chosen: Selection) -> None:
+        """The model's own reading of some rows, until the user has picked a unit."""
+        if isinstance(chosen, ChosenRows) and not self._unit_picked:
+            self.choose_unit(next(iter(_reading(model, chosen)), None))
 
     def show_selection(self, model: Model, chosen: Selection, why: str, *, edited: bool) -> None:
         """``why`` is what brought the user here. ``edited``: whether there is an edit to remove."""
@@ -124,6 +131,9 @@ class SelectionForm(QWidget):
                 chosen._replace(top=depth) if box is self.top else chosen._replace(bottom=depth)
             )
 
+    def _keep_unit(self) -> None:
+        self._unit_picked = True
+
     def _choose_borehole(self, row: int) -> None:
         if row > 0:
             self.borehole_chosen.emit(self.borehole.itemData(row))
@@ -137,6 +147,15 @@ def _narrow_box() -> QComboBox:
     return box
 
 
+def _reading(model: Model, rows: ChosenRows) -> dict[str, float]:
+    """The shares that the model gives to its units there, the greatest first."""
+    if rows.borehole not in model.boreholes.ids:
+        return {}
+    shares = unit_shares(model, model.boreholes.ids.index(rows.borehole), *rows[1:])
+    ranked = sorted(shares.items(), key=lambda one: -one[1])
+    return {unit: share for unit, share in ranked if share >= _LEAST_SHARE}
+
+
 def _described(model: Model, chosen: ChosenRows | ChosenPlace) -> list[str]:
     if isinstance(chosen, ChosenPlace):
         return [f"{chosen.x:.0f} E, {chosen.y:.0f} N", _POINT]
@@ -146,6 +165,5 @@ def _described(model: Model, chosen: ChosenRows | ChosenPlace) -> list[str]:
     for top, bottom, facies, code, text in rows_as_logged(model.boreholes, borehole, *chosen[1:]):
         said = as_written(facies or "no facies") + (f", coded {as_written(code)}" if code else "")
         lines.append(f"{top:g}–{bottom:g} m  {said}" + (f": {text}" if text else ""))
-    shares = sorted(unit_shares(model, borehole, *chosen[1:]).items(), key=lambda one: -one[1])
-    read = [f"{as_written(unit)} {share:.0%}" for unit, share in shares if share >= _LEAST_SHARE]
+    read = [f"{as_written(unit)} {share:.0%}" for unit, share in _reading(model, chosen).items()]
     return [f"Model: {', '.join(read)}" * bool(read), *lines]
