@@ -1,8 +1,8 @@
 """Whether the holes that ``next_boreholes`` chooses pay, and whether it keeps its promise.
 
 synthetic  a footprint on each of some made-up sites, where the whole truth is known
-own        the same sites, but the new holes meet a realisation of the fitted model itself
-real       Testos, parted at random into known holes, candidates and checks
+real       three real sites, each parted at random into known holes, candidates and checks
+own        both kinds of site, but the new holes meet a realisation of the fitted model itself
 north      Testos with its northern third hidden
 
 In synthetic and real, five holes are added in each of three ways, from the same candidates, and the
@@ -40,7 +40,9 @@ USUAL = {"chains": 8, "draws": 32, "sweeps": 192}  # about as long as a default 
 #: Synthetic sites take these in turn. Each has the true layers whose thickness answers it.
 QUESTIONS = [(("Alluvium", "base"), [0, 1, 2, 3]), (("peat", "thickness"), [2])]
 SMOOTHNESS = 0.5, 1.5
-PELAW, TESTOS_DEPTH = "pelaw_clay", 28.0
+#: The unit whose base is asked for at each real site.
+REAL = {"testos": "pelaw_clay", "cowlairs": "made_ground", "fryston": "glacial_deposits"}
+REAL_DEPTH = 28.0
 
 
 class Case(NamedTuple):
@@ -69,6 +71,7 @@ class Trial(NamedTuple):
     site_promised: float
     site_real: float
     reached: float  # the share of chosen holes whose depth was enough
+    less: float  # the share of points at which the truth is less than the median before
 
 
 def answers(model, question, points):
@@ -119,6 +122,7 @@ def trial(case):
         *falls(plan, *found[:2]),
         *falls(ask(candidates=plan.xy, points=site), *on_site),
         np.mean(needed[chosen] <= plan.depth),
+        np.mean(truth < np.median(found[0], axis=1)),
     )
 
 
@@ -158,21 +162,25 @@ def in_its_own_ground(case):
     plan, known = next_boreholes(model, target, HOLES, **asked), model.boreholes
     ground = GroundSource(model).ground_at(plan.xy)
     met = case.rng.choice(model.simulate(plan.xy, 64, ground=ground)).astype(float)
-    codes = (tuple(Coded(*row) for row in log_of(model.layer_units, one, DEPTH)) for one in met)
+    depth = model.max_depth
+    codes = (tuple(Coded(*row) for row in log_of(model.layer_units, one, depth)) for one in met)
     boreholes = Boreholes(
         (*known.ids, *(f"N{rank}" for rank in range(HOLES))),
         np.vstack([known.xy, plan.xy]),
         np.r_[known.ground, ground],
-        (*known.logs, *(log_of(model.parent, one, DEPTH) for one in met)),
+        (*known.logs, *(log_of(model.parent, one, depth) for one in met)),
         units=(*known.units, *codes),
+        breaks=(*known.breaks, *[()] * HOLES),
     )
     with hurried(case.question):
-        after = fit(boreholes, units=UNITS, max_depth=DEPTH, seed=model.run.seed, **USUAL)
+        after = fit(boreholes, units=model.column, max_depth=depth, seed=model.run.seed, **USUAL)
     return falls(plan, *(answers(each, case.question, case.points) for each in (model, after)))
 
 
-def testos():
-    folder = SHARED / "data" / "testos"
+def logs_and_column(site):
+    folder = SHARED / "data" / site
+    if not folder.exists():
+        sys.exit(f"The real logs are not part of the project, and {folder} is absent.")
     column = (folder / "column.txt").read_text(encoding="utf-8").split()
     return read_boreholes(folder / "units.csv"), column
 
@@ -186,24 +194,24 @@ def logged_base(codes, column, unit):
     return np.nan
 
 
-def real_site(seed):
+def real_site(site, seed):
     """Two holes in three are hidden. Half of those that prove the base are candidates.
 
     The other half are checks. To hide only such holes would leave the model those in which the base
     is deep.
     """
-    boreholes, column = testos()
+    boreholes, column = logs_and_column(site)
     xy, rng = boreholes.xy, np.random.default_rng(seed)
-    base = np.array([logged_base(codes, column, PELAW) for codes in boreholes.units])
+    base = np.array([logged_base(codes, column, REAL[site]) for codes in boreholes.units])
     alone = np.sort(cdist(xy, xy))[:, 1] > 2  # or its twin would give it away
     known, hidden = np.split(rng.permutation(len(xy)), [len(xy) // 3])
     offered, checks = np.array_split(hidden[alone[hidden] & (base[hidden] >= 0)], 2)
 
     def fitted_with(rows):
         some = boreholes.take([*known, *offered[rows]])
-        return fit(some, units=column, max_depth=TESTOS_DEPTH, seed=seed, **USUAL)
+        return fit(some, units=column, max_depth=REAL_DEPTH, seed=seed, **USUAL)
 
-    question = PELAW, "base"
+    question = REAL[site], "base"
     return Case(fitted_with, question, xy[offered], base[offered], xy[checks], base[checks], rng)
 
 
@@ -241,6 +249,7 @@ def report(title, trials):
         )
     report_falls("the points", *found[4:7])
     report_falls("the site", *found[7:10])
+    print(f"  the truth was less than the median at {found.less.mean():.0%} of the points")
     print(f"  the depth was enough in {found.reached.mean():.0%} of the holes", flush=True)
 
 
@@ -254,18 +263,21 @@ def synthetic(count):
         report(f"Of those, with a smoothness of {nu}", alike)
 
 
-def own(count):
-    found = run(synthetic_site, count or 60, in_its_own_ground)
-    print(f"Ground drawn from the fitted models: {len(found)} trials, +- a standard error")
-    report_falls("the points", *np.transpose(found))
-
-
 def real(count):
-    report("Testos, the base of the Pelaw Clay", run(real_site, count or 12))
+    for site, unit in REAL.items():
+        report(f"{site}, the base of {unit}", run(partial(real_site, site), count or 24))
+
+
+def own(count):
+    sites = {"synthetic sites": synthetic_site} | {site: partial(real_site, site) for site in REAL}
+    for name, site in sites.items():
+        found = run(site, count or 60, in_its_own_ground)
+        print(f"Ground drawn from the models of {name}: {len(found)} trials, +- a standard error")
+        report_falls("the points", *np.transpose(found))
 
 
 def north(count):
-    boreholes, column = testos()
+    boreholes, column = logs_and_column("testos")
     northing = boreholes.xy[:, 1]
     lines = {
         "length": northing.max() - np.ptp(northing) / 3,
@@ -287,7 +299,7 @@ def north(count):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (synthetic, own, real, north)}
+    parts = {part.__name__: part for part in (synthetic, real, own, north)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -295,6 +307,4 @@ if __name__ == "__main__":
     parser.add_argument("--count", type=int, help="of sites, partings or seeds")
     given = parser.parse_args()
     for part in [given.part] if given.part else parts:
-        if part in ("real", "north") and not SHARED.exists():
-            sys.exit(f"The real logs are not part of the project, and {SHARED} is absent.")
         parts[part](given.count)
