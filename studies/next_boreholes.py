@@ -26,7 +26,7 @@ from strataseq_qgis import fit, next_boreholes, read_boreholes
 from strataseq_qgis.core.data.boreholes import Boreholes, Coded
 from strataseq_qgis.core.planning import places
 from strataseq_qgis.core.planning.question import Question
-from strataseq_qgis.core.sampler import schedule
+from strataseq_qgis.core.sampler.running import schedule
 from strataseq_qgis.core.sections.source import GroundSource
 from strataseq_qgis.core.simulation.realisations import cut
 from strataseq_qgis.core.simulation.stacks import Stacks

@@ -14,8 +14,8 @@ from strataseq_qgis.core.model.settings import Settings
 from strataseq_qgis.core.parallel import one_blas_thread
 from strataseq_qgis.core.progress import silent
 from strataseq_qgis.core.sampler.posing import pose
-from strataseq_qgis.core.sampler.runner import Errand, sample
-from strataseq_qgis.core.sampler.schedule import plan
+from strataseq_qgis.core.sampler.running.runner import Errand, sample
+from strataseq_qgis.core.sampler.running.schedule import plan
 from strataseq_qgis.core.sequence.layering import anchors, choose_layers
 from strataseq_qgis.core.synthetic.drilling import Drilling, SyntheticSite, drill
 from strataseq_qgis.core.synthetic.layers import SyntheticLayer

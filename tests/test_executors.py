@@ -19,7 +19,8 @@ from unit_site import unit_model
 
 def fitted(folder, executor):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("strataseq_qgis.core.sampler.schedule._TASK", 50_000)  # several rounds
+        # Several rounds.
+        patch.setattr("strataseq_qgis.core.sampler.running.schedule._TASK", 50_000)
         model = strataseq.fit(
             synthetic_boreholes(8), parent=PARENT, chains=4, draws=5, seed=3, executor=executor
         )

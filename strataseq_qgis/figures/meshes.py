@@ -12,8 +12,8 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.fitting.model import Model
 from ..core.progress import Progress, part
-from ..core.simulation.grid import Grid
-from ..core.simulation.strata import names_of
+from ..core.simulation.gridded.grid import Grid
+from ..core.simulation.gridded.strata import names_of
 from ..formats.handover import scene
 from ..formats.handover.block import BlockColours, block_of
 from ..formats.handover.dxf import write_dxf

@@ -18,7 +18,7 @@ from ..core.data.selection import listed
 from ..core.errors import InputError
 from ..core.fitting.model import Model
 from ..core.progress import Progress, part
-from ..core.simulation.grid import Grid
+from ..core.simulation.gridded.grid import Grid
 from ..core.simulation.sites import surveyed
 from .gdal_calls import gdal_errors, spatial_reference
 

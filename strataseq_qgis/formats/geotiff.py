@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from ..core.simulation.grid import Grid, Window
+from ..core.simulation.gridded.grid import Grid, Window
 from .gdal_calls import close, gdal_writing, gdal_writing_in_memory, spatial_reference
 
 NO_DATA = -9999.0

@@ -18,7 +18,7 @@ from ..core.data.ground import Ground, Surface
 from ..core.errors import InputError
 from ..core.fitting.model import Model
 from ..core.numerics.patches import spacing
-from ..core.simulation.grid import Grid
+from ..core.simulation.gridded.grid import Grid
 from ..core.simulation.summaries import STATISTICS
 from .dem import GridGround, KeptGround
 from .gdal_calls import gdal_errors

@@ -22,7 +22,7 @@ from ..core.errors import InputError
 from ..core.fitting.model import Model
 from ..core.planning import places
 from ..core.planning.brief import ANYWHERE, Brief, brief_of, where_it_matters
-from ..core.simulation.polygons import Region
+from ..core.simulation.gridded.polygons import Region
 from ..figures.drilling.subject import Sketch
 from ..project import compat
 from ..project.geometry import parts_of, polygons_of

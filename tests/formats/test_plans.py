@@ -9,7 +9,7 @@ from osgeo import ogr
 import strataseq_qgis as strataseq
 from helpers import ORIGIN, folder_contents
 from rasters import bands
-from strataseq_qgis.core.simulation.grid import Grid
+from strataseq_qgis.core.simulation.gridded.grid import Grid
 from strataseq_qgis.core.units.targets import parse_target
 from strataseq_qgis.formats.maps import plans
 from strataseq_qgis.formats.maps.contours import sampled

@@ -8,7 +8,7 @@ import pytest
 from full_disk import TOO_LARGE, size_limit, state_of
 from helpers import synthetic_model
 from strataseq_qgis import InputError, save
-from strataseq_qgis.core.simulation.grid import Grid
+from strataseq_qgis.core.simulation.gridded.grid import Grid
 from strataseq_qgis.formats.geotiff import GeoTiff, copy_band
 from strataseq_qgis.formats.safe_csv import write_csv
 from strataseq_qgis.formats.section_vectors import Shape, ShapeTable, write_dxf, write_geopackage

@@ -12,7 +12,7 @@ import strataseq_qgis as strataseq
 from handmade import ORIGIN, handmade_model, varied_model
 from helpers import folder_contents
 from rasters import bands
-from strataseq_qgis.core.simulation.grid import Grid
+from strataseq_qgis.core.simulation.gridded.grid import Grid
 from strataseq_qgis.core.simulation.points import simulate
 from strataseq_qgis.formats.dem import Dem, fill_collars, fill_outcrops
 from strataseq_qgis.formats.gdal_calls import spatial_reference

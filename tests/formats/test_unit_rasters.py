@@ -9,7 +9,7 @@ from osgeo import gdal
 import strataseq_qgis as strataseq
 from helpers import ORIGIN, synthetic_model
 from rasters import bands
-from strataseq_qgis.core.simulation.grid import Grid
+from strataseq_qgis.core.simulation.gridded.grid import Grid
 from strataseq_qgis.formats.maps.facies_maps import write_facies_maps
 from unit_site import UNITS, unit_model
 

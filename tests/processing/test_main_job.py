@@ -104,9 +104,10 @@ def test_cancel_leaves_the_earlier_results(done, site, tmp_path, percent):
 
 
 def test_a_cancelled_fit_goes_on_from_its_checkpoint(done, site, tmp_path, monkeypatch):
-    monkeypatch.setattr("strataseq_qgis.core.sampler.checkpoint.INTERVAL", 0)
-    monkeypatch.setattr("strataseq_qgis.core.sampler.checkpoint._MOST_TIME_WRITING", np.inf)
-    monkeypatch.setattr("strataseq_qgis.core.sampler.schedule._TASK", 1)  # a sweep to each task
+    monkeypatch.setattr("strataseq_qgis.core.sampler.running.checkpoint.INTERVAL", 0)
+    monkeypatch.setattr("strataseq_qgis.core.sampler.running.checkpoint._MOST_TIME_WRITING", np.inf)
+    # A sweep to each task.
+    monkeypatch.setattr("strataseq_qgis.core.sampler.running.schedule._TASK", 1)
     given = {"INPUT": site, "OUTPUT": str(tmp_path / "results"), **QUICK}
     first, second = Log(cancel_at=15), Log()
     assert "Cancelled" in refusal("modelboreholes", first, **given)

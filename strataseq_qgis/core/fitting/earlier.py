@@ -14,7 +14,7 @@ from ..model.settings import Settings
 from ..model.space import span_of
 from ..model.stored import log_ends
 from ..sampler.problem import Problem
-from ..sampler.resuming import Earlier
+from ..sampler.running.resuming import Earlier
 from .model import Model
 from .survey import Survey
 

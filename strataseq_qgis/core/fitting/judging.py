@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..sampler.convergence import Agreement, agreement
+from ..sampler.running.convergence import Agreement, agreement
 from ..settling.error import GroundError, ground_error, is_too_short
 from ..settling.words import error_in_words
 from .model import Model

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.settings import Run, Settings
-from ..sampler.posterior import Posterior
-from ..sampler.runner import Errand
+from ..sampler.running.posterior import Posterior
+from ..sampler.running.runner import Errand
 from .model import Model
 from .survey import Survey
 

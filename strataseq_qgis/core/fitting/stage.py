@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..progress import Progress, part
-from ..sampler.checkpoint import Checkpoint
-from ..sampler.posterior import Posterior
 from ..sampler.problem import Problem
-from ..sampler.runner import Errand, sample
-from ..sampler.schedule import plan, plan_resumed
+from ..sampler.running.checkpoint import Checkpoint
+from ..sampler.running.posterior import Posterior
+from ..sampler.running.runner import Errand, sample
+from ..sampler.running.schedule import plan, plan_resumed
 from .earlier import earlier_draws, fingerprint, is_upset
 from .judging import Judgement, judged
 from .request import Request

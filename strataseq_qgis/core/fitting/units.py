@@ -14,12 +14,12 @@ import numpy as np
 from ..model.equation import UnitFrame, stack
 from ..model.stored import frame_of
 from ..progress import Progress, part
-from ..sampler.checkpoint import Checkpoint
 from ..sampler.contacts.pieces import SNAP
 from ..sampler.posing import pose
 from ..sampler.problem import Problem
-from ..sampler.runner import Errand, sample
-from ..sampler.schedule import kept_with_units, plan_filling, plan_refilling
+from ..sampler.running.checkpoint import Checkpoint
+from ..sampler.running.runner import Errand, sample
+from ..sampler.running.schedule import kept_with_units, plan_filling, plan_refilling
 from ..sequence.layering import anchors_of
 from ..units.conflicts import conflict_notes
 from ..units.filling import Filling, fill_units

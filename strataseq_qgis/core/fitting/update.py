@@ -13,7 +13,7 @@ from ..data.edits import Edits
 from ..errors import InputError
 from ..model.space import span_of
 from ..progress import Progress
-from ..sampler.schedule import kept_with_units
+from ..sampler.running.schedule import kept_with_units
 from ..units.editing import NO_UNITS, usable
 from ..units.suggestion.column import suggestion_notes
 from .fit import fit

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ..checking.wording import counted
 from ..errors import InputError
 from ..fitting.model import Model
-from ..simulation.grid import is_near
+from ..simulation.gridded.grid import is_near
 from ..simulation.unconditional import as_points
 from . import places
 

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ..parallel import one_blas_thread
 from ..progress import Progress, silent
 from ..sections.reach import nearby_distance
-from ..simulation.grid import Grid, grid_for
+from ..simulation.gridded.grid import Grid, grid_for
 from ..simulation.horizons import RARE
 from .advice import Advice
 

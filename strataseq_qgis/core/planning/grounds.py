@@ -9,11 +9,11 @@ import numpy as np
 
 from ..data.ground import Ground
 from ..progress import Progress, silent
-from ..simulation.kriging import KrigedPatch
+from ..simulation.gridded.kriging import KrigedPatch
+from ..simulation.gridded.tiles import Tick
 from ..simulation.realisations import Draws, spread_draws
 from ..simulation.sites import FittedGround, Sites
 from ..simulation.stacks import Stacker
-from ..simulation.tiles import Tick
 from .question import Question
 from .ripples import Ripples
 

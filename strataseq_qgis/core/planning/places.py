@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull, cKDTree
 
 from ..fitting.model import Model
 from ..sections.reach import nearby_distance
-from ..simulation.polygons import Region
+from ..simulation.gridded.polygons import Region
 
 #: So many places stand for an area or a line, and no more are taken of a longer list.
 POINTS, CANDIDATES = 2000, 2500

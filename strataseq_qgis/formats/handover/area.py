@@ -10,8 +10,8 @@ import numpy as np
 from osgeo import ogr
 
 from ...core.errors import InputError
-from ...core.simulation.grid import Grid, check_near, grid_for, is_near
-from ...core.simulation.polygons import Region
+from ...core.simulation.gridded.grid import Grid, check_near, grid_for, is_near
+from ...core.simulation.gridded.polygons import Region
 from ...core.simulation.solids.constrained import PinchedOutlineError
 from ...core.simulation.solids.tin import FINEST_CELL, Tin, clearance_of, triangulate
 from ..gdal_calls import gdal_errors

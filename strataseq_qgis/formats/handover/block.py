@@ -12,7 +12,8 @@ from ...core.data.names import as_written
 from ...core.data.selection import listed
 from ...core.errors import InputError
 from ...core.progress import Progress, part
-from ...core.simulation.grid import Grid
+from ...core.simulation.gridded.grid import Grid
+from ...core.simulation.gridded.strata import names_of
 from ...core.simulation.solids.shells import (
     MILLIMETRE,
     Shell,
@@ -22,7 +23,6 @@ from ...core.simulation.solids.shells import (
 )
 from ...core.simulation.solids.sticks import BoreholeStick, StickPiece, stick_of
 from ...core.simulation.solids.tin import Tin
-from ...core.simulation.strata import names_of
 from ..gdal_calls import spatial_reference
 from ..text import distinct_stems
 from .source import ExportSource

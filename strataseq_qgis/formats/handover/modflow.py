@@ -15,9 +15,9 @@ from ...core.data.selection import listed
 from ...core.errors import InputError
 from ...core.fitting.model import Model
 from ...core.progress import Progress, part
-from ...core.simulation.flow import FlowCells, flow_cells, islands
-from ...core.simulation.grid import Grid
-from ...core.simulation.strata import names_of, spans_of
+from ...core.simulation.gridded.flow import FlowCells, flow_cells, islands
+from ...core.simulation.gridded.grid import Grid
+from ...core.simulation.gridded.strata import names_of, spans_of
 from ...core.units.conductivity import Conductivities, conductivities_of
 from ..gdal_calls import spatial_reference
 from ..safe_csv import write_csv

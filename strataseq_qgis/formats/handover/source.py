@@ -15,10 +15,10 @@ from ...core.data.ground import Ground
 from ...core.errors import InputError
 from ...core.fitting.model import Model
 from ...core.progress import Progress
-from ...core.simulation.grid import Grid, grid_for
+from ...core.simulation.gridded.grid import Grid, grid_for
+from ...core.simulation.gridded.smooth import smooth_tiles
+from ...core.simulation.gridded.strata import Strata, median_strata, names_of, realised_strata
 from ...core.simulation.realisations import Realisations, checked_seed
-from ...core.simulation.smooth import smooth_tiles
-from ...core.simulation.strata import Strata, median_strata, names_of, realised_strata
 from ..dem import Dem, GridGround, check_covers, ground_on
 from ..maps.surfaces import profile_count
 from ..staging import destination_of

@@ -15,10 +15,10 @@ from ...core.errors import InputError
 from ...core.fitting.model import Model
 from ...core.parallel import one_blas_thread
 from ...core.progress import Progress, part
-from ...core.simulation.grid import Grid, round_up
+from ...core.simulation.gridded.grid import Grid, round_up
+from ...core.simulation.gridded.strata import names_of
+from ...core.simulation.gridded.tiles import run_tiles
 from ...core.simulation.profiles import Profiles
-from ...core.simulation.strata import names_of
-from ...core.simulation.tiles import run_tiles
 from ..maps.facies_maps import BELOW_MODEL, SAMPLES, class_maps
 from ..text import distinct_stems
 from .block import BlockColours

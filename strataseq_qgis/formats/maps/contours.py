@@ -11,7 +11,7 @@ import numpy as np
 from osgeo import gdal, ogr, osr
 from scipy.ndimage import map_coordinates
 
-from ...core.simulation.grid import Grid
+from ...core.simulation.gridded.grid import Grid
 from ...fallbacks import gdal_options
 from ..gdal_calls import close, gdal_errors, gdal_writing_in_memory, spatial_reference
 from ..geotiff import NO_DATA

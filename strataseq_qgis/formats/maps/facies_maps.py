@@ -15,10 +15,10 @@ from ...core.data.ground import Ground
 from ...core.errors import InputError
 from ...core.fitting.model import Model
 from ...core.progress import Progress, part
-from ...core.simulation.grid import Grid, Window
+from ...core.simulation.gridded.grid import Grid, Window
+from ...core.simulation.gridded.tiles import run_tiles
 from ...core.simulation.profiles import Profiles
 from ...core.simulation.realisations import checked_seed
-from ...core.simulation.tiles import run_tiles
 from ..dem import GridGround, ground_on
 from ..geotiff import GeoTiff
 from ..results import model_metadata

@@ -16,10 +16,10 @@ from ...core.errors import InputError
 from ...core.fitting.model import Model
 from ...core.progress import Progress
 from ...core.sections.reach import nearby_distance, reach_within, round_number
-from ...core.simulation.grid import Grid, Window
+from ...core.simulation.gridded.grid import Grid, Window
+from ...core.simulation.gridded.tiles import never
 from ...core.simulation.horizons import ABSENT, DEEPER, INFERRED, Horizon, Picks, picks_of
 from ...core.simulation.summaries import P50, SHARE
-from ...core.simulation.tiles import never
 from ..dem import GridGround
 from .contours import MapTable, area_above, contour_lines, runs_of, sampled, write_map_tables
 from .raster_set import RasterPart, RasterSet

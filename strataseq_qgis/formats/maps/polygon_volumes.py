@@ -16,9 +16,9 @@ from ...core.fitting.model import Model
 from ...core.progress import Progress, part, silent
 from ...core.sections.reach import nearby_distance
 from ...core.sections.source import GroundSource
-from ...core.simulation.grid import grid_for, is_near
+from ...core.simulation.gridded.grid import grid_for, is_near
+from ...core.simulation.gridded.polygons import Region, grid_round, region_volumes
 from ...core.simulation.points import checked_count
-from ...core.simulation.polygons import Region, grid_round, region_volumes
 from ...core.simulation.realisations import Realisations
 from ...core.simulation.sites import is_levelled
 from ...core.simulation.summaries import total_of

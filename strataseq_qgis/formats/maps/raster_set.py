@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.progress import Progress
-from ...core.simulation.grid import Grid, Window
+from ...core.simulation.gridded.grid import Grid, Window
+from ...core.simulation.gridded.tiles import Tick
 from ...core.simulation.summaries import P10, P90, SD, STATISTICS
-from ...core.simulation.tiles import Tick
 from ..geotiff import GeoTiff, copy_band
 from ..text import file_stem
 

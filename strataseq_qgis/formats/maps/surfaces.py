@@ -18,15 +18,15 @@ from ...core.errors import InputError
 from ...core.fitting.model import Model
 from ...core.parallel import one_blas_thread
 from ...core.progress import Progress, part, timed
-from ...core.simulation.grid import DEFAULT_CELLS, Grid, Window, check_near, grid_for
+from ...core.simulation.gridded.grid import DEFAULT_CELLS, Grid, Window, check_near, grid_for
+from ...core.simulation.gridded.smooth import PROFILES, smooth_tiles
+from ...core.simulation.gridded.tiles import Tick, TileBatch, run_batches, tile_shape
+from ...core.simulation.gridded.volumes import area_volumes
+from ...core.simulation.gridded.whole import Measure, as_they_are, whole_tiles
 from ...core.simulation.horizons import Horizon
 from ...core.simulation.points import checked_count
 from ...core.simulation.realisations import Realisations, checked_seed
-from ...core.simulation.smooth import PROFILES, smooth_tiles
 from ...core.simulation.summaries import Everything, at_floor, total_of, without_floor
-from ...core.simulation.tiles import Tick, TileBatch, run_batches, tile_shape
-from ...core.simulation.volumes import area_volumes
-from ...core.simulation.whole import Measure, as_they_are, whole_tiles
 from .. import results
 from ..dem import Dem, GridGround, KeptGround, check_covers, ground_on
 from ..model_file import save

@@ -15,12 +15,12 @@ from ...core.errors import InputError
 from ...core.fitting.model import Model
 from ...core.parallel import one_blas_thread
 from ...core.progress import Progress, part
-from ...core.simulation.grid import Window
+from ...core.simulation.gridded.grid import Window
+from ...core.simulation.gridded.smooth import smooth_tiles
+from ...core.simulation.gridded.tiles import Tick, TileBatch, run_batches, tile_shape
 from ...core.simulation.horizons import RARE, Horizon
 from ...core.simulation.realisations import checked_seed
-from ...core.simulation.smooth import smooth_tiles
 from ...core.simulation.summaries import SHARE
-from ...core.simulation.tiles import Tick, TileBatch, run_batches, tile_shape
 from ...core.units.targets import GroundTarget
 from ..dem import ground_on
 from ..results import model_metadata

@@ -34,7 +34,7 @@ from ..outputs import staged_outputs
 from ..parameters import add_seed_parameter, is_given, number, read_number
 
 if TYPE_CHECKING:
-    from ...core.simulation.grid import Grid
+    from ...core.simulation.gridded.grid import Grid
     from ...core.synthetic.drilling import SyntheticSite
 
 _HEADERS = ["Facies", "Cover (0 to 1)", "Mean thickness (m)", "Range (m)", "Levelling (0 to 1)"]
@@ -107,7 +107,7 @@ class MakeSyntheticSite(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         from ...core.data.limits import check_grid
-        from ...core.simulation.grid import grid_for
+        from ...core.simulation.gridded.grid import grid_for
         from ...core.synthetic.drilling import Drilling, SyntheticSite, drill
 
         def value(name: str) -> Any:

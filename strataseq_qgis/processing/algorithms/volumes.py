@@ -102,7 +102,7 @@ class PolygonVolume(Algorithm):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        from ...core.simulation.polygons import Region
+        from ...core.simulation.gridded.polygons import Region
         from ...core.units.targets import parse_targets, target_notes
         from ...formats.maps.polygon_volumes import polygon_volumes
 
@@ -160,7 +160,7 @@ class PolygonVolume(Algorithm):
     def _ground(
         self, parameters: Parameters, context: QgsProcessingContext, model: Model, path: Path
     ) -> Ground | None:
-        from ...core.simulation.grid import grid_for
+        from ...core.simulation.gridded.grid import grid_for
         from ...formats.dem import Dem, bent_dem, check_covers
         from ...formats.results import read_run
 

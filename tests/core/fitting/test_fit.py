@@ -11,7 +11,7 @@ import pytest
 from helpers import PARENT, log_of, synthetic_boreholes
 from strataseq_qgis import Boreholes, InputError, Interval, Outcrops, fit
 from strataseq_qgis.core.fitting import stage
-from strataseq_qgis.core.sampler import schedule
+from strataseq_qgis.core.sampler.running import schedule
 
 QUICK = {"chains": 2, "draws": 15, "seed": 1}
 

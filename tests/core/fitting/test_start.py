@@ -10,7 +10,7 @@ from helpers import synthetic_boreholes
 from strataseq_qgis import Boreholes, InputError, Interval, fit
 from strataseq_qgis.core.data.boreholes import Coded
 from strataseq_qgis.core.data.edits import Edit, Edits
-from strataseq_qgis.core.sampler.posterior import _gathered, dealt
+from strataseq_qgis.core.sampler.running.posterior import _gathered, dealt
 
 COLUMN = {"Upper": ["clay"], "Lower": ["clay"], "Rock": ["rock"]}
 CLUSTER = 6

@@ -13,7 +13,7 @@ from strataseq_qgis.core.data.boreholes import Coded
 from strataseq_qgis.core.fitting import units
 from strataseq_qgis.core.fitting.judging import Judgement
 from strataseq_qgis.core.model.equation import stack
-from strataseq_qgis.core.sampler import checkpoint, schedule
+from strataseq_qgis.core.sampler.running import checkpoint, schedule
 from unit_site import UNITS, true_beds, unit_boreholes, unit_model
 
 QUICK = {"chains": 2, "draws": 10, "seed": 1}

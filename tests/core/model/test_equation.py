@@ -21,7 +21,7 @@ from strataseq_qgis.core.sampler.hidden import Readings
 from strataseq_qgis.core.sampler.posing import pose
 from strataseq_qgis.core.sampler.problem import Workspace
 from strataseq_qgis.core.sampler.redraw import _weigh
-from strataseq_qgis.core.sampler.start import start
+from strataseq_qgis.core.sampler.running.start import start
 from strataseq_qgis.core.sampler.state import EXACT, UNSEEN
 from strataseq_qgis.core.sequence.alignment import outline
 

@@ -17,7 +17,7 @@ from strataseq_qgis.core.planning.question import Question
 from strataseq_qgis.core.planning.ripples import Ripples
 from strataseq_qgis.core.planning.worth import best_first
 from strataseq_qgis.core.sections.source import GroundSource
-from strataseq_qgis.core.simulation.polygons import Region
+from strataseq_qgis.core.simulation.gridded.polygons import Region
 from strataseq_qgis.core.simulation.realisations import Draws, spread_draws
 from strataseq_qgis.core.simulation.sites import Sites
 from strataseq_qgis.core.simulation.stacks import Stacker

@@ -7,7 +7,7 @@ import pytest
 
 from helpers import synthetic_boreholes
 from strataseq_qgis import fit
-from strataseq_qgis.core.sampler import checkpoint, schedule
+from strataseq_qgis.core.sampler.running import checkpoint, schedule
 
 RUN = {"chains": 2, "sweeps": 60, "seed": 3}
 

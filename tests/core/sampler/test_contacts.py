@@ -23,7 +23,7 @@ from strataseq_qgis.core.sampler.paths import GAP
 from strataseq_qgis.core.sampler.posing import pose
 from strataseq_qgis.core.sampler.problem import Workspace
 from strataseq_qgis.core.sampler.redraw import Surroundings, redraw_readings
-from strataseq_qgis.core.sampler.start import start
+from strataseq_qgis.core.sampler.running.start import start
 from strataseq_qgis.core.sampler.state import EXACT, UNFINISHED, UNSEEN
 from strataseq_qgis.core.sequence.alignment import Outline
 from strataseq_qgis.core.sequence.layering import anchors_of

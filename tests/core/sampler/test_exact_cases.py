@@ -13,7 +13,7 @@ from scipy import stats
 from helpers import log_of
 from strataseq_qgis.core.data.boreholes import Boreholes
 from strataseq_qgis.core.fitting.fit import fit
-from strataseq_qgis.core.sampler.start import initial_values
+from strataseq_qgis.core.sampler.running.start import initial_values
 
 #: p, mu, beta and alpha of each facies.
 VENETO = {

@@ -22,7 +22,7 @@ from strataseq_qgis.core.sampler.layer_moves import LayerMoves
 from strataseq_qgis.core.sampler.posing import pose
 from strataseq_qgis.core.sampler.problem import Workspace
 from strataseq_qgis.core.sampler.redraw import Surroundings, redraw_readings
-from strataseq_qgis.core.sampler.start import SPREAD, start
+from strataseq_qgis.core.sampler.running.start import SPREAD, start
 from strataseq_qgis.core.sampler.state import EXACT
 from strataseq_qgis.core.sequence.alignment import Outline
 

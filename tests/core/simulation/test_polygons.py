@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from helpers import ORIGIN
-from strataseq_qgis.core.simulation.polygons import Region, grid_round
+from strataseq_qgis.core.simulation.gridded.polygons import Region, grid_round
 
 OUTLINE = np.array([(0.3, 0), (9, 2), (4.5, 4.25), (8, 9), (-2, 7)]) + ORIGIN
 HOLE = np.array([(1, 2), (3, 2), (3, 5), (1, 5)]) + ORIGIN

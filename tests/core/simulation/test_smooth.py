@@ -7,11 +7,11 @@ import pytest
 
 from handmade import ORIGIN, handmade_model, varied_model
 from strataseq_qgis.core.progress import silent
-from strataseq_qgis.core.simulation.grid import Grid
+from strataseq_qgis.core.simulation.gridded.grid import Grid
+from strataseq_qgis.core.simulation.gridded.smooth import smooth_tiles
+from strataseq_qgis.core.simulation.gridded.tiles import TileBatch, run_batches
 from strataseq_qgis.core.simulation.profiles import Profiles
-from strataseq_qgis.core.simulation.smooth import smooth_tiles
 from strataseq_qgis.core.simulation.summaries import MEAN, P10, P50, P90, SD, SHARE, Everything
-from strataseq_qgis.core.simulation.tiles import TileBatch, run_batches
 
 GRID = Grid(ORIGIN[0], ORIGIN[1] + 1000, 8.0, 125, 121)
 CENTRES = GRID.centres(GRID.window)

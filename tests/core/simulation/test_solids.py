@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from strataseq_qgis.core.simulation.flow import islands
-from strataseq_qgis.core.simulation.grid import Grid
-from strataseq_qgis.core.simulation.polygons import Region
+from strataseq_qgis.core.simulation.gridded.flow import islands
+from strataseq_qgis.core.simulation.gridded.grid import Grid
+from strataseq_qgis.core.simulation.gridded.polygons import Region
+from strataseq_qgis.core.simulation.gridded.tiles import never
 from strataseq_qgis.core.simulation.solids.constrained import PinchedOutlineError, twice_area
 from strataseq_qgis.core.simulation.solids.shells import MILLIMETRE, shell_of, without_pinches
 from strataseq_qgis.core.simulation.solids.tin import triangulate
-from strataseq_qgis.core.simulation.tiles import never
 
 GRID = Grid(0, 100, 5, 20, 20)
 

@@ -11,8 +11,9 @@ from handmade import ORIGIN, handmade_model, varied_model
 from strataseq_qgis.core.errors import InputError
 from strataseq_qgis.core.parallel import workers
 from strataseq_qgis.core.progress import silent
-from strataseq_qgis.core.simulation import summaries, tiles, whole
-from strataseq_qgis.core.simulation.grid import DEFAULT_CELLS, Grid, Window, grid_for
+from strataseq_qgis.core.simulation import summaries
+from strataseq_qgis.core.simulation.gridded import tiles, whole
+from strataseq_qgis.core.simulation.gridded.grid import DEFAULT_CELLS, Grid, Window, grid_for
 from strataseq_qgis.core.simulation.realisations import Realisations
 
 GRID = Grid(ORIGIN[0], ORIGIN[1] + 1000, 4.0, 250, 250)

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.spatial import cKDTree
 
-from ..grid import Grid
-from ..strata import Strata
+from ..gridded.grid import Grid
+from ..gridded.strata import Strata
 from .tin import Tin, clearance_of
 
 #: Levels are whole numbers of these, in metres.

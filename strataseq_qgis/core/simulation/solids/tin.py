@@ -14,8 +14,8 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 from scipy.spatial import cKDTree
 
-from ..grid import Grid
-from ..polygons import Region
+from ..gridded.grid import Grid
+from ..gridded.polygons import Region
 from .constrained import PinchedOutlineError, triangles_within, twice_area
 
 #: A cell must be so many times the ``clearance``.

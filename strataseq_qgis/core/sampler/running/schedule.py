@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from .problem import Problem
-from .warmup import Warmup
+from ..problem import Problem
+from ..warmup import Warmup
 
 _CELLS_IN_A_GROUP = 16_000  # of (site, layer, chain): beyond it, arrays gain nothing from length
 # Work is counted in cells swept. A sweep's calls cost as much as this many cells more.

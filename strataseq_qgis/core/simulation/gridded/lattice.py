@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..sites import Sites
 from .grid import Grid, Window
-from .sites import Sites
 
 _HALVINGS = 4
 #: Cells beyond a window at which nodes may lie.

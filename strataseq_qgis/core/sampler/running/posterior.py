@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..problem import Problem
 from .checkpoint import Snapshot
-from .problem import Problem
 from .schedule import Schedule
 
 _LONG = 200  # sweeps

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..realisations import Realisations, Recipe
+from ..stacks import Stacker, Stacks
 from .grid import Grid, Window
 from .kriging import KrigedPatch
-from .realisations import Realisations, Recipe
-from .stacks import Stacker, Stacks
 from .tiles import Tick, TilePatches
 
 #: What is wanted of a tile's realisations. It can be pickled.

@@ -15,14 +15,14 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..model.covariance import Covariances
-from ..numerics.patches import Patch
-from ..numerics.products import blas_is_shadowed
-from ..parallel import available_cores, one_blas_thread, run_tasks, workers
-from ..progress import Progress
+from ...model.covariance import Covariances
+from ...numerics.patches import Patch
+from ...numerics.products import blas_is_shadowed
+from ...parallel import available_cores, one_blas_thread, run_tasks, workers
+from ...progress import Progress
+from ..sites import Sites
 from .grid import Grid, Window
 from .kriging import KrigedPatch
-from .sites import Sites
 
 _TILE_VALUES = 44_000_000  # values x cells, which is 176 MB
 _MOST_AT_ONCE = 6  # tiles in memory

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..numerics.patches import spacing
+from ...errors import InputError
+from ...numerics.patches import spacing
 
 #: A default grid has at most this many cells, or more on a site of very many boreholes.
 DEFAULT_CELLS = 160_000

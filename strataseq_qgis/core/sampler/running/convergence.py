@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.diagnostics import ess, rhat
+from ...numerics.diagnostics import ess, rhat
 
 CHECKED = ("p", "mu", "beta", "alpha")
 _RHAT, _ESS = 1.02, 400

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..realisations import Realisations
+from ..stacks import Stacks
 from .grid import Grid, Window
-from .realisations import Realisations
-from .stacks import Stacks
 from .tiles import Tick, TileBatch, tile_shape
 from .whole import whole_tiles
 

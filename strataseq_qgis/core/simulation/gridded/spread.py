@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ..model.covariance import Covariances, factor
-from ..numerics.patches import spacing
-from ..numerics.products import product
-from .sites import Sites
+from ...model.covariance import Covariances, factor
+from ...numerics.patches import spacing
+from ...numerics.products import product
+from ..sites import Sites
 
 _SITES, _PROBES = 40, 300
 _ERROR = 2e-3  # root mean square at the probes, of a standard deviation that is at most 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 
-from ..progress import Progress, time_left
+from ...progress import Progress, time_left
 from .checkpoint import Snapshot
 from .schedule import Schedule
 

@@ -7,13 +7,13 @@ from typing import cast
 
 import numpy as np
 
-from ..model.equation import mean_excess, tau_of
-from ..model.priors import Prior
-from ..model.space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
-from .paths import Segments
-from .problem import Problem
-from .state import State
-from .walk import STRAIGHT_SPREAD, Pull, straight
+from ...model.equation import mean_excess, tau_of
+from ...model.priors import Prior
+from ...model.space import ALPHA, BETA, COORDINATES, FILL, MICRO, MU, NU, TAU
+from ..paths import Segments
+from ..problem import Problem
+from ..state import State
+from ..walk import STRAIGHT_SPREAD, Pull, straight
 
 #: A first guess at each coordinate's posterior spread, and the spread of the starts.
 SPREAD = np.array([0.4, 0.4, 0.2, 4.0, 0.7, 1.2, 0.2])

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.priors import Prior
-from ..model.space import Space
-from .problem import Problem
-from .state import State
-from .walk import STRAIGHT_SPREAD, Pull, straight
+from ...model.priors import Prior
+from ...model.space import Space
+from ..problem import Problem
+from ..state import State
+from ..walk import STRAIGHT_SPREAD, Pull, straight
 
 _FIRST_STRIDE = -0.5
 

@@ -11,9 +11,9 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..progress import Progress
+from ...progress import Progress
+from ..realisations import Realisations
 from .grid import Grid, Window
-from .realisations import Realisations
 from .tiles import TileBatch, run_batches
 from .volumes import AREA_CELLS, CELLS_PER_SITE, Footprint, volume_batch
 

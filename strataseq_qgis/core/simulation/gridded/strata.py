@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data.limits import MAX_DEPTH
-from ..model.stored import StoredFit
-from ..progress import Progress
+from ...data.limits import MAX_DEPTH
+from ...model.stored import StoredFit
+from ...progress import Progress
+from ..realisations import Realisations, cut, spread_draws
+from ..summaries import MEAN, P50, Everything
 from .grid import Grid, Window
-from .realisations import Realisations, cut, spread_draws
 from .smooth import SmoothTile
-from .summaries import MEAN, P50, Everything
 from .tiles import Tick, TileBatch, run_batches, tile_shape
 from .whole import as_they_are, whole_tiles
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .chain import Draw
-from .state import State
+from ..chain import Draw
+from ..state import State
 
 INTERVAL = 20.0  # seconds between two writes, at least
 _MOST_TIME_WRITING = 0.05

@@ -13,16 +13,16 @@ from functools import partial
 
 import numpy as np
 
-from ..model.stored import StoredFit
-from ..numerics.products import product
+from ...model.stored import StoredFit
+from ...numerics.products import product
+from ..profiles import draws_and_scores
+from ..sites import FittedGround, Sites
+from ..stacks import Stacker
+from ..summaries import Summariser
 from .grid import Grid, Window
 from .kriging import KrigedPatch
 from .lattice import HALO, Lattice
-from .profiles import draws_and_scores
-from .sites import FittedGround, Sites
 from .spread import SiteSpread, Spreads
-from .stacks import Stacker
-from .summaries import Summariser
 from .tiles import Tick, TilePatches
 
 #: Profiles at each cell. The standard error of a probability is 0.022 at most.

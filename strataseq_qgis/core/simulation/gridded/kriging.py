@@ -14,12 +14,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..model.covariance import Covariances
-from ..model.kernels import SMOOTHNESS, matern
-from ..numerics.patches import Patch
-from ..numerics.products import product
+from ...model.covariance import Covariances
+from ...model.kernels import SMOOTHNESS, matern
+from ...numerics.patches import Patch
+from ...numerics.products import product
+from ..sites import Sites
 from .grid import Grid, Window
-from .sites import Sites
 
 _STENCIL = np.arange(-3, 5)  # the nodes from which a cell is interpolated
 _REACH = 4.5  # node spacings from a site beyond which the error is below 1e-4 of its term

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..parallel import run_tasks, workers
-from ..progress import Progress, silent
-from .chain import Draw, advance
+from ...parallel import run_tasks, workers
+from ...progress import Progress, silent
+from ..chain import Draw, advance
+from ..problem import Problem, workspace_for
 from .checkpoint import Checkpoint, Snapshot
 from .pace import Pace
 from .posterior import Posterior, dealt, posterior_of
-from .problem import Problem, workspace_for
 from .resuming import Earlier, resume
 from .schedule import Schedule
 from .start import start
