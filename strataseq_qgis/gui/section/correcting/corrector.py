@@ -205,20 +205,16 @@ class Corrector(QObject):
             model = self._previewed or history.model
             self.panel.form.show_selection(model, self.selection, self._why, edited=edited)
 
-    def _pick(self, selection: Selection, unit: str) -> None:
-        self._offer_unit(selection, unit)
-        self.select(selection)
-
-    def _go_to(self, stop: Stop) -> None:
-        self._offer_unit(stop.selection, stop.unit)
-        self.select(stop.selection, stop.why)
-        self.guide.go_to(stop.selection)
-
-    def _offer_unit(self, selection: Selection, unit: str | None) -> None:
+    def _pick(self, selection: Selection, unit: str | None, why: str = "") -> None:
         if unit:
             self.panel.form.choose_unit(unit)
         elif self.history is not None:
             self.panel.form.suggest_unit(self._previewed or self.history.model, selection)
+        self.select(selection, why)
+
+    def _go_to(self, stop: Stop) -> None:
+        self._pick(stop.selection, stop.unit, stop.why)
+        self.guide.go_to(stop.selection)
 
     def _go_to_borehole(self, name: str) -> None:
         if self.history is not None:
